@@ -1,0 +1,64 @@
+import { builtinModules } from 'node:module';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
+
+export interface Stamp {
+  readonly version: string;
+  /** Where releases are published; empty in a build that is not a release. */
+  readonly releaseUrl: string;
+}
+
+/** The libraries that are too large to read at every start, with what the source imports them as. */
+export const LARGE_LIBRARIES = { ssh2: 'ssh2', yaml: 'yaml' };
+
+const NATIVE_PARTS = /\.node$|^cpu-features$/;
+
+// The screen is given its own program and has no widgets; these are nine tenths of blessed.
+const UNUSED_BLESSED = /^\.+\/(program|unicode|helpers|log|element|box)$/;
+
+const STAND_INS: Record<string, string> = {
+  // Both libraries work without these, and an install needs no compiler.
+  native: 'throw new Error("no native parts");',
+  unused: 'module.exports = {};',
+};
+
+function resolving(separate: readonly string[]): Plugin {
+  return {
+    name: 'sshm',
+    setup(plugin): void {
+      plugin.onResolve({ filter: /./ }, ({ path, importer, kind }) => {
+        if (NATIVE_PARTS.test(path)) return { path: 'native', namespace: 'stand-in' };
+        // commander would load most of Node's streams for a feature that sshm does not use.
+        if (path === 'node:child_process' && /commander/.test(importer))
+          return { path: 'unused', namespace: 'stand-in' };
+        if (/blessed.lib.widgets.screen/.test(importer) && UNUSED_BLESSED.test(path))
+          return { path: 'unused', namespace: 'stand-in' };
+        if (builtinModules.includes(path)) return { path: `node:${path}`, external: true };
+        return kind !== 'entry-point' && separate.includes(path) ? { path, external: true } : undefined;
+      });
+      plugin.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path }) => ({ contents: STAND_INS[path] }));
+    },
+  };
+}
+
+/** Bundles, and gives the folders of the packages that went in. */
+export async function bundle(stamp: Stamp, separate: readonly string[], options: BuildOptions): Promise<string[]> {
+  const { metafile } = await build({
+    bundle: true,
+    platform: 'node',
+    format: 'cjs',
+    target: 'node20',
+    minifyWhitespace: true,
+    minifySyntax: true,
+    legalComments: 'none',
+    logLevel: 'error',
+    metafile: true,
+    supported: { 'dynamic-import': false },
+    define: { SSHM_STAMP: JSON.stringify(stamp), __dirname: '"."' },
+    plugins: [resolving(separate)],
+    ...options,
+  });
+  const folders = Object.keys(metafile?.inputs ?? {}).map(
+    (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0],
+  );
+  return [...new Set(folders.filter((folder) => folder !== undefined))].sort();
+}

@@ -1,0 +1,36 @@
+// `sshm web -t ls -c` cannot be parsed by a command tree alone: sshm's flags may follow the host, but from the remote
+// command's first word on nothing is sshm's.
+import type { Command } from 'commander';
+
+/** Where the next word that is not a flag or a flag's value stands, or `--`. */
+function nextOperand(args: readonly string[], from: number): number {
+  let at = from;
+  for (let word = args[at]; word && word !== '--' && /^-./.test(word); word = args[at]) {
+    at += word === '--config' || /^-[st]*c$/.test(word) ? 2 : 1;
+  }
+  return at;
+}
+
+export function commandNames(program: Command): string[] {
+  return [...program.commands.flatMap((command) => [command.name(), ...command.aliases()]), 'help'];
+}
+
+/** Rewrites a login as `connect FLAGS -- HOST COMMAND…`, and leaves every other command as it is. */
+export function withConnectSpelledOut(args: readonly string[], program: Command): string[] {
+  const first = nextOperand(args, 0);
+  const word = args[first];
+  if (word === undefined || (word !== 'connect' && commandNames(program).includes(word))) return [...args];
+  const rest = word === 'connect' ? args.toSpliced(first, 1) : args;
+  const hostAt = nextOperand(rest, 0);
+  if (hostAt >= rest.length || rest[hostAt] === '--') return ['connect', ...rest];
+  const commandAt = nextOperand(rest, hostAt + 1);
+  const flags = rest.slice(0, commandAt).toSpliced(hostAt, 1);
+  if (commandAt > rest.length) return ['connect', rest[hostAt] as string, ...flags];
+  return [
+    'connect',
+    ...flags,
+    '--',
+    rest[hostAt] as string,
+    ...rest.slice(commandAt + (rest[commandAt] === '--' ? 1 : 0)),
+  ];
+}

@@ -1,0 +1,30 @@
+import type { Command } from 'commander';
+import { type Define, formatOption } from './define';
+
+export function defineReadCommands(program: Command, define: Define): void {
+  define(program, {
+    usage: 'connect <host> [command...]',
+    summary: 'log in to [USER@]HOST, also one that is named like a command',
+    examples: ['sshm connect search', 'sshm connect -t root@web1 top'],
+    load: () => import('../connect'),
+  });
+
+  define(program, {
+    usage: 'search [query...]',
+    summary: 'list the hosts that match every word',
+    examples: ['sshm search prod db', "sshm search tag:prod '!user:root'", 'sshm search --all --format json'],
+    load: () => import('../search'),
+  })
+    .alias('list')
+    .addOption(formatOption('table', 'json', 'simple'))
+    .option('--tags', 'look for the words in tags only')
+    .option('--names', 'look for the words in names only')
+    .option('--all', 'include hidden hosts');
+
+  define(program, {
+    usage: 'info <host>',
+    summary: 'print one host as JSON',
+    examples: ['sshm info db1 --pretty'],
+    load: () => import('../info'),
+  }).option('--pretty', 'indent the JSON');
+}

@@ -1,0 +1,50 @@
+// The folder's entry. The command tree is declared here and in definitions/; help, completion and the man page are
+// generated from it. A command's own file is loaded only when it runs.
+import { Command } from 'commander';
+import { openWorkspace, type WorkspaceOptions } from '../hosts/workspace';
+import { STAMP } from '../stamp';
+import { type Define, type Definition, showExamples } from './definitions/define';
+import { defineReadCommands } from './definitions/read';
+import { warn, write } from './output';
+
+const EXAMPLES = [
+  'sshm                         browse, filter and connect',
+  'sshm web1                    log in',
+  'sshm root@web1 df -h         run a command',
+  'sshm search prod -f json     list hosts for a script',
+];
+
+export function buildProgram(onExitCode: (code: number) => void): Command {
+  const program = new Command('sshm')
+    .description('An SSH host manager for the terminal.')
+    .usage('[options] [[USER@]HOST [COMMAND...]]\n       sshm [options] <command>')
+    .version(`sshm version ${STAMP.version}`, '-v, --version', 'print the version')
+    .option('-c, --config <file>', 'the ssh config to use (default: ~/.ssh/config)')
+    .option('-s, --search', 'open the table with the cursor in the filter')
+    .option('-t, --tty', 'force a terminal for the remote command')
+    .option('--read-only', 'refuse every change to the config')
+    .option('--no-update-check', 'do not look for a newer release')
+    .helpCommand(true)
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({
+      writeOut: (text) => write(1, text),
+      writeErr: (text) => write(2, text),
+      outputError: (text) => warn(text.replace(/^error: /, '').trim()),
+    })
+    .exitOverride();
+
+  const bind = (command: Command, { examples, load }: Pick<Definition, 'examples' | 'load'>): Command => {
+    showExamples(command, examples);
+    return command.action(async () => {
+      const options = command.optsWithGlobals<WorkspaceOptions>();
+      const invocation = { workspace: openWorkspace(options), args: command.args, options: options as never, program };
+      onExitCode(await (await load()).run(invocation));
+    });
+  };
+  const define: Define = (parent, definition) =>
+    bind(parent.command(definition.usage, { hidden: definition.hidden }).description(definition.summary), definition);
+
+  bind(program, { examples: EXAMPLES, load: () => import('./browse') });
+  defineReadCommands(program, define);
+  return program;
+}

@@ -1,0 +1,76 @@
+// Bytes → the text that the scanner reads. The text has one character per byte, so that an offset in it is an offset
+// in the file. What ssh would trip over, but a person did not mean, is blanked out at the same length and noted.
+import { isUtf8 } from 'node:buffer';
+
+export interface Oddity {
+  readonly kind: 'byte-order-mark' | 'utf-16' | 'no-break-space' | 'carriage-return';
+  readonly offset: number;
+  readonly length: number;
+}
+
+export interface Decoded {
+  /** The bytes that `text` mirrors: the file's own, except that UTF-16 is turned into UTF-8. */
+  readonly content: Buffer;
+  readonly text: string;
+  readonly oddities: Oddity[];
+}
+
+const NO_BREAK_SPACE = /\xc2\xa0|\xe2\x80[\x87\xaf]|(?<![\x80-\xff])\xa0/g;
+// In a path or a command, ssh uses a no-break space as it stands.
+const FREE_TEXT_START = /^[ \t]*(?:#|[a-z0-9]*(?:file|path|agent|command|provider|include|setenv)[ \t=]+[\x21-\x7e])/i;
+
+function fromUtf16(bytes: Buffer): Buffer | undefined {
+  const [first, second] = bytes;
+  const little = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0 && bytes[3] === 0);
+  const big = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0 && bytes[2] === 0);
+  if (!little && !big) return undefined;
+  const units = Buffer.from(bytes.subarray(0, bytes.length & ~1));
+  return Buffer.from((big ? units.swap16() : units).toString('utf16le').replace(/^\ufeff/, ''));
+}
+
+function blankNoBreakSpaces(text: string, oddities: Oddity[]): string {
+  return text.replace(/[^\n]+/g, (line: string, lineStart: number) => {
+    if (line.search(NO_BREAK_SPACE) < 0 || FREE_TEXT_START.test(line)) return line;
+    const comment = line.replace(NO_BREAK_SPACE, (space) => ' '.repeat(space.length)).search(/(?<=^|[ \t])#/);
+    return line.replace(NO_BREAK_SPACE, (space: string, at: number) => {
+      if (comment >= 0 && at > comment) return space;
+      oddities.push({ kind: 'no-break-space', offset: lineStart + at, length: space.length });
+      return ' '.repeat(space.length);
+    });
+  });
+}
+
+export function decode(bytes: Buffer): Decoded {
+  const oddities: Oddity[] = [];
+  const transcoded = fromUtf16(bytes);
+  if (transcoded) oddities.push({ kind: 'utf-16', offset: 0, length: 0 });
+  const content = transcoded ?? bytes;
+  let text = content.toString('latin1');
+  if (text.includes('\xef\xbb\xbf')) {
+    // Not only at the start: files get joined with cat.
+    text = text.replace(/(?<=^|\n)\xef\xbb\xbf/g, (_: string, offset: number) => {
+      oddities.push({ kind: 'byte-order-mark', offset, length: 3 });
+      return '   ';
+    });
+  }
+  if (!text.includes('\n') && /\r./.test(text)) {
+    oddities.push({ kind: 'carriage-return', offset: text.indexOf('\r'), length: 1 });
+    text = text.replaceAll('\r', '\n');
+  }
+  if (text.includes('\xa0') || text.includes('\xe2\x80')) text = blankNoBreakSpaces(text, oddities);
+  return { content, text, oddities };
+}
+
+const NOT_ASCII = /[^\x00-\x7f]/;
+
+/** A piece of the scanner's text as people read it: UTF-8 where it is that, else Latin-1. */
+export function readable(piece: string): string {
+  if (!NOT_ASCII.test(piece)) return piece;
+  const bytes = Buffer.from(piece, 'latin1');
+  return isUtf8(bytes) ? bytes.toString() : piece;
+}
+
+/** The reverse of `readable`: one character per UTF-8 byte. */
+export function bytewise(text: string): string {
+  return NOT_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text;
+}

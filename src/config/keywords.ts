@@ -1,0 +1,134 @@
+/**
+ * The shape of a keyword's value.
+ * `word`: one argument. `words`: one or more. `command`: the rest of the line as it stands.
+ * `obsolete`: accepted with any value and ignored.
+ */
+export type ValueKind =
+  | 'word'
+  | 'path'
+  | 'words'
+  | 'choice'
+  | 'number'
+  | 'time'
+  | 'port'
+  | 'command'
+  | 'jump'
+  | 'forward'
+  | 'structure'
+  | 'obsolete'
+  | 'unknown';
+
+export interface Keyword {
+  /** Lower case, and the same for a keyword's older names. */
+  readonly key: string;
+  readonly name: string;
+  readonly kind: ValueKind;
+  readonly choices: readonly string[];
+  /** Every line counts, not only the first. */
+  readonly addsUp: boolean;
+  /** The first OpenSSH release that knows it, where that is recent: 904 for 9.4. */
+  readonly since: number;
+}
+
+const YES_NO = 'yes no true false';
+
+const BY_KIND: [kind: ValueKind, names: string, choices?: string][] = [
+  ['structure', 'Host Match Include'],
+  ['port', 'Port'],
+  ['jump', 'ProxyJump'],
+  ['command', 'ProxyCommand LocalCommand RemoteCommand KnownHostsCommand VersionAddendum'],
+  ['forward', 'LocalForward RemoteForward DynamicForward'],
+  ['path', 'IdentityFile CertificateFile IdentityAgent ControlPath XAuthLocation RevokedHostKeys'],
+  ['path', 'PKCS11Provider SecurityKeyProvider'],
+  ['word', 'HostName User HostKeyAlias BindAddress BindInterface Tag IgnoreUnknown ForwardAgent EscapeChar'],
+  ['word', 'Ciphers MACs KexAlgorithms HostKeyAlgorithms CASignatureAlgorithms PubkeyAcceptedAlgorithms'],
+  ['word', 'HostbasedAcceptedAlgorithms PreferredAuthentications KbdInteractiveDevices ControlPersist'],
+  ['word', 'FingerprintHash StreamLocalBindMask SyslogFacility TunnelDevice ObscureKeystrokeTiming WarnWeakCrypto'],
+  ['word', 'GSSAPIClientIdentity GSSAPIServerIdentity GSSAPIKexAlgorithms'],
+  ['words', 'SendEnv SetEnv UserKnownHostsFile GlobalKnownHostsFile CanonicalDomains CanonicalizePermittedCNAMEs'],
+  ['words', 'AddKeysToAgent IPQoS RekeyLimit LogVerbose PermitRemoteOpen ChannelTimeout RefuseConnection'],
+  ['number', 'ConnectionAttempts NumberOfPasswordPrompts ServerAliveCountMax CanonicalizeMaxDots RequiredRSASize'],
+  ['time', 'ConnectTimeout ServerAliveInterval ForwardX11Timeout'],
+  ['choice', 'BatchMode CanonicalizeFallbackLocal CheckHostIP ClearAllForwardings EnableEscapeCommandline', YES_NO],
+  ['choice', 'EnableSSHKeysign ExitOnForwardFailure ForkAfterAuthentication ForwardX11 ForwardX11Trusted', YES_NO],
+  ['choice', 'GatewayPorts GSSAPIAuthentication GSSAPIDelegateCredentials GSSAPIKeyExchange GSSAPITrustDNS', YES_NO],
+  ['choice', 'GSSAPIRenewalForcesRekey HashKnownHosts HostbasedAuthentication IdentitiesOnly StdinNull', YES_NO],
+  ['choice', 'KbdInteractiveAuthentication NoHostAuthenticationForLocalhost PasswordAuthentication', YES_NO],
+  ['choice', 'PermitLocalCommand ProxyUseFdpass StreamLocalBindUnlink TCPKeepAlive VisualHostKey UseKeychain', YES_NO],
+  ['choice', 'Compression', 'yes no'],
+  ['choice', 'AddressFamily', 'any inet inet6'],
+  ['choice', 'CanonicalizeHostname', `${YES_NO} always`],
+  ['choice', 'ControlMaster', `${YES_NO} auto ask autoask`],
+  ['choice', 'PubkeyAuthentication', `${YES_NO} unbound host-bound`],
+  ['choice', 'RequestTTY', `${YES_NO} force auto`],
+  ['choice', 'SessionType', 'none subsystem default'],
+  ['choice', 'StrictHostKeyChecking', `${YES_NO} ask accept-new off`],
+  ['choice', 'Tunnel', `${YES_NO} point-to-point ethernet`],
+  ['choice', 'UpdateHostKeys VerifyHostKeyDNS', `${YES_NO} ask`],
+  ['choice', 'LogLevel', 'quiet fatal error info verbose debug debug1 debug2 debug3 silent'],
+  ['obsolete', 'Protocol Cipher FallBackToRsh UseRsh UseRoaming UsePrivilegedPort UseBlacklistedKeys CompressionLevel'],
+  ['obsolete', 'GlobalKnownHostsFile2 UserKnownHostsFile2 RhostsAuthentication RhostsRSAAuthentication'],
+  ['obsolete', 'RSAAuthentication AFSTokenPassing KerberosAuthentication KerberosTGTPassing'],
+];
+
+const ADDING_UP = 'IdentityFile CertificateFile LocalForward RemoteForward DynamicForward SendEnv'.split(' ');
+
+const SINCE: Record<string, number> = {
+  RequiredRSASize: 901,
+  EnableEscapeCommandline: 902,
+  Tag: 904,
+  ObscureKeystrokeTiming: 905,
+  ChannelTimeout: 906,
+  VersionAddendum: 1000,
+  RefuseConnection: 1001,
+  WarnWeakCrypto: 1001,
+};
+
+const OLDER_NAMES: Record<string, string> = {
+  challengeresponseauthentication: 'kbdinteractiveauthentication',
+  skeyauthentication: 'kbdinteractiveauthentication',
+  tisauthentication: 'kbdinteractiveauthentication',
+  dsaauthentication: 'pubkeyauthentication',
+  identityfile2: 'identityfile',
+  keepalive: 'tcpkeepalive',
+  smartcarddevice: 'pkcs11provider',
+  pubkeyacceptedkeytypes: 'pubkeyacceptedalgorithms',
+  hostbasedkeytypes: 'hostbasedacceptedalgorithms',
+  protocolkeepalives: 'serveraliveinterval',
+  setuptimeout: 'serveraliveinterval',
+};
+
+const known = new Map<string, Keyword>();
+for (const [kind, names, choiceList] of BY_KIND) {
+  const choices = choiceList?.split(' ') ?? [];
+  for (const name of names.split(' ')) {
+    const key = name.toLowerCase();
+    known.set(key, { key, name, kind, choices, addsUp: ADDING_UP.includes(name), since: SINCE[name] ?? 0 });
+  }
+}
+
+/** The keywords worth offering to a user. */
+export function settingNames(): string[] {
+  return [...known.values()]
+    .filter(({ kind }) => kind !== 'structure' && kind !== 'obsolete')
+    .map(({ name }) => name)
+    .sort();
+}
+
+const bySpelling = new Map<string, Keyword>();
+
+export function keywordFor(spelling: string): Keyword {
+  let keyword = bySpelling.get(spelling);
+  if (!keyword) {
+    const key = spelling.toLowerCase();
+    keyword = known.get(Object.hasOwn(OLDER_NAMES, key) ? (OLDER_NAMES[key] ?? key) : key);
+    keyword ??= { key, name: spelling, kind: 'unknown', choices: [], addsUp: false, since: 0 };
+    bySpelling.set(spelling, keyword);
+  }
+  return keyword;
+}
+
+/** Keywords with one slot compete for it: ProxyJump and ProxyCommand share theirs. */
+export function slotOf({ key }: Keyword): string {
+  return key === 'proxycommand' ? 'proxyjump' : key;
+}

@@ -1,0 +1,122 @@
+// A config in the order that ssh reads it, with every Include in its place.
+import { type Condition, holdsForAll } from './condition';
+import type { Machine } from './machine';
+import type { RunIndex } from './run-index';
+import type { Directive, Section, SourceFile } from './scan';
+
+/** One reading of a Host or Match line. A file that is included twice gives each of its sections two blocks. */
+export interface Block {
+  readonly section: Section;
+  readonly header: Directive;
+  readonly condition: Condition;
+  /** The block whose Include brought this one in; it must apply too. */
+  readonly parent: Block | undefined;
+  readonly isSystem: boolean;
+}
+
+/** Lines that ssh reads one after another under one block: a section, or a part of it between Includes. */
+export class Run {
+  private part: readonly Directive[] | undefined = undefined;
+
+  constructor(
+    readonly order: number,
+    /** Nothing for lines that stand before any Host or Match. */
+    readonly block: Block | undefined,
+    readonly section: Section,
+    private readonly from: number,
+    private readonly to: number,
+  ) {}
+
+  /** Whether this is where the block's own header is read. */
+  get opensBlock(): boolean {
+    return this.from === this.section.header?.end;
+  }
+
+  get directives(): readonly Directive[] {
+    const { directives, includes } = this.section;
+    if (!includes.length) return directives;
+    this.part ??= directives.filter(({ start }) => start >= this.from && start < this.to);
+    return this.part;
+  }
+}
+
+export interface IncludeSite {
+  readonly directive: Directive;
+  readonly block: Block | undefined;
+  /** One argument of the line, made absolute. */
+  readonly pattern: string;
+  readonly files: SourceFile[];
+  readonly isSystem: boolean;
+}
+
+export interface Problem {
+  readonly rule: string;
+  readonly severity: 'error' | 'warning';
+  readonly file: string;
+  readonly line: number;
+  readonly message: string;
+  readonly remedy: string;
+  /** The host that it is about, where that is not the one whose block holds the line. */
+  readonly host?: string | undefined;
+}
+
+export interface Config {
+  readonly machine: Machine;
+  readonly path: string;
+  /** The system's config, where ssh would read it too. */
+  readonly systemPath: string | undefined;
+  /** Nothing if the file does not exist. */
+  readonly main: SourceFile | undefined;
+  /** The user's files, each once, in reading order. */
+  readonly files: readonly SourceFile[];
+  readonly runs: readonly Run[];
+  readonly index: RunIndex;
+  /** The literal aliases of the user's files, each once, in reading order. */
+  readonly names: readonly string[];
+  readonly includes: readonly IncludeSite[];
+  /** What went wrong in following the includes. */
+  readonly includeProblems: readonly Problem[];
+  readonly wantsFinalPass: boolean;
+}
+
+export function appliesToAll(block: Block | undefined): boolean {
+  return !block || (holdsForAll(block.condition) && appliesToAll(block.parent));
+}
+
+export function namesHost(block: Block | undefined, name: string): block is Block {
+  return block?.condition.kind === 'host' && hasName(block.condition.names, name);
+}
+
+const nameSets = new WeakMap<readonly string[], Set<string>>();
+
+function hasName(names: readonly string[], name: string): boolean {
+  if (names.length < 16) return names.includes(name);
+  if (!nameSets.has(names)) nameSets.set(names, new Set(names));
+  return nameSets.get(names)?.has(name) ?? false;
+}
+
+/** The blocks that name the host, live or not, in reading order. */
+export function ownBlocks(config: Config, name: string): Block[] {
+  const blocks: Block[] = [];
+  for (const run of config.index.byName(name)) {
+    if (run.opensBlock && namesHost(run.block, name) && !run.block.isSystem) blocks.push(run.block);
+  }
+  return blocks;
+}
+
+export function isListed(config: Config, name: string): boolean {
+  return ownBlocks(config, name).length > 0;
+}
+
+/** A path as people write it, with `~` for the home folder. */
+export function shortPath(file: string, home: string): string {
+  return file.startsWith(home) && /[\\/]/.test(file.charAt(home.length)) ? `~${file.slice(home.length)}` : file;
+}
+
+export function placeOf(config: Config, directive: Directive): string {
+  return `${shortPath(directive.file.path, config.machine.home)}:${directive.line}`;
+}
+
+export function lineText(directive: Directive): string {
+  return `${directive.spelling} ${directive.written}`;
+}

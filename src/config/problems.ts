@@ -1,0 +1,124 @@
+// What is wrong with the text of a config, found without asking ssh.
+import { didYouMean } from '../text/suggest';
+import { CRITERIA_SINCE } from './condition';
+import type { Oddity } from './decode';
+import { type Keyword, settingNames } from './keywords';
+import { type Machine, NEWEST_RELEASE, releaseOf } from './machine';
+import { appliesToAll, type Block, type Config, type Problem, shortPath } from './model';
+import { matchesList } from './pattern';
+import type { Directive, SourceFile } from './scan';
+import { valueFault } from './validate';
+
+const FIX = 'Run sshm doctor --fix.';
+
+const ODDITIES: Record<Oddity['kind'], [rule: string, what: string, remedy: string]> = {
+  'byte-order-mark': ['byte-order-mark', 'the line starts with a byte-order mark', FIX],
+  'utf-16': ['byte-order-mark', 'the file is saved as UTF-16', FIX],
+  'no-break-space': ['no-break-space', 'a no-break space stands for a blank', FIX],
+  'carriage-return': ['line-ends', 'the lines end in CR alone', 'Save the file with LF line ends.'],
+};
+
+export function problemAt(
+  at: Directive,
+  rule: string,
+  severity: Problem['severity'],
+  message: string,
+  remedy: string,
+): Problem {
+  return { rule, severity, file: at.file.path, line: at.line, message, remedy };
+}
+
+export function badLine(at: Directive, fault: string): Problem {
+  const rule = at.hasOpenQuote ? 'unclosed-quote' : 'bad-value';
+  const remedy = at.hasOpenQuote ? 'Close it, or put a backslash before it.' : 'Correct the line, or remove it.';
+  return problemAt(at, rule, 'error', `${fault}, so ssh refuses the config.`, remedy);
+}
+
+const suggestions = new Map<string, string>();
+
+export function keywordSuggestion({ name, kind }: Keyword): string {
+  if (kind !== 'unknown') return '';
+  if (!suggestions.has(name))
+    suggestions.set(name, didYouMean(name, [...settingNames(), 'Host', 'Match', 'Include'], 1));
+  return suggestions.get(name) ?? '';
+}
+
+export function unknownKeyword(at: Directive): Problem {
+  const name = at.keyword.name.slice(0, 60);
+  const message = `ssh does not know the keyword "${name}" and refuses the config.${keywordSuggestion(at.keyword)}`;
+  const remedy = `Correct or remove it, or put "IgnoreUnknown ${name}" at the top of the config.`;
+  return problemAt(at, 'unknown-keyword', 'error', message, remedy);
+}
+
+function isKnown(keyword: Keyword, machine: Machine): boolean {
+  if (keyword.key === 'usekeychain') return machine.platform === 'darwin';
+  if (keyword.kind !== 'unknown') return !keyword.since || releaseOf(machine) >= keyword.since;
+  return releaseOf(machine) > NEWEST_RELEASE && (machine.openssh()?.mentions(keyword.key) ?? false);
+}
+
+function oddityProblems(file: SourceFile): Problem[] {
+  const byLine = new Map<string, Problem>();
+  for (const { kind, offset } of file.oddities) {
+    const [rule, what, remedy] = ODDITIES[kind];
+    const line = file.lineAt(offset);
+    const isInValue =
+      kind === 'no-break-space' &&
+      /^[ \t]*\w+[ \t=]/.test(file.content.toString('latin1', file.lineBefore(offset + 1), offset));
+    const message = `${what}, so ssh itself will refuse the file${isInValue ? ' or misread the line' : ''}.`;
+    const key = `${rule}:${line}`;
+    if (!byLine.has(key)) byLine.set(key, { rule, severity: 'error', file: file.path, line, message, remedy });
+  }
+  return [...byLine.values()];
+}
+
+function headerProblem({ condition, header }: Block, machine: Machine): Problem | undefined {
+  if (condition.kind === 'broken') return badLine(header, condition.fault);
+  if (condition.kind === 'host') return undefined;
+  const tooNew = condition.criteria.find(({ name }) => {
+    const since = CRITERIA_SINCE.get(name);
+    return since && releaseOf(machine) < since;
+  });
+  return tooNew && badLine(header, `the installed ssh has no "Match ${tooNew.name}"`);
+}
+
+/** Calls `visit` for each line but the headers, with whether an IgnoreUnknown before it covers its keyword. */
+export function eachSettingLine(config: Config, visit: (directive: Directive, isExcused: boolean) => void): void {
+  let excused: string[] | undefined;
+  for (const run of config.runs) {
+    for (const directive of run.directives) {
+      const { key } = directive.keyword;
+      if (key === 'ignoreunknown' && appliesToAll(run.block)) excused ??= directive.value.toLowerCase().split(',');
+      visit(directive, excused !== undefined && matchesList(key, excused));
+    }
+  }
+}
+
+export function inReadingOrder<T extends Problem>(config: Config, problems: readonly T[]): T[] {
+  const rank = new Map(config.files.map((file, at) => [file.path, at]));
+  const rankOf = (problem: Problem): number => rank.get(problem.file) ?? rank.size;
+  const distinct = new Map(problems.map((each) => [`${each.file}:${each.line}:${each.rule}:${each.message}`, each]));
+  return [...distinct.values()].sort((a, b) => rankOf(a) - rankOf(b) || a.line - b.line);
+}
+
+export function readingProblems(config: Config): Problem[] {
+  const { machine } = config;
+  const problems = [...config.files.flatMap(oddityProblems), ...config.includeProblems];
+  for (const { block, opensBlock } of config.runs) {
+    const problem = block && opensBlock && headerProblem(block, machine);
+    if (problem) problems.push(problem);
+  }
+  const checkValue = (directive: Directive): void => {
+    const fault = valueFault(directive, machine);
+    if (fault) problems.push(badLine(directive, fault));
+  };
+  for (const file of config.files) for (const section of file.sections) section.includes.forEach(checkValue);
+  eachSettingLine(config, (directive, isExcused) => {
+    if (isKnown(directive.keyword, machine) || directive.hasOpenQuote) checkValue(directive);
+    else if (!isExcused) problems.push(unknownKeyword(directive));
+  });
+  return inReadingOrder(config, problems);
+}
+
+export function describeProblem({ file, line, message }: Problem, home: string): string {
+  return `${shortPath(file, home)}:${line}: ${message}`;
+}

@@ -1,0 +1,116 @@
+// Which runs apply to a name: ssh's one or two passes over the config, without running a command or asking DNS.
+import type { HostCondition } from './condition';
+import {
+  both,
+  MAYBE,
+  matchVerdict,
+  NO,
+  type Pass,
+  possibleHostnames,
+  possibleValues,
+  type Verdict,
+  verdictOver,
+  YES,
+} from './match';
+import { type Block, type Config, namesHost, type Run } from './model';
+import { matchesPattern } from './pattern';
+import { isNone, type Resolution, settingsOf } from './settings';
+
+export function hostLineMatches(block: Block, condition: HostCondition, name: string): boolean {
+  for (const veto of condition.vetoes) if (matchesPattern(name, veto)) return false;
+  for (const pattern of condition.patterns) if (matchesPattern(name, pattern)) return true;
+  return namesHost(block, name);
+}
+
+function hostVerdict(block: Block, condition: HostCondition, { names, isOpenEnded }: Pass): Verdict {
+  if (isOpenEnded && condition.patterns.length) {
+    return condition.patterns.includes('*') && !condition.vetoes.length ? YES : MAYBE;
+  }
+  if (names.length === 1) return hostLineMatches(block, condition, names[0] as string) ? YES : NO;
+  return verdictOver(names, (name) => hostLineMatches(block, condition, name));
+}
+
+/** A Match line is judged once, where it stands; `settled` keeps that for the lines after an Include inside it. */
+function blockVerdict(block: Block | undefined, pass: Pass, settled: Map<Block, Verdict> | undefined): Verdict {
+  if (!block) return YES;
+  if (block.condition.kind !== 'host') return settled?.get(block) ?? NO;
+  const own = hostVerdict(block, block.condition, pass);
+  return own === NO ? NO : both(own, blockVerdict(block.parent, pass, settled));
+}
+
+function readThrough(runs: readonly Run[], pass: Pass): void {
+  const { resolution } = pass;
+  let settled: Map<Block, Verdict> | undefined;
+  for (const run of runs) {
+    const { block } = run;
+    let verdict: Verdict;
+    if (block?.condition.kind === 'match' && run.opensBlock) {
+      verdict = blockVerdict(block.parent, pass, settled);
+      if (verdict !== NO) verdict = both(verdict, matchVerdict(block.condition.criteria, pass));
+      if (block.section.includes.length) settled = (settled ?? new Map()).set(block, verdict);
+    } else verdict = blockVerdict(block, pass, settled);
+    if (verdict === NO || (pass.isFinal && resolution.runs.includes(run))) continue;
+    resolution.runs.push(run);
+    if (verdict === MAYBE) resolution.undecided = (resolution.undecided ?? new Set()).add(run);
+  }
+}
+
+const canonicalizing = new WeakMap<Config, boolean>();
+
+function mentionsCanonicalization(config: Config): boolean {
+  let mentions = canonicalizing.get(config);
+  if (mentions === undefined) {
+    const files = new Set(config.runs.map((run) => run.section.file));
+    mentions = [...files].some(({ text }) => /canonicalizehostname/i.test(text));
+    canonicalizing.set(config, mentions);
+  }
+  return mentions;
+}
+
+function canonicalizationModes(resolution: Resolution): string[] {
+  if (!mentionsCanonicalization(resolution.config)) return [];
+  return possibleValues(resolution, 'canonicalizehostname', 'no').filter((mode) => !/^(no|false)$/i.test(mode));
+}
+
+function finalPass(resolution: Resolution, modes: readonly string[]): Pass {
+  const hostnames = possibleHostnames(resolution);
+  const pass = { resolution, isFinal: true, names: [...new Set(hostnames)], isOpenEnded: false };
+  if (!modes.length) return pass;
+  const isProxied = settingsOf(resolution).winners.some(
+    ({ keyword, value }) => (keyword.key === 'proxyjump' || keyword.key === 'proxycommand') && !isNone(value),
+  );
+  const lookedUp = isProxied && !modes.includes('always') ? [] : hostnames.filter((name) => !/^[\d.]+$|:/.test(name));
+  const listOf = (key: string): string[] =>
+    possibleValues(resolution, key, 'none').flatMap((list) => (isNone(list) ? [] : list.split(' ')));
+  const maxDots = Math.max(...possibleValues(resolution, 'canonicalizemaxdots', '1').map(Number));
+  const qualified = lookedUp.flatMap((name) => {
+    if (name.endsWith('.')) return [name.slice(0, -1)];
+    return name.split('.').length - 1 > maxDots ? [] : listOf('canonicaldomains').map((domain) => `${name}.${domain}`);
+  });
+  const isOpenEnded = lookedUp.length > 0 && listOf('canonicalizepermittedcnames').length > 0;
+  resolution.mayCanonicalize = isOpenEnded || qualified.length > 0;
+  return { ...pass, names: [...pass.names, ...qualified], isOpenEnded };
+}
+
+export function resolve(config: Config, name: string): Resolution {
+  const resolution: Resolution = {
+    config,
+    name,
+    runs: [],
+    undecided: undefined,
+    finalPassFrom: Number.MAX_SAFE_INTEGER,
+    mayCanonicalize: false,
+  };
+  readThrough(config.index.candidates(name), { resolution, isFinal: false, names: [name], isOpenEnded: false });
+  const modes = canonicalizationModes(resolution);
+  if (config.wantsFinalPass || modes.length) {
+    const pass = finalPass(resolution, modes);
+    const runs = pass.isOpenEnded ? config.runs : new Set(pass.names.flatMap((each) => config.index.candidates(each)));
+    resolution.finalPassFrom = resolution.runs.length;
+    readThrough(
+      [...runs].sort((a, b) => a.order - b.order),
+      pass,
+    );
+  }
+  return resolution;
+}

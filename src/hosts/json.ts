@@ -1,0 +1,66 @@
+// The JSON shapes that scripts rely on. Keys may be added, but never renamed or retyped.
+import type { Config } from '../config/model';
+import { resolve } from '../config/resolve';
+import { isNone, settingsOf, winnerOf } from '../config/settings';
+import { type Host, otherOptions, SHOWN_APART } from './host';
+
+interface Caveats {
+  undecided?: readonly string[];
+  unreachable?: true;
+}
+
+export interface HostRecord extends Caveats {
+  name: string;
+  hostname: string;
+  user: string;
+  port: string;
+  identity: string;
+  proxy_jump: string;
+  proxy_command: string;
+  options: string;
+  tags: string[];
+}
+
+function withCaveats<T extends object>(record: T & Caveats, host: Host): T & Caveats {
+  if (host.undecided.length) record.undecided = host.undecided;
+  if (host.isUnreachable) record.unreachable = true;
+  return record;
+}
+
+export function hostRecord(host: Host): HostRecord {
+  const { name, hostname, user, port, tags } = host;
+  return withCaveats(
+    {
+      name,
+      hostname,
+      user,
+      port,
+      identity: host.identity?.value ?? '',
+      proxy_jump: host.proxyJump,
+      proxy_command: host.proxyCommand,
+      options: otherOptions(host),
+      tags,
+    },
+    host,
+  );
+}
+
+export function infoRecord(config: Config, host: Host): object {
+  const settings = settingsOf(resolve(config, host.name));
+  const command = winnerOf(settings, 'remotecommand')?.value;
+  return withCaveats(
+    {
+      canonical_name: host.name,
+      target: { host: host.name, hostname: host.hostname || null, user: host.user || null, port: Number(host.port) },
+      identity_file: host.identity?.value ?? null,
+      proxy_jump: host.proxyJump || null,
+      proxy_command: host.proxyCommand || null,
+      options: otherOptions(host, new Set([...SHOWN_APART, 'remotecommand', 'requesttty'])) || null,
+      tags: host.tags,
+      remote_command: command && !isNone(command) ? command : null,
+      request_tty: winnerOf(settings, 'requesttty')?.value ?? null,
+      source: { file: host.block.header.file.path, line: host.block.header.line },
+    },
+    host,
+  );
+}

@@ -1,0 +1,42 @@
+// A child that takes over the terminal.
+import { spawn } from 'node:child_process';
+import { constants } from 'node:os';
+import { processFacts } from '../store/process';
+import { cannotStart } from './command';
+
+export interface Ending {
+  /** As a shell reports it: 128 plus the number, for a signal. */
+  readonly code: number;
+  readonly signal: NodeJS.Signals | null;
+}
+
+const PASSED_ON: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
+
+export function endingOf(code: number | null, signal: NodeJS.Signals | null): Ending {
+  return { code: code ?? 128 + (signal ? constants.signals[signal] : 0), signal };
+}
+
+export function attach(program: string, args: readonly string[], onStarted?: () => void): Promise<Ending> {
+  return new Promise((resolve, reject) => {
+    const passOn = (signal: NodeJS.Signals): void => void child.kill(signal);
+    // ssh's own suspend (~^Z) stops only ssh; the shell gets the terminal back when sshm stops too.
+    const followStop = (): void => {
+      if (child.pid && processFacts(child.pid)?.state === 'T') process.kill(process.pid, 'SIGSTOP');
+    };
+    const listen = (how: 'on' | 'off'): void => {
+      for (const signal of PASSED_ON) process[how](signal, passOn);
+      if (process.platform === 'linux') process[how]('SIGCHLD', followStop);
+    };
+    listen('on');
+    const child = spawn(program, args, { stdio: 'inherit' });
+    child.on('error', (error) => {
+      listen('off');
+      reject(cannotStart(program, error));
+    });
+    child.on('exit', (code, signal) => {
+      listen('off');
+      resolve(endingOf(code, signal));
+    });
+    if (child.pid) onStarted?.();
+  });
+}

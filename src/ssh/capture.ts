@@ -1,0 +1,64 @@
+// A child that runs unseen. It has no terminal, so nothing that it starts can prompt, and it has a process group of
+// its own, so that its ProxyCommand and jump hosts end with it.
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { attempt } from '../store/machine';
+import { endingOf } from './attach';
+import { cannotStart } from './command';
+
+export type Child = ChildProcessWithoutNullStreams;
+
+const running = new Set<Child>();
+
+export function endChild(child: Child): void {
+  // Only while its pipes are open: after that, the id may be someone else's.
+  if (!child.pid || !running.delete(child)) return;
+  attempt(() => (process.platform === 'win32' ? child.kill() : process.kill(-(child.pid as number), 'SIGKILL')));
+}
+
+let endsWithUs = false;
+
+export function startChild(program: string, args: readonly string[], env = process.env): Child {
+  const child = spawn(program, args, { detached: process.platform !== 'win32', windowsHide: true, env });
+  running.add(child);
+  child.on('close', () => running.delete(child)).on('error', () => running.delete(child));
+  child.stdin?.on('error', () => {});
+  if (!endsWithUs) process.on('exit', () => running.forEach(endChild));
+  endsWithUs = true;
+  return child;
+}
+
+export interface Captured {
+  readonly code: number;
+  readonly stdout: string;
+  readonly stderr: string;
+}
+
+export interface CaptureOptions {
+  readonly input?: string;
+  readonly timeoutMs?: number;
+  readonly env?: NodeJS.ProcessEnv;
+}
+
+const MOST_KEPT = 1024 * 1024;
+
+export function capture(program: string, args: readonly string[], options: CaptureOptions = {}): Promise<Captured> {
+  return new Promise((resolve, reject) => {
+    const child = startChild(program, args, options.env);
+    const timer = setTimeout(() => endChild(child), options.timeoutMs ?? 30_000);
+    child.on('error', (error) => {
+      clearTimeout(timer);
+      reject(cannotStart(program, error));
+    });
+    const output = { stdout: '', stderr: '' };
+    for (const name of ['stdout', 'stderr'] as const) {
+      child[name].setEncoding('utf8').on('data', (text: string) => {
+        if (output[name].length < MOST_KEPT) output[name] += text;
+      });
+    }
+    child.on('close', (code, signal) => {
+      clearTimeout(timer);
+      resolve({ code: endingOf(code, signal).code, ...output });
+    });
+    child.stdin.end(options.input);
+  });
+}

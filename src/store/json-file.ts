@@ -1,0 +1,40 @@
+// sshm's own JSON files. Keys that it does not know are kept, and a damaged file is never written over.
+import { causeOf, SshmError } from '../errors';
+import { withLock } from './lock';
+import { readFile } from './machine';
+import { replaceFile } from './write';
+
+export type JsonObject = Record<string, unknown>;
+
+const LARGEST = 256 * 1024 * 1024;
+const PATIENCE_MS = 5000;
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Nothing for a file that is missing. */
+export function readJsonFile(file: string): JsonObject | undefined {
+  const read = readFile(file, LARGEST);
+  if (read.kind === 'missing') return undefined;
+  if (read.kind !== 'file') {
+    throw new SshmError(
+      `${file} cannot be read (${read.kind === 'unreadable' ? read.cause : 'it is not a plain file'})`,
+    );
+  }
+  let value: unknown;
+  try {
+    value = JSON.parse(read.bytes.toString().trim() || '{}');
+  } catch (error) {
+    throw new SshmError(`${file} is not valid JSON (${causeOf(error).replace(/\s+/g, ' ')})`);
+  }
+  if (!isObject(value)) throw new SshmError(`${file} does not hold a JSON object`);
+  return value;
+}
+
+/** Reads, changes and writes under a lock, so that two sshm lose nothing of each other's. */
+export function updateJsonFile(file: string, update: (content: JsonObject | undefined) => JsonObject): void {
+  withLock(`${file}.lock`, PATIENCE_MS, () => {
+    replaceFile(file, `${JSON.stringify(update(readJsonFile(file)), null, 2)}\n`);
+  });
+}

@@ -1,0 +1,96 @@
+// The real computer, as the config language sees it.
+import { accessSync, constants, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { homedir, hostname, networkInterfaces, userInfo } from 'node:os';
+import { delimiter, join } from 'node:path';
+import type { FileRead, Machine } from '../config/machine';
+import { causeOf, errorCode } from '../errors';
+
+export function readFile(file: string, maxBytes: number): FileRead {
+  try {
+    // Opening a pipe would wait for a writer, so its kind is asked first.
+    const stats = statSync(file, { throwIfNoEntry: false });
+    if (!stats) return { kind: 'missing' };
+    if (!stats.isFile()) return { kind: stats.isDirectory() ? 'folder' : 'special' };
+    if (stats.size > maxBytes) return { kind: 'too-large' };
+    return { kind: 'file', bytes: readFileSync(file), realPath: realpathSync.native(file) };
+  } catch (error) {
+    const isMissing = errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR';
+    return isMissing ? { kind: 'missing' } : { kind: 'unreadable', cause: causeOf(error) };
+  }
+}
+
+/** The result, or nothing where the system refuses. */
+export function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+export function findProgram(name: string, env = process.env): string | undefined {
+  const file = process.platform === 'win32' ? `${name}.exe` : name;
+  const isProgram = (candidate: string): boolean => {
+    accessSync(candidate, constants.X_OK);
+    return statSync(candidate).isFile();
+  };
+  const folders = (env.PATH ?? '').split(delimiter).filter(Boolean);
+  return folders.map((folder) => join(folder, file)).find((candidate) => attempt(() => isProgram(candidate)));
+}
+
+function once<T>(compute: () => T): () => T {
+  let result: [T] | undefined;
+  return () => {
+    result ??= [compute()];
+    return result[0];
+  };
+}
+
+/** Read from the program's own bytes, since listing hosts runs no command. */
+function installedOpenssh(env: NodeJS.ProcessEnv): ReturnType<Machine['openssh']> {
+  const program = findProgram('ssh', env);
+  const text = (program && attempt(() => readFileSync(program, 'latin1'))) || '';
+  // Its list of old peers has names such as `OpenSSH_7.4*`; its own name ends the string or has a patch level.
+  const [version, major, minor] = /OpenSSH_(?:for_Windows_)?(\d+)\.(\d+)(?:p\d+|(?=\0))/.exec(text) ?? [];
+  if (!version) return undefined;
+  return { version, release: Number(major) * 100 + Number(minor), mentions: (word) => text.includes(`${word}\0`) };
+}
+
+function isOnNetwork(cidr: string): boolean {
+  const { BlockList } = require('node:net') as typeof import('node:net');
+  const [network = '', bits] = cidr.split('/');
+  const family = network.includes(':') ? 'ipv6' : 'ipv4';
+  const subnet = new BlockList();
+  subnet.addSubnet(network, bits ? Number(bits) : family === 'ipv6' ? 128 : 32, family);
+  const addresses = Object.values(networkInterfaces()).flatMap((each) => each ?? []);
+  return addresses.some((each) => each.family.toLowerCase() === family && subnet.check(each.address, family));
+}
+
+function readServices(): Map<string, number> {
+  const ports = new Map([['ssh', 22]]);
+  for (const line of (attempt(() => readFileSync('/etc/services', 'latin1')) ?? '').split('\n')) {
+    const [name = '', port = '', ...aliases] = line.replace(/#.*/, '').trim().split(/\s+/);
+    if (port.endsWith('/tcp')) for (const each of [name, ...aliases]) ports.set(each, Number.parseInt(port, 10));
+  }
+  return ports;
+}
+
+export function localMachine(env = process.env): Machine {
+  const home = ((process.platform !== 'win32' && env.HOME) || homedir()).replace(/(?<=.)\/+$/, '');
+  const services = once(readServices);
+  return {
+    home,
+    env,
+    platform: process.platform,
+    read: readFile,
+    list: (folder) => attempt(() => readdirSync(folder)) ?? [],
+    account: once(() => {
+      const user = attempt(() => userInfo());
+      return { name: user?.username ?? env.USER ?? '', home: user?.homedir ?? home, uid: process.getuid?.() ?? -1 };
+    }),
+    localHostname: hostname,
+    isOnNetwork: (cidr) => attempt(() => isOnNetwork(cidr)) ?? false,
+    servicePort: (name) => services().get(name),
+    openssh: once(() => installedOpenssh(env)),
+  };
+}

@@ -1,0 +1,51 @@
+// config.json is the user's and is only read; what sshm remembers by itself is in state.json.
+import { join } from 'node:path';
+import type { Machine } from '../config/machine';
+import { causeOf } from '../errors';
+import { sshmFolder } from './folder';
+import { type JsonObject, readJsonFile, updateJsonFile } from './json-file';
+import { attempt } from './machine';
+
+export interface UserSettings {
+  readonly checkForUpdates: boolean;
+  readonly mouse: boolean;
+  /** Unchecked: the keymap knows what is right here. */
+  readonly keyBindings: unknown;
+  readonly mistakes: string[];
+}
+
+export function readUserSettings(machine: Machine): UserSettings {
+  const mistakes: string[] = [];
+  let content: JsonObject = {};
+  try {
+    content = readJsonFile(join(sshmFolder(machine), 'config.json')) ?? {};
+  } catch (error) {
+    mistakes.push(`${causeOf(error)}. The defaults apply.`);
+  }
+  const isOn = (key: string): boolean => {
+    const value = content[key] ?? true;
+    if (typeof value !== 'boolean') mistakes.push(`config.json: "${key}" must be true or false. The default applies.`);
+    return value !== false;
+  };
+  return {
+    checkForUpdates: isOn('check_for_updates'),
+    mouse: isOn('mouse'),
+    keyBindings: content.key_bindings,
+    mistakes,
+  };
+}
+
+const stateFile = (machine: Machine): string => join(sshmFolder(machine), 'state.json');
+
+export function recall(machine: Machine): JsonObject {
+  return attempt(() => readJsonFile(stateFile(machine))) ?? {};
+}
+
+/** Tells whether it was kept. Nothing here is worth an error. */
+export function remember(machine: Machine, facts: JsonObject): boolean {
+  const save = (): boolean => {
+    updateJsonFile(stateFile(machine), (content) => ({ ...content, ...facts }));
+    return true;
+  };
+  return attempt(save) ?? false;
+}

@@ -1,0 +1,49 @@
+// What each of the keymap's commands does.
+import { editorWith } from './editor';
+import * as browse from './features/browse';
+import { pickTag, withFilter } from './features/filter';
+import { showFindings } from './features/findings';
+import { showHelp } from './features/help';
+import * as row from './features/row';
+import type { Command } from './keymap';
+import { type State, type Step, withTable } from './state';
+
+function back(state: State): Step {
+  const { table } = state;
+  if (table.marks.size || table.filter.text) {
+    return [withFilter(withTable(state, { ...table, marks: new Set() }), editorWith(''))];
+  }
+  return state.keymap.escQuits ? [state, { kind: 'quit' }] : [state];
+}
+
+export const COMMANDS: Partial<Record<Command, (state: State) => Step>> = {
+  up: (state) => browse.moveBy(state, -1),
+  down: (state) => browse.moveBy(state, 1),
+  page_up: (state) => browse.moveByPages(state, -1),
+  page_down: (state) => browse.moveByPages(state, 1),
+  first: (state) => browse.moveBy(state, -Infinity),
+  last: (state) => browse.moveBy(state, Infinity),
+  filter: (state) => [{ ...state, focus: 'filter' }],
+  pick_tag: pickTag,
+  next_sort: browse.nextSort,
+  sort_by_name: (state) => browse.sortBy(state, 'name'),
+  sort_by_recent: (state) => browse.sortBy(state, 'recent'),
+  next_grouping: browse.nextGrouping,
+  fold: browse.fold,
+  fold_all: browse.foldAll,
+  show_hidden: browse.showHidden,
+  mark: browse.mark,
+  mark_all: browse.markAll,
+  connect: row.connect,
+  details: row.showDetails,
+  copy_command: row.copyCommand,
+  sftp: row.openSftp,
+  tmux_windows: row.openWindows,
+  open_editor: row.openEditor,
+  findings: showFindings,
+  help: showHelp,
+  back,
+  redraw: (state) => [state, { kind: 'redraw' }],
+  suspend: (state) => [state, { kind: 'suspend' }],
+  quit: (state) => [state, { kind: 'quit' }],
+};

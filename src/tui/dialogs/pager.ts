@@ -1,0 +1,49 @@
+import { clamp, type Line, type Size, wrap } from '../line';
+import { closing, type State, type Step, withTopDialog } from '../state';
+import type { Input } from '../terminal/input';
+import type { Content } from './dialog';
+import { isKey, keyOf, rowsMoved } from './keys';
+
+export interface Pager {
+  readonly kind: 'pager';
+  readonly title: string;
+  content(width: number): readonly Line[];
+  readonly top?: number;
+  /** Keys that close the pager and go on to something. */
+  readonly exits?: readonly (readonly [key: string, label: string, then: (state: State) => Step])[];
+}
+
+const wrapped = new WeakMap<Pager['content'], { width: number; lines: Line[] }>();
+
+function linesOf({ content }: Pager, width: number): Line[] {
+  let known = wrapped.get(content);
+  if (known?.width !== width) known = { width, lines: content(width).flatMap((line) => wrap(line, width)) };
+  wrapped.set(content, known);
+  return known.lines;
+}
+
+export function updatePager(state: State, pager: Pager, input: Input, { width, height }: Size): Step {
+  const key = keyOf(input);
+  const exit = pager.exits?.find(([each]) => each === key);
+  if (exit) return exit[2](closing(state));
+  if (isKey(input, 'close') || ['q', 'enter', 'i', 'h', '?'].includes(key)) return [closing(state)];
+  const last = linesOf(pager, width).length - height;
+  const rows =
+    rowsMoved(input, height) ?? { k: -1, j: 1, space: height, g: -last, home: -last, G: last, end: last }[key];
+  return [withTopDialog(state, { ...pager, top: clamp(Math.min(pager.top ?? 0, last) + (rows ?? 0), 0, last) })];
+}
+
+export function viewPager(pager: Pager, { width, height }: Size): Content {
+  const lines = linesOf(pager, width);
+  const top = clamp(pager.top ?? 0, 0, lines.length - height);
+  const scrolls = lines.length > height;
+  return {
+    lines: lines.slice(top, top + height),
+    position: scrolls ? `${top + height}/${lines.length}` : undefined,
+    hints: [
+      ...(scrolls ? [['↑↓', 'scroll'] as const] : []),
+      ...(pager.exits ?? []).map(([key, label]) => [key, label] as const),
+      ['esc', 'close'],
+    ],
+  };
+}

@@ -1,0 +1,77 @@
+import { type Editor, edit, editorWith, viewEditor } from '../editor';
+import { ACCENT, clamp, DIM, fit, INVERSE, type Line, restyled, type Size, scrolledTo, wrap } from '../line';
+import { closing, type State, type Step, withTopDialog } from '../state';
+import type { Input } from '../terminal/input';
+import type { Content } from './dialog';
+import { isKey, rowsMoved } from './keys';
+
+export interface Item {
+  readonly line: Line;
+  /** Shown under the list while the cursor is on the item. */
+  readonly detail?: readonly Line[];
+  /** Gets the state with the picker still open. */
+  pick(state: State): Step;
+}
+
+export interface Picker {
+  readonly kind: 'picker';
+  readonly title: string;
+  /** From the state, so that an open list keeps up with it. */
+  items(state: State): readonly Item[];
+  readonly pickLabel: string;
+  readonly whenEmpty: string;
+  readonly filter?: Editor;
+  readonly cursor?: number;
+  /** What closing it sets off. */
+  onClose?(state: State): Step;
+}
+
+function matching(state: State, { items, filter }: Picker): readonly Item[] {
+  const words = filter?.text.toLowerCase().match(/\S+/g);
+  if (!words) return items(state);
+  return items(state).filter(({ line }) => {
+    const text = line.map(([piece]) => piece.toLowerCase()).join('');
+    return words.every((word) => text.includes(word));
+  });
+}
+
+export function updatePicker(state: State, picker: Picker, input: Input, { height }: Size): Step {
+  if (isKey(input, 'close')) return picker.onClose?.(closing(state)) ?? [closing(state)];
+  const items = matching(state, picker);
+  const cursor = clamp(picker.cursor ?? 0, 0, items.length - 1);
+  if (isKey(input, 'enter')) return items[cursor]?.pick(state) ?? [state];
+  const rows = rowsMoved(input, height);
+  if (rows) return [withTopDialog(state, { ...picker, cursor: clamp(cursor + rows, 0, items.length - 1) })];
+  const filter = edit(picker.filter ?? editorWith(''), input);
+  return [filter ? withTopDialog(state, { ...picker, filter, cursor: 0 }) : state];
+}
+
+export function viewPicker(state: State, picker: Picker, { width, height }: Size): Content {
+  const items = matching(state, picker);
+  const cursor = clamp(picker.cursor ?? 0, 0, items.length - 1);
+  // The detail's room is fixed, so that the list does not jump as the cursor moves.
+  const detailRoom = items[cursor]?.detail ? clamp(height - 1 - items.length, height >> 1, 12) : 0;
+  const detail = (items[cursor]?.detail ?? []).slice(0, detailRoom).flatMap((line) => wrap(line, width));
+  const below: Line[] = [[['─'.repeat(width), DIM]], ...detail, ...Array<Line>(detailRoom).fill([])].slice(
+    0,
+    detailRoom,
+  ) as Line[];
+  const room = Math.max(1, height - 1 - detailRoom);
+  const top = scrolledTo(cursor, cursor - (room >> 1), room, items.length);
+  const rows = items.slice(top, top + room).map(({ line }, at): Line => {
+    if (top + at !== cursor) return [['  '], ...line];
+    return restyled(fit([['▸ '], ...line], width), () => INVERSE);
+  });
+  const filter = picker.filter ?? editorWith('');
+  const typed = viewEditor(filter, width - 2, filter.text ? '' : 'type to narrow');
+  return {
+    lines: [
+      [['/ ', ACCENT], ...typed.line],
+      ...(rows.length ? rows : wrap([[filter.text ? 'Nothing matches.' : picker.whenEmpty, DIM]], width)),
+      ...below,
+    ],
+    caret: { x: typed.caret + 2, y: 0 },
+    position: items.length > room ? `${cursor + 1}/${items.length}` : undefined,
+    hints: [...(items.length ? [['enter', picker.pickLabel] as const, ['↑↓', 'move'] as const] : []), ['esc', 'close']],
+  };
+}

@@ -1,0 +1,24 @@
+// What an update can ask of the world, and what the world answers with.
+import type { Problem } from '../config/model';
+import type { History } from '../store/history';
+import type { JsonObject } from '../store/json-file';
+import type { Size, Style } from './line';
+import type { Catalog } from './table/catalog';
+import type { Input } from './terminal/input';
+
+export type Effect =
+  | { readonly kind: 'quit' | 'suspend' | 'redraw' }
+  | { readonly kind: 'remember'; readonly facts: JsonObject }
+  | { readonly kind: 'connect' | 'sftp'; readonly name: string }
+  | { readonly kind: 'open-editor'; readonly file: string; readonly line: number }
+  | { readonly kind: 'copy'; readonly text: string; readonly what: string }
+  | { readonly kind: 'tmux-windows'; readonly names: readonly string[] };
+
+export type Action =
+  | Input
+  | { readonly type: 'resized'; readonly size: Size }
+  | { readonly type: 'loaded'; readonly catalog: Catalog }
+  | { readonly type: 'checked'; readonly findings: readonly Problem[] }
+  | { readonly type: 'history'; readonly history: History }
+  | { readonly type: 'notice'; readonly text: string; readonly style?: Style }
+  | { readonly type: 'failed'; readonly message: string; readonly field?: string | undefined };

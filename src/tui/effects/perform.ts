@@ -1,0 +1,27 @@
+import { remember } from '../../store/settings';
+import type { Effect } from '../effect';
+import * as children from './children';
+import type { World } from './world';
+
+export function perform(effect: Effect, world: World): unknown {
+  switch (effect.kind) {
+    case 'quit':
+      return world.quit();
+    case 'suspend':
+      return world.terminal.suspend();
+    case 'redraw':
+      return world.terminal.refresh();
+    case 'remember':
+      return remember(world.workspace.machine, effect.facts);
+    case 'connect':
+      return children.logIn(world, effect.name);
+    case 'sftp':
+      return children.transferFiles(world, effect.name);
+    case 'open-editor':
+      return children.editFile(world, effect.file, effect.line);
+    case 'copy':
+      return children.copy(world, effect.text, effect.what);
+    case 'tmux-windows':
+      return children.openWindows(world, effect.names);
+  }
+}

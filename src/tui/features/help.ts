@@ -1,0 +1,54 @@
+import { padded } from '../../text/width';
+import { DIALOG_KEYS } from '../dialogs/keys';
+import { EDITING_KEYS } from '../editor';
+import { bindingsIn, GROUPS, type Keymap } from '../keymap';
+import { ACCENT, BOLD, fit, type Line, wrap } from '../line';
+import { opening, type State, type Step } from '../state';
+import { SYMBOLS } from '../views/status';
+
+export interface HelpSection {
+  readonly title: string;
+  /** `action` is the name under which config.json rebinds the keys. */
+  readonly rows: readonly { keys: readonly string[]; label: string; action?: string }[];
+}
+
+/** The help screen and docs/keys.md are both this. */
+export function helpSections(keymap: Keymap): HelpSection[] {
+  return [
+    ...GROUPS.map((title) => ({
+      title,
+      rows: bindingsIn(title).map(([action, , label]) => ({ keys: keymap.keysOf.get(action) ?? [], label, action })),
+    })),
+    { title: 'In a form', rows: Object.values(DIALOG_KEYS).map(([keys, label]) => ({ keys, label })) },
+    { title: 'In any text', rows: EDITING_KEYS.map(([keys, label]) => ({ keys: keys.slice(0, 2), label })) },
+    { title: 'Symbols', rows: SYMBOLS.map(([symbol, label]) => ({ keys: [symbol], label })) },
+  ];
+}
+
+const KEYS_WIDTH = 17;
+
+function sectionLines({ title, rows }: HelpSection, width: number): Line[] {
+  const lines = rows.flatMap(({ keys, label }) =>
+    wrap([[label]], width - KEYS_WIDTH).map(
+      (part, at): Line => [[padded(at ? '' : `${keys.join(' ')} `, KEYS_WIDTH), ACCENT], ...part],
+    ),
+  );
+  return [[[title, BOLD]], ...lines, []];
+}
+
+function helpLines(keymap: Keymap, width: number): Line[] {
+  const sections = helpSections(keymap);
+  if (width < 110) return sections.flatMap((section) => sectionLines(section, width)).slice(0, -1);
+  const half = (width >> 1) - 1;
+  const [left = [], right = []] = [sections.slice(0, 4), sections.slice(4)].map((part) =>
+    part.flatMap((each) => sectionLines(each, half)),
+  );
+  return Array.from({ length: Math.max(left.length, right.length) - 1 }, (_, y) => [
+    ...fit(left[y] ?? [], half + 2),
+    ...(right[y] ?? []),
+  ]);
+}
+
+export function showHelp(state: State): Step {
+  return [opening(state, { kind: 'pager', title: 'Keys', content: (width) => helpLines(state.keymap, width) })];
+}

@@ -1,0 +1,119 @@
+// A line of the screen: pieces of plain text, each with a style. There is no markup, so users' text cannot be any.
+import { printable } from '../text/printable';
+import { graphemes, graphemeWidth, headOf, widthOf } from '../text/width';
+
+export const PLAIN = 0;
+export const BOLD = 1;
+export const UNDERLINE = 2;
+export const DIM = 4;
+export const INVERSE = 8;
+export const ACCENT = 16;
+export const GOOD = 32;
+export const BAD = 64;
+export const WARN = 128;
+
+/** A sum of the flags above. */
+export type Style = number;
+export type Span = readonly [text: string, style?: Style];
+export type Line = readonly Span[];
+
+export interface Point {
+  readonly x: number;
+  readonly y: number;
+}
+
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+export interface Frame {
+  readonly lines: readonly Line[];
+  /** Where the terminal's cursor shows, while text is being typed. */
+  readonly caret?: Point | undefined;
+}
+
+export const spaces = (count: number): Span => [' '.repeat(Math.max(0, count))];
+
+export function lineWidth(line: Line): number {
+  return line.reduce((sum, [text]) => sum + widthOf(printable(text)), 0);
+}
+
+/** Exactly `width` cells: padded, or cut and ended with `mark`. */
+export function fit(line: Line, width: number, mark = '…'): Line {
+  if (width <= 0) return [];
+  const isCut = lineWidth(line) > width;
+  let room = isCut ? width - mark.length : width;
+  const fitted: Span[] = [];
+  for (const [text, style] of line) {
+    const whole = printable(text);
+    const head = headOf(whole, room);
+    fitted.push([head, style]);
+    room -= widthOf(head);
+    if (head !== whole) break;
+  }
+  return [...fitted, ...(isCut ? [[mark, DIM] as const] : []), spaces(room)];
+}
+
+/** What is left of the line after its first `cells`. */
+export function after(line: Line, cells: number): Line {
+  let toSkip = cells;
+  return line.map(([text, style]): Span => {
+    let rest = printable(text);
+    if (toSkip <= 0) return [rest, style];
+    const head = headOf(rest, toSkip);
+    rest = rest.slice(head.length);
+    toSkip -= widthOf(head);
+    // Half of a wide character is a blank.
+    if (toSkip > 0 && rest) [rest, toSkip] = [` ${rest.slice(graphemes(rest)[0]?.length)}`, 0];
+    return [rest, style];
+  });
+}
+
+export function restyled(line: Line, style: (old: Style) => Style): Line {
+  return line.map(([text, old = PLAIN]) => [text, style(old)]);
+}
+
+/** The right part gives way when both do not fit. */
+export function spread(left: Line, right: Line, width: number): Line {
+  const gap = width - lineWidth(left) - lineWidth(right);
+  return gap < 2 ? fit(left, width) : [...left, spaces(gap), ...right];
+}
+
+/** Breaks at blanks where it can. Later lines start under the first one's text. */
+export function wrap(line: Line, width: number): Line[] {
+  if (lineWidth(line) <= width || width < 4) return [line];
+  const indent = Math.min(line[0]?.[0].search(/\S|$/) ?? 0, width >> 1);
+  const lines: Span[][] = [[]];
+  let used = 0;
+  const breakLine = (): void => {
+    lines.push([spaces(indent)]);
+    used = indent;
+  };
+  for (const [text, style] of line) {
+    for (const word of printable(text).match(/ +|[^ ]+/g) ?? []) {
+      const size = widthOf(word);
+      if (used + size > width && word.startsWith(' ')) {
+        used = width;
+        continue;
+      }
+      if (used + size > width && indent + size <= width) breakLine();
+      for (const piece of used + size > width ? graphemes(word) : [word]) {
+        const cells = piece === word ? size : graphemeWidth(piece);
+        if (used + cells > width) breakLine();
+        lines.at(-1)?.push([piece, style]);
+        used += cells;
+      }
+    }
+  }
+  return lines;
+}
+
+export function clamp(value: number, low: number, high: number): number {
+  return Math.max(low, Math.min(high, value));
+}
+
+/** The first visible row, moved as little as it takes to show `cursor`. */
+export function scrolledTo(cursor: number, top: number, height: number, total: number): number {
+  return clamp(clamp(top, cursor - height + 1, cursor), 0, total - height);
+}

@@ -1,0 +1,65 @@
+// All hosts of one reading of the config, with what filtering and sorting need worked out once.
+import type { Config } from '../../config/model';
+import { hasTag } from '../../config/tags';
+import { type Host, isHidden, listHosts } from '../../hosts/host';
+import { printable } from '../../text/printable';
+import { widthOf } from '../../text/width';
+
+export interface Entry {
+  readonly kind: 'host';
+  readonly host: Host;
+  readonly lowerName: string;
+  /** Hostname, user and tags in lower case, each between line feeds. */
+  readonly otherFields: string;
+  readonly isHidden: boolean;
+  readonly isPinned: boolean;
+}
+
+export interface Catalog {
+  readonly config: Config;
+  /** In config order. */
+  readonly entries: readonly Entry[];
+  readonly hiddenCount: number;
+  /** The cells that the longest value of each column takes. */
+  readonly widest: Readonly<Record<'name' | 'hostname' | 'user' | 'tags', number>>;
+}
+
+const cellsOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : widthOf(printable(text)));
+
+export function catalogOf(config: Config): Catalog {
+  const widest = { name: 0, hostname: 0, user: 0, tags: 0 };
+  let hiddenCount = 0;
+  const entries = listHosts(config).map((host): Entry => {
+    const { name, hostname, user, tags } = host;
+    const otherFields = `\n${hostname}\n${user}\n${tags.join('\n')}\n`.toLowerCase();
+    const doubt = host.undecided.length ? 1 : 0;
+    widest.name = Math.max(widest.name, cellsOf(name));
+    widest.hostname = Math.max(widest.hostname, host.isUnreachable ? 'unreachable'.length : cellsOf(hostname) + doubt);
+    widest.user = Math.max(widest.user, cellsOf(user) + doubt);
+    if (tags.length) widest.tags = Math.max(widest.tags, cellsOf(tags.join(' ')));
+    if (isHidden(host)) hiddenCount++;
+    const isPinned = hasTag(tags, 'pinned');
+    return { kind: 'host', host, lowerName: name.toLowerCase(), otherFields, isHidden: isHidden(host), isPinned };
+  });
+  return { config, entries, hiddenCount, widest };
+}
+
+const tagCounts = new WeakMap<Catalog, [string, number][]>();
+
+/** The commonest first. */
+export function tagsIn(catalog: Catalog): [tag: string, hosts: number][] {
+  if (!tagCounts.has(catalog)) {
+    const counts = new Map<string, [string, number]>();
+    for (const { host } of catalog.entries) {
+      for (const tag of host.tags) {
+        const [spelling, hosts] = counts.get(tag.toLowerCase()) ?? [tag, 0];
+        counts.set(tag.toLowerCase(), [spelling, hosts + 1]);
+      }
+    }
+    tagCounts.set(
+      catalog,
+      [...counts.values()].sort((a, b) => b[1] - a[1] || (a[0] < b[0] ? -1 : 1)),
+    );
+  }
+  return tagCounts.get(catalog) ?? [];
+}

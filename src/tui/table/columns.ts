@@ -1,0 +1,39 @@
+// Which columns fit, and how wide.
+import type { Catalog } from './catalog';
+import type { Sort } from './sort';
+
+export interface Column {
+  readonly id: 'name' | 'hostname' | 'user' | 'port' | 'tags' | 'login';
+  readonly heading: string;
+  readonly sort: Sort;
+  width: number;
+}
+
+export const GUTTER = 5;
+export const GAP = 2;
+
+/** With the width that each may be squeezed to before another is dropped, and the most that it gets. */
+const COLUMNS: [id: Column['id'], heading: string, sort: Sort, least: number, most: number][] = [
+  ['name', 'NAME', 'name', 32, 80],
+  ['hostname', 'HOSTNAME', 'hostname', 16, 50],
+  ['user', 'USER', 'user', 8, 20],
+  ['port', 'PORT', 'port', 5, 5],
+  ['tags', 'TAGS', 'tags', 8, 40],
+  ['login', 'LAST LOGIN', 'recent', 10, 10],
+];
+
+const DROPPED_FIRST: Column['id'][] = ['port', 'login', 'tags', 'user', 'hostname'];
+
+export const COLUMN_COUNT = COLUMNS.length;
+
+export function columnsFor({ widest }: Catalog, width: number): Column[] {
+  const longest = { ...widest, port: 5, login: 10 };
+  let columns = COLUMNS.map(([id, heading, sort, least, most]) => {
+    const wanted = Math.min(most, Math.max(heading.length, longest[id]));
+    return { id, heading, sort, wanted, width: Math.min(least, wanted) };
+  });
+  const spare = (): number => width - GUTTER - columns.reduce((sum, column) => sum + column.width + GAP, 0) + GAP - 1;
+  for (const id of DROPPED_FIRST) if (spare() < 0) columns = columns.filter((column) => column.id !== id);
+  for (const column of columns) column.width = Math.max(1, Math.min(column.wanted, column.width + spare()));
+  return columns;
+}

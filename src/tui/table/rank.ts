@@ -1,0 +1,70 @@
+// The filter: the query language, with the best matches first and the matched letters known.
+import { matchesField, type Term } from '../../hosts/query';
+import type { Entry } from './catalog';
+
+// The name as a whole, at its start and inside; the other fields likewise; the name's letters in order.
+const FUZZY = 6;
+const NO_MATCH = 7;
+
+function hasInOrder(text: string, letters: string): boolean {
+  let at = -1;
+  for (let letter = 0; letter < letters.length; letter++) {
+    at = text.indexOf(letters.charAt(letter), at + 1);
+    if (at < 0) return false;
+  }
+  return true;
+}
+
+function rankOf({ lowerName, otherFields }: Entry, word: string): number {
+  const inName = lowerName.indexOf(word);
+  if (inName >= 0) return inName > 0 ? 2 : lowerName.length > word.length ? 1 : 0;
+  let rank = NO_MATCH;
+  for (let at = otherFields.indexOf(word); at >= 0 && rank > 3; at = otherFields.indexOf(word, at + 1)) {
+    rank = Math.min(rank, otherFields[at - 1] !== '\n' ? 5 : otherFields[at + word.length] === '\n' ? 3 : 4);
+  }
+  return rank === NO_MATCH && hasInOrder(lowerName, word) ? FUZZY : rank;
+}
+
+/** Judged by the word that matches worst, then by the one that matches best. */
+function placeOf(entry: Entry, terms: readonly Term[]): number | undefined {
+  let worst = 0;
+  let best = FUZZY;
+  for (const term of terms) {
+    if (term.field !== 'any') {
+      if (matchesField(entry.host, term) === term.negated) return undefined;
+      continue;
+    }
+    const rank = rankOf(entry, term.text);
+    if (term.negated ? rank < FUZZY : rank === NO_MATCH) return undefined;
+    if (term.negated) continue;
+    worst = Math.max(worst, rank);
+    best = Math.min(best, rank);
+  }
+  return worst * NO_MATCH + best;
+}
+
+/** Equal matches keep their order. */
+export function ranked(entries: readonly Entry[], terms: readonly Term[], withHidden: boolean): Entry[] {
+  const places: Entry[][] = Array.from({ length: NO_MATCH * NO_MATCH }, () => []);
+  for (const entry of entries) {
+    const place = entry.isHidden && !withHidden ? undefined : placeOf(entry, terms);
+    if (place !== undefined) places[place]?.push(entry);
+  }
+  return ([] as Entry[]).concat(...places);
+}
+
+/** The offsets in one of the entry's cells that the query matched. */
+export function matchedLetters(entry: Entry, column: string, text: string, terms: readonly Term[]): Set<number> {
+  const offsets = new Set<number>();
+  const lower = text.toLowerCase();
+  for (const { field, text: word, negated } of terms) {
+    if (negated || lower.length !== text.length || !(field === 'any' || column.startsWith(field))) continue;
+    const isFuzzy = column === 'name' && rankOf(entry, word) === FUZZY;
+    let at = field === 'tag' ? ` ${lower} `.indexOf(` ${word} `) : isFuzzy ? 0 : lower.indexOf(word);
+    for (let letter = 0; at >= 0 && letter < word.length; letter++) {
+      at = lower.indexOf(word.charAt(letter), at);
+      offsets.add(at++);
+    }
+  }
+  return offsets;
+}

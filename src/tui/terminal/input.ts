@@ -1,0 +1,116 @@
+// The terminal's bytes → keys, pastes and mouse events. Keys are named as in the Go sshm's config.json.
+
+export type Input =
+  | { readonly type: 'key'; readonly key: string }
+  | { readonly type: 'paste'; readonly text: string }
+  | { readonly type: 'click'; readonly x: number; readonly y: number }
+  | { readonly type: 'wheel'; readonly rows: number };
+
+const BY_LETTER: Record<string, string> = {
+  A: 'up',
+  B: 'down',
+  C: 'right',
+  D: 'left',
+  H: 'home',
+  F: 'end',
+  Z: 'shift+tab',
+  M: 'enter',
+  P: 'f1',
+  Q: 'f2',
+  R: 'f3',
+  S: 'f4',
+};
+const BY_NUMBER = '- home insert delete end pgup pgdown home end - - f1 f2 f3 f4 f5 - f6 f7 f8 f9 f10 - f11 f12'.split(
+  ' ',
+);
+const MODIFIERS: Record<string, string> = { 2: 'shift+', 3: 'alt+', 5: 'ctrl+' };
+const BY_CODE: Record<string, string> = {
+  '\r': 'enter',
+  '\n': 'enter',
+  '\t': 'tab',
+  '\x7f': 'backspace',
+  '\b': 'backspace',
+  '\x1b': 'esc',
+  ' ': 'space',
+};
+
+export const KEY_NAMES: ReadonlySet<string> = new Set(
+  [...Object.values(BY_LETTER), ...BY_NUMBER, ...Object.values(BY_CODE)].filter((name) => name !== '-'),
+);
+
+const PASTE_START = '\x1b[200~';
+const PASTE_END = '\x1b[201~';
+const WHEEL_ROWS = 3;
+
+function keyName(char: string): string {
+  const code = char.charCodeAt(0);
+  return BY_CODE[char] ?? (code < 32 ? `ctrl+${String.fromCharCode(code + 64).toLowerCase()}` : char);
+}
+
+function mouse(button: number, x: number, y: number): Input[] {
+  if (button === 64 || button === 65) return [{ type: 'wheel', rows: button === 64 ? -WHEEL_ROWS : WHEEL_ROWS }];
+  return button === 0 ? [{ type: 'click', x: x - 1, y: y - 1 }] : [];
+}
+
+/** Nothing while the sequence is unfinished; no inputs for one that means nothing here. */
+function sequence(text: string): Input[] | undefined {
+  // Terminals without SGR mouse reports send three raw bytes, and the Linux console has its own F1 to F5.
+  if (text.startsWith('\x1b[M')) {
+    return text.length < 6
+      ? undefined
+      : mouse(text.charCodeAt(3) - 32, text.charCodeAt(4) - 32, text.charCodeAt(5) - 32);
+  }
+  if (text.startsWith('\x1b[['))
+    return text.length < 4 ? undefined : [{ type: 'key', key: `f${text.charCodeAt(3) - 64}` }];
+  const [, parameters = '', final] = /^\x1b[[O]([ -?]*)(.)?$/s.exec(text) ?? [];
+  if (!final) return undefined;
+  const [first = '', second = '', third] = parameters.split(';');
+  if (first.startsWith('<')) return final === 'M' ? mouse(Number(first.slice(1)), Number(second), Number(third)) : [];
+  const name = final === '~' ? BY_NUMBER[Number(first)] : BY_LETTER[final];
+  return name && name !== '-' ? [{ type: 'key', key: (MODIFIERS[second] ?? '') + name }] : [];
+}
+
+export class InputParser {
+  private pending = '';
+  private pasted: string[] | undefined = undefined;
+
+  /** An Esc that may be a key of its own, or the start of a sequence. */
+  get isUndecided(): boolean {
+    return !this.pasted && this.pending !== '';
+  }
+
+  /** After a pause: what has come so far was typed. */
+  flush(): Input[] {
+    const { pending } = this;
+    this.pending = '';
+    if (pending.length > 2) return [];
+    return [{ type: 'key', key: pending.length === 1 ? 'esc' : `alt+${pending.charAt(1)}` }];
+  }
+
+  feed(char: string): Input[] {
+    if (this.pasted) return this.feedPaste(char, this.pasted);
+    if (char === '\x1b') {
+      const earlier = this.pending ? this.flush() : [];
+      this.pending = char;
+      return earlier;
+    }
+    if (!this.pending) return [{ type: 'key', key: keyName(char) }];
+    const text = this.pending + char;
+    this.pending = '';
+    if (text === PASTE_START) {
+      this.pasted = [];
+      return [];
+    }
+    if (!/^\x1b[[O]/.test(text)) return [{ type: 'key', key: `alt+${keyName(char)}` }];
+    const inputs = sequence(text);
+    if (!inputs) this.pending = text;
+    return inputs ?? [];
+  }
+
+  private feedPaste(char: string, pasted: string[]): Input[] {
+    pasted.push(char);
+    if (char !== '~' || pasted.slice(-PASTE_END.length).join('') !== PASTE_END) return [];
+    this.pasted = undefined;
+    return [{ type: 'paste', text: pasted.slice(0, -PASTE_END.length).join('') }];
+  }
+}

@@ -1,0 +1,61 @@
+// Reads the terminal one byte at a time. What is typed after the Enter that starts ssh thus stays in the terminal's
+// queue for ssh, instead of in a buffer of ours.
+import { openSync } from 'node:fs';
+import type { SocketConstructorOpts } from 'node:net';
+import { StringDecoder } from 'node:string_decoder';
+import { ReadStream } from 'node:tty';
+import { attempt } from '../../store/machine';
+import { type Input, InputParser } from './input';
+
+const ESCAPE_WAIT_MS = 25;
+
+export class Keyboard {
+  private readonly stream: ReadStream;
+  private readonly decoder = new StringDecoder();
+  private readonly parser = new InputParser();
+  private escapeTimer: NodeJS.Timeout | undefined = undefined;
+  private isListening = false;
+
+  constructor(
+    private readonly onInput: (input: Input) => void,
+    onHangUp: () => void,
+  ) {
+    // A descriptor of our own: starting a child makes stdin blocking, and the next read of it would hang.
+    const own = ['/dev/tty', '/dev/stdin'].reduce<number | undefined>(
+      (found, device) => found ?? attempt(() => openSync(device, 'r')),
+      undefined,
+    );
+    const buffer = Buffer.alloc(own === undefined ? 4096 : 1);
+    const callback = (length: number): boolean => {
+      for (const char of this.decoder.write(buffer.subarray(0, length))) this.take(char);
+      return this.isListening;
+    };
+    this.stream = new ReadStream(own ?? 0, { onread: { buffer, callback } } as SocketConstructorOpts);
+    this.stream.on('error', onHangUp).on('end', onHangUp);
+  }
+
+  private take(char: string): void {
+    clearTimeout(this.escapeTimer);
+    this.parser.feed(char).forEach(this.onInput);
+    if (!this.parser.isUndecided) return;
+    // Bytes that came while we were busy are read before the wait counts as over.
+    const timer = setTimeout(() => {
+      setImmediate(
+        () => this.escapeTimer === timer && this.parser.isUndecided && this.parser.flush().forEach(this.onInput),
+      );
+    }, ESCAPE_WAIT_MS);
+    this.escapeTimer = timer;
+  }
+
+  listen(): void {
+    this.isListening = true;
+    this.stream.setRawMode(true);
+    this.stream.resume();
+  }
+
+  release(): void {
+    this.isListening = false;
+    this.stream.pause();
+    this.stream.setRawMode(false);
+  }
+}

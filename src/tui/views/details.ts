@@ -1,0 +1,64 @@
+// All about one host: in the pane beside the table, and under `i`.
+import { basename } from 'node:path';
+import { formatDestination } from '../../config/address';
+import { leadComments } from '../../config/comments';
+import { placeOf } from '../../config/model';
+import { blockLabel, explain, type Origin } from '../../hosts/explain';
+import type { Host } from '../../hosts/host';
+import { padded } from '../../text/width';
+import { ago, count } from '../../text/words';
+import { ACCENT, BAD, DIM, type Line, lineWidth, type Span, spaces, WARN } from '../line';
+import type { State } from '../state';
+
+function facts(state: State, host: Host): Line[] {
+  const logins = state.table.history.get(host.name);
+  const lines: (Line | false | undefined)[] = [
+    host.tags.length > 0 && [['tags ', DIM], [host.tags.join(', ')]],
+    [[logins?.last ? `${count(logins.count, 'login')}, the last ${ago(logins.last, state.now)}` : 'no login yet', DIM]],
+  ];
+  return lines.filter((line): line is Line => Boolean(line));
+}
+
+/** With `isFull`, also the lines that lost. */
+export function detailLines(state: State, host: Host, width: number, isFull: boolean): Line[] {
+  const { config } = state.table.catalog;
+  const { settings, undecided, mayCanonicalize, jumps, obstacles } = explain(config, host.name);
+  const keywordWidth = Math.min(16, Math.max(0, ...settings.map(({ line }) => line.keyword.name.length))) + 1;
+  const originOf = ({ line, block }: Origin): string => {
+    const place =
+      line.file.path.startsWith(config.machine.home) && !isFull
+        ? `${basename(line.file.path)}:${line.line}`
+        : placeOf(config, line);
+    return block?.section === host.block.section ? place : `${place} (${blockLabel(block)})`;
+  };
+  const withOrigin = (line: Line, origin: Origin): Line[] => {
+    const from: Span = [originOf(origin), DIM];
+    const gap = Math.min(width, 76) - lineWidth([...line, from]);
+    return gap > 1 ? [[...line, spaces(gap), from]] : [line, [[`  ${from[0]}`, DIM]]];
+  };
+  const settingLines = settings.flatMap((setting) => {
+    const { name } = setting.line.keyword;
+    return [
+      ...withOrigin([[padded(`${name} `, keywordWidth), ACCENT], [setting.value]], setting),
+      ...(isFull ? setting.lost : []).flatMap((lost) =>
+        withOrigin([[`${padded('  lost:', keywordWidth)}${lost.line.value}`, DIM]], lost),
+      ),
+    ];
+  });
+  const doubtLines = undecided.flatMap((origin) =>
+    withOrigin([['undecided: ', WARN], [`${origin.line.keyword.name} ${origin.line.value}`]], origin),
+  );
+  const route = jumps.hops.map(formatDestination).join(' → ');
+  return [
+    ...obstacles.map((text): Line => [[text, WARN]]),
+    ...leadComments(host.block.section).map((text): Line => [[`# ${text}`, DIM]]),
+    ...(route ? [[['via ', DIM], [route], [jumps.loopsAt ? ' → … in a loop' : '', BAD]] as Line] : []),
+    ...facts(state, host),
+    [],
+    ...settingLines,
+    ...doubtLines,
+    ...(mayCanonicalize ? [[['undecided: ', WARN], ['DNS may change the hostname']] as Line] : []),
+    ...(settings.length ? [[]] : []),
+    [[placeOf(config, host.block.header), DIM]],
+  ];
+}
