@@ -1,8 +1,14 @@
 // The folder's entry. The command tree is declared here and in definitions/; help, completion and the man page are
 // generated from it. A command's own file is loaded only when it runs.
+
+import { existsSync } from 'node:fs';
 import { Command } from 'commander';
+import { causeOf } from '../errors';
+import type { Workspace } from '../hosts/workspace';
 import { openWorkspace, type WorkspaceOptions } from '../hosts/workspace';
 import { STAMP } from '../stamp';
+import { pendingFile, sshmFolder } from '../store/folder';
+import { defineChangeCommands } from './definitions/change';
 import { type Define, type Definition, showExamples } from './definitions/define';
 import { defineReadCommands } from './definitions/read';
 import { warn, write } from './output';
@@ -13,6 +19,18 @@ const EXAMPLES = [
   'sshm root@web1 df -h         run a command',
   'sshm search prod -f json     list hosts for a script',
 ];
+
+/** Every command first sets right what a killed change left, unless it may not write. */
+async function recoverIfInterrupted({ machine, readOnly }: Workspace, options: object): Promise<void> {
+  const folder = sshmFolder(machine);
+  if (readOnly || 'dryRun' in options || !existsSync(pendingFile(folder))) return;
+  const { exclusively } = await import('../store/transaction');
+  try {
+    exclusively(folder, (recovery) => recovery && warn(recovery));
+  } catch (error) {
+    warn(`warning: an interrupted change could not be set right. ${causeOf(error)}`);
+  }
+}
 
 export function buildProgram(onExitCode: (code: number) => void): Command {
   const program = new Command('sshm')
@@ -38,6 +56,7 @@ export function buildProgram(onExitCode: (code: number) => void): Command {
     return command.action(async () => {
       const options = command.optsWithGlobals<WorkspaceOptions>();
       const invocation = { workspace: openWorkspace(options), args: command.args, options: options as never, program };
+      await recoverIfInterrupted(invocation.workspace, options);
       onExitCode(await (await load()).run(invocation));
     });
   };
@@ -46,5 +65,6 @@ export function buildProgram(onExitCode: (code: number) => void): Command {
 
   bind(program, { examples: EXAMPLES, load: () => import('./browse') });
   defineReadCommands(program, define);
+  defineChangeCommands(program, define);
   return program;
 }

@@ -62,3 +62,24 @@ export function valueFault(directive: Directive, machine: Machine): string | und
         : wordFault(directive, machine);
   }
 }
+
+const PATH_TOKENS = 'CdhijkLlnpru';
+const TOKENS: Record<string, string> = {
+  proxycommand: 'hknpr',
+  remotecommand: PATH_TOKENS,
+  localcommand: `${PATH_TOKENS}T`,
+  knownhostscommand: `${PATH_TOKENS}fHIKt`,
+  identityfile: PATH_TOKENS,
+  certificatefile: PATH_TOKENS,
+  identityagent: PATH_TOKENS,
+  controlpath: PATH_TOKENS,
+  userknownhostsfile: PATH_TOKENS,
+};
+
+/** A percent sign that ssh reads without complaint, and stops at when it connects. */
+export function tokenFault({ keyword, value }: Directive): string | undefined {
+  const known = value.includes('%') && Object.hasOwn(TOKENS, keyword.key) ? TOKENS[keyword.key] : undefined;
+  const unknown =
+    known && value.match(/%.?/g)?.find((token) => token.length < 2 || !`%${known}`.includes(token.charAt(1)));
+  return unknown ? `${keyword.name} has no token "${unknown}"; write a percent sign as %%` : undefined;
+}

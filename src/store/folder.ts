@@ -14,3 +14,8 @@ export function sshmFolder({ env, home, platform }: Machine): string {
 export function makePrivateFolder(folder: string): void {
   mkdirSync(folder, { recursive: true, mode: 0o700 });
 }
+
+/** There only while a change is being written, or after one was interrupted. */
+export function pendingFile(folder: string): string {
+  return join(folder, 'pending.json');
+}

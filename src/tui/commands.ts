@@ -1,9 +1,12 @@
 // What each of the keymap's commands does.
+
 import { editorWith } from './editor';
 import * as browse from './features/browse';
+import { askToDelete, openMoveForm, openTagForm, togglePin, unlessReadOnly } from './features/change';
 import { pickTag, withFilter } from './features/filter';
 import { showFindings } from './features/findings';
 import { showHelp } from './features/help';
+import { openAddForm, openCloneForm, openEditForm } from './features/host-form';
 import * as row from './features/row';
 import type { Command } from './keymap';
 import { type State, type Step, withTable } from './state';
@@ -39,6 +42,22 @@ export const COMMANDS: Partial<Record<Command, (state: State) => Step>> = {
   copy_command: row.copyCommand,
   sftp: row.openSftp,
   tmux_windows: row.openWindows,
+  add: unlessReadOnly((state) => openAddForm(state)),
+  edit: unlessReadOnly(row.onHost((state, { name }) => openEditForm(state, name))),
+  clone: unlessReadOnly(row.onHost((state, { name }) => openCloneForm(state, name))),
+  move: unlessReadOnly(
+    row.onChosen((state, hosts) =>
+      openMoveForm(
+        state,
+        hosts.map(({ name }) => name),
+      ),
+    ),
+  ),
+  delete: unlessReadOnly(row.onChosen(askToDelete)),
+  tag: unlessReadOnly(row.onChosen(openTagForm)),
+  pin: unlessReadOnly(row.onChosen(togglePin)),
+  undo: unlessReadOnly((state) => [state, { kind: 'undo' }]),
+  redo: unlessReadOnly((state) => [state, { kind: 'redo' }]),
   open_editor: row.openEditor,
   findings: showFindings,
   help: showHelp,

@@ -1,5 +1,8 @@
 // What an update can ask of the world, and what the world answers with.
+
 import type { Problem } from '../config/model';
+import type { Outcome } from '../hosts/change/commit';
+import type { Intent } from '../hosts/change/intent';
 import type { History } from '../store/history';
 import type { JsonObject } from '../store/json-file';
 import type { Size, Style } from './line';
@@ -9,6 +12,8 @@ import type { Input } from './terminal/input';
 export type Effect =
   | { readonly kind: 'quit' | 'suspend' | 'redraw' }
   | { readonly kind: 'remember'; readonly facts: JsonObject }
+  | { readonly kind: 'change' | 'preview'; readonly intent: Intent }
+  | { readonly kind: 'undo' | 'redo' }
   | { readonly kind: 'connect' | 'sftp'; readonly name: string }
   | { readonly kind: 'open-editor'; readonly file: string; readonly line: number }
   | { readonly kind: 'copy'; readonly text: string; readonly what: string }
@@ -20,5 +25,7 @@ export type Action =
   | { readonly type: 'loaded'; readonly catalog: Catalog }
   | { readonly type: 'checked'; readonly findings: readonly Problem[] }
   | { readonly type: 'history'; readonly history: History }
+  | { readonly type: 'changed'; readonly outcome: Outcome; readonly isUndoable: boolean }
+  | { readonly type: 'previewed'; readonly diff: Buffer; readonly notes: readonly string[] }
   | { readonly type: 'notice'; readonly text: string; readonly style?: Style }
   | { readonly type: 'failed'; readonly message: string; readonly field?: string | undefined };

@@ -1,4 +1,5 @@
 // (state, action) → the next state and its effects. Nothing here touches the world.
+
 import { COMMANDS } from './commands';
 import { updateDialog } from './dialogs/dialog';
 import { withError } from './dialogs/form';
@@ -6,6 +7,7 @@ import { keyOf, rowsMoved } from './dialogs/keys';
 import { EDITING_KEYS, edit, editorWith, typedText } from './editor';
 import type { Action } from './effect';
 import { moveBy } from './features/browse';
+import { afterChange, showPreview } from './features/change';
 import { filterSuggestion, withFilter } from './features/filter';
 import { click, wheel } from './features/mouse';
 import { connect } from './features/row';
@@ -74,6 +76,10 @@ function onAction(state: State, action: Action): Step {
       return [{ ...state, findings: action.findings }];
     case 'history':
       return [withTable(state, relisted(state.table, { history: action.history }))];
+    case 'changed':
+      return afterChange(state, action.outcome, action.isUndoable);
+    case 'previewed':
+      return showPreview(state, action.diff, action.notes);
     case 'notice':
       return [saying(state, action.text, action.style)];
     case 'failed': {

@@ -42,7 +42,8 @@ export function viewForm(form: Form, room: Size): Content {
     const field = form.fields[at] as Field;
     const hasFocus = at === form.focus;
     const { text } = field.editor;
-    const ghost = text ? (hasFocus && suggestion?.slice(text.length)) || '' : textOf(field.placeholder, values);
+    const goesOn = hasFocus && suggestion?.toLowerCase().startsWith(text.toLowerCase());
+    const ghost = text ? (goesOn && suggestion?.slice(text.length)) || '' : textOf(field.placeholder, values);
     const typed = viewEditor(
       hasFocus ? field.editor : { ...field.editor, caret: 0 },
       room.width - labelWidth - 2,

@@ -16,7 +16,7 @@ export interface FieldSpec {
   /** Makes it a choice among these, instead of text. */
   readonly choices?: readonly string[];
   /** Whole texts that the typed one may become. */
-  suggest?(text: string): readonly string[];
+  readonly suggest?: ((text: string) => readonly string[]) | undefined;
   /** There is always an empty one below the last that is filled. */
   readonly repeats?: boolean;
   isShown?(values: Values): boolean;

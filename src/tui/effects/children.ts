@@ -1,6 +1,8 @@
 // Programs that take over the terminal, or run beside it.
+
 import { resolve } from '../../config/resolve';
 import { isNone, settingsOf, winnerOf } from '../../config/settings';
+import { requireChangeable } from '../../hosts/change/commit';
 import { requireUsableName } from '../../hosts/select';
 import { connect } from '../../ssh/connect';
 import { copyToClipboard, openEditor, openSftp, openTmuxWindows } from '../../ssh/desktop';
@@ -43,6 +45,7 @@ export async function transferFiles(world: World, name: string): Promise<void> {
 }
 
 export async function editFile(world: World, file: string, line: number): Promise<void> {
+  requireChangeable(world.workspace);
   await world.terminal.lend(async () => {
     const { code } = await openEditor(file, line);
     if (code) await holdScreen(world, 'The editor', code);

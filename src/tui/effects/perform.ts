@@ -1,5 +1,6 @@
 import { remember } from '../../store/settings';
 import type { Effect } from '../effect';
+import * as changes from './changes';
 import * as children from './children';
 import type { World } from './world';
 
@@ -13,6 +14,13 @@ export function perform(effect: Effect, world: World): unknown {
       return world.terminal.refresh();
     case 'remember':
       return remember(world.workspace.machine, effect.facts);
+    case 'change':
+      return changes.change(world, effect.intent);
+    case 'preview':
+      return changes.preview(world, effect.intent);
+    case 'undo':
+    case 'redo':
+      return changes.step(world, effect.kind);
     case 'connect':
       return children.logIn(world, effect.name);
     case 'sftp':

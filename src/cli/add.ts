@@ -1,0 +1,29 @@
+import { SshmError } from '../errors';
+import { editsFrom, withDestination } from '../hosts/change/fields';
+import { commandNames } from './arguments';
+import { type ChangeOptions, change, hasFields, requireAllowed } from './changing';
+import type { Invocation } from './invocation';
+import { isInteractive, warn } from './output';
+
+export async function run({
+  workspace,
+  args: [name, destination],
+  options,
+  program,
+}: Invocation<ChangeOptions>): Promise<number> {
+  requireAllowed(workspace, options);
+  const { file } = options;
+  if (destination === undefined && !hasFields(options)) {
+    if (!isInteractive() || options.dryRun) {
+      throw new SshmError('Say where the host is: sshm add NAME [USER@]HOSTNAME[:PORT], or pass --hostname.');
+    }
+    const [{ runForm }, { openAddForm }] = await Promise.all([import('./form'), import('../tui/features/host-form')]);
+    return runForm(workspace, (state) => openAddForm(state, name, file));
+  }
+  if (name === undefined) throw new SshmError('The new host needs a name: sshm add NAME --hostname ADDRESS.');
+  const { set, tag } = editsFrom(withDestination(options, destination), workspace.machine);
+  const code = change(workspace, { kind: 'add', host: { name, settings: set, tags: tag }, file }, options);
+  if (commandNames(program).includes(name))
+    warn(`warning: "${name}" is also a command; log in with "sshm connect ${name}".`);
+  return code;
+}

@@ -1,0 +1,89 @@
+// What the commands that change the config have in common.
+import { readSync } from 'node:fs';
+import { readable } from '../config/decode';
+import { errorCode } from '../errors';
+import { commitChange, type Outcome, requireChangeable } from '../hosts/change/commit';
+import { unifiedDiff } from '../hosts/change/diff';
+import type { FieldTexts } from '../hosts/change/fields';
+import type { Intent } from '../hosts/change/intent';
+import { planChange } from '../hosts/change/plan';
+import type { Workspace } from '../hosts/workspace';
+import { sleep } from '../store/process';
+import { printableLines } from '../text/printable';
+import { type Colour, coloured, isTerminal, print, tell, warn, write } from './output';
+
+export interface ChangeOptions extends FieldTexts {
+  readonly dryRun?: boolean;
+  readonly file?: string;
+}
+
+const FIELD_FLAGS = [
+  'hostname',
+  'user',
+  'port',
+  'identity',
+  'jump',
+  'proxyCommand',
+  'option',
+  'tag',
+  'untag',
+  'unset',
+  'rename',
+];
+
+export function hasFields(options: object): boolean {
+  return FIELD_FLAGS.some((flag) => flag in options);
+}
+
+const DIFF_COLOURS: Record<string, Colour> = { '+': 'green', '-': 'red', '@': 'cyan' };
+
+export function printDiff({ changes }: Outcome): void {
+  const diff = unifiedDiff(changes);
+  if (!isTerminal(1)) write(1, diff);
+  else {
+    const lines = diff
+      .toString('latin1')
+      .split(/\r?\n/)
+      .slice(0, -1)
+      .map((line) => printableLines(readable(line)));
+    print(
+      lines
+        .map((line) => (DIFF_COLOURS[line.charAt(0)] ? coloured(DIFF_COLOURS[line.charAt(0)] as Colour, line) : line))
+        .join('\n'),
+    );
+  }
+}
+
+export function showOutcome(outcome: Outcome, isDryRun = false): number {
+  if (isDryRun && outcome.changes.length) printDiff(outcome);
+  else tell(outcome.report);
+  outcome.notes.forEach(warn);
+  return 0;
+}
+
+/** A dry run writes nothing, so --read-only allows it. */
+export function change(workspace: Workspace, intent: Intent, { dryRun }: { dryRun?: boolean | undefined }): number {
+  return showOutcome(dryRun ? planChange(workspace, intent) : commitChange(workspace, intent), dryRun);
+}
+
+export function requireAllowed(workspace: Workspace, { dryRun }: { dryRun?: boolean | undefined }): void {
+  if (!dryRun) requireChangeable(workspace);
+}
+
+export function canAsk(): boolean {
+  return isTerminal(0) && isTerminal(2);
+}
+
+/** No is the default. */
+export function agrees(question: string): boolean {
+  write(2, `${printableLines(question)} [y/N] `);
+  const answer = Buffer.alloc(256);
+  for (;;) {
+    try {
+      return /^y(es)?$/i.test(answer.toString('utf8', 0, readSync(0, answer)).trim());
+    } catch (error) {
+      if (errorCode(error) !== 'EAGAIN') return false;
+      sleep(20);
+    }
+  }
+}

@@ -1,0 +1,91 @@
+import type { Command } from 'commander';
+import type { Define } from './define';
+
+export const repeated = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
+
+export function withDryRun(command: Command): Command {
+  return command.option('--dry-run', 'print the change as a diff and write nothing');
+}
+
+function withFields(command: Command): Command {
+  return withDryRun(command)
+    .option('--hostname <address>', 'HostName')
+    .option('--user <name>', 'User')
+    .option('--port <number>', 'Port')
+    .option('--identity <file>', 'the first IdentityFile')
+    .option('--jump <hosts>', 'ProxyJump')
+    .option('--proxy-command <command>', 'ProxyCommand')
+    .option('--tag <tag>', 'add a tag (repeats)', repeated)
+    .option('-o, --option <keyword=value>', 'any other ssh setting (repeats)', repeated);
+}
+
+export function defineChangeCommands(program: Command, define: Define): void {
+  withFields(
+    define(program, {
+      usage: 'add [name] [destination]',
+      summary: 'add a host at [USER@]HOSTNAME[:PORT]; with only a name, in a form',
+      examples: [
+        'sshm add web1 deploy@192.0.2.10:2222 --tag prod',
+        'sshm add db1 --hostname 192.0.2.20 --jump web1 --file work.conf',
+      ],
+      load: () => import('../add'),
+    }),
+  ).option('--file <file>', 'the config file to put it in; a new one is created and included');
+
+  withFields(
+    define(program, {
+      usage: 'edit <selector...>',
+      summary: "change hosts, chosen by name, 'glob*' or tag:x; with only a name, in a form",
+      examples: ['sshm edit web1 --port 2200 --rename web-1', 'sshm edit tag:prod -o ServerAliveInterval=30 --dry-run'],
+      load: () => import('../edit'),
+    }),
+  )
+    .option('--rename <name>', 'a new name; ProxyJump lines and the history follow')
+    .option('--unset <keyword>', "remove a setting from the host's own block (repeats)", repeated)
+    .option('--untag <tag>', 'remove a tag (repeats)', repeated);
+
+  withDryRun(
+    define(program, {
+      usage: 'move <selector...>',
+      summary: 'move hosts to another config file',
+      examples: ["sshm move 'web-*' --to work.conf"],
+      load: () => import('../move'),
+    }),
+  ).option('--to <file>', 'the file; a new one is created and included');
+
+  withFields(
+    define(program, {
+      usage: 'clone <host> <new-name>',
+      summary: "copy a host's own settings and tags",
+      examples: ['sshm clone web1 web2 --hostname 192.0.2.11'],
+      load: () => import('../clone'),
+    }),
+  ).option('--file <file>', 'the config file to put it in');
+
+  withDryRun(
+    define(program, {
+      usage: 'rm <selector...>',
+      summary: 'delete hosts',
+      examples: ['sshm rm web1', 'sshm rm tag:old --yes'],
+      load: () => import('../rm'),
+    }),
+  ).option('-y, --yes', 'do not ask');
+
+  withDryRun(
+    define(program, {
+      usage: 'undo',
+      summary: 'take back the last change',
+      examples: ['sshm undo', 'sshm undo --list'],
+      load: () => import('../undo'),
+    }),
+  ).option('--list', 'list the changes that can be undone and redone');
+
+  withDryRun(
+    define(program, {
+      usage: 'redo',
+      summary: 'make an undone change again',
+      examples: ['sshm redo'],
+      load: () => import('../redo'),
+    }),
+  );
+}

@@ -1,0 +1,25 @@
+import { SshmError } from '../errors';
+import { hostsGoingThrough } from '../hosts/change/remove';
+import { selectHosts } from '../hosts/select';
+import { loadConfig } from '../hosts/workspace';
+import { count, someOf } from '../text/words';
+import { agrees, canAsk, change, requireAllowed } from './changing';
+import type { Invocation } from './invocation';
+import { tell } from './output';
+
+export function run({ workspace, args, options }: Invocation<{ yes?: boolean; dryRun?: boolean }>): number {
+  requireAllowed(workspace, options);
+  const config = loadConfig(workspace);
+  const names = selectHosts(config, args);
+  if (!options.yes && !options.dryRun) {
+    const what = names.length > 1 ? `${count(names.length, 'host')} (${someOf(names, 10)})` : `${names[0]}`;
+    if (!canAsk()) throw new SshmError(`Pass --yes to delete ${what}.`);
+    const dependants = hostsGoingThrough(config, new Set(names));
+    if (dependants.length) tell(`It is the jump host of ${someOf(dependants)}.`);
+    if (!agrees(`Delete ${what}?`)) {
+      tell('Nothing was changed.');
+      return 1;
+    }
+  }
+  return change(workspace, { kind: 'remove', names }, options);
+}

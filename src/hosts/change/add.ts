@@ -1,0 +1,140 @@
+import { slotOf } from '../../config/keywords';
+import { appliesToAll, type Block, type Config, isListed, namesHost, ownBlocks, placeOf } from '../../config/model';
+import { resolve } from '../../config/resolve';
+import type { Directive, Section, SourceFile } from '../../config/scan';
+import { beatenBy, type Resolution, settingsOf } from '../../config/settings';
+import { blockIn, styleOf } from '../../config/style';
+import { collectTags, hasTag, tagLinesOf } from '../../config/tags';
+import { SshmError } from '../../errors';
+import { hostNamed } from '../host';
+import { above, indexOf, insertingAt, type Place } from './blocks';
+import type { Draft } from './draft';
+import { requireNewName } from './fields';
+import type { Edits, NewHost, Setting } from './intent';
+import { overrider, requireLive, withSettings } from './set';
+import { targetPath, withTarget } from './target';
+
+export function requireFreeName(config: Config, name: string): void {
+  requireNewName(name);
+  const [block] = ownBlocks(config, name);
+  if (block) throw new SshmError(`There is a host "${name}" already, at ${placeOf(config, block.header)}.`, 'name');
+}
+
+/** The index of the file's section that holds the block, or that includes it. */
+function indexIn(file: SourceFile, block: Block | undefined): number | undefined {
+  return block && (block.section.file === file ? indexOf(block.section) : indexIn(file, block.parent));
+}
+
+/** Above whatever in the file would override the settings, and above the defaults that the file ends with. */
+export function placeIn(
+  file: SourceFile,
+  resolution: Resolution,
+  settings: readonly Setting[],
+  preferred?: number,
+): Place {
+  const others = resolution.runs.filter(({ block }) => !namesHost(block, resolution.name));
+  const applying = new Set(others.map(({ block }) => block?.section));
+  let index = preferred ?? file.sections.length;
+  while (preferred === undefined && index > 1 && applying.has(file.sections[index - 1])) index--;
+  for (const run of others) {
+    const at = indexIn(file, run.block);
+    const alone = { ...resolution, runs: [run], undecided: undefined };
+    if (at !== undefined && at < index && settings.some((setting) => overrider(alone, setting))) index = at;
+  }
+  return { file, index };
+}
+
+/** With no file named: the given one, unless an earlier file would override the host. */
+function freePlace(file: SourceFile, resolution: Resolution, settings: readonly Setting[], preferred?: number): Place {
+  const place = placeIn(file, resolution, settings, preferred);
+  const [first] = settings.flatMap((setting) => overrider(resolution, setting) ?? []).sort((a, b) => a.at - b.at);
+  const block = first?.run.block;
+  if (!block || block.isSystem || indexIn(file, block) !== undefined) return place;
+  const { files } = resolution.config;
+  const isEarlier = file === files[0] || files.indexOf(block.section.file) < files.indexOf(file);
+  return isEarlier && first.at < resolution.finalPassFrom ? above(block.section) : place;
+}
+
+/** Without `typedFile`, the hosts go below `sibling`, or into the main file. */
+export function withHosts(
+  start: Draft,
+  hosts: readonly NewHost[],
+  typedFile: string | undefined,
+  sibling?: Section,
+): Draft {
+  if (!hosts.length) return start;
+  for (const { name } of hosts) requireFreeName(start.config, name);
+  const path =
+    typedFile === undefined ? (sibling?.file.path ?? start.config.path) : targetPath(start.config, typedFile);
+  const ready = withTarget(start, path);
+  const file = ready.file(path) as SourceFile;
+  const preferred = sibling?.file === file ? indexOf(sibling) + 1 : undefined;
+  const notes = new Set<string>();
+  const blocks = hosts.map(({ name, settings, tags }): [Place, string] => {
+    const place = (typedFile === undefined ? freePlace : placeIn)(
+      file,
+      resolve(ready.config, name),
+      settings,
+      preferred,
+    );
+    if (place.file !== file)
+      notes.add(`It is in ${ready.short(place.file.path)}, above a block there that would override it.`);
+    return [place, blockIn(styleOf(place.file, ready.config.main), name, settings, tags)];
+  });
+  const draft = ready.spliced(insertingAt(ready.config, blocks)).noting([...notes]);
+  for (const { name } of hosts) {
+    if (!isListed(draft.config, name))
+      throw new SshmError(`ssh would not find ${name} in ${draft.short(path)}.`, 'file');
+    requireLive(resolve(draft.config, name), 'file');
+  }
+  return withSettings(draft, new Map(hosts.map(({ name, settings }) => [name, settings])), true);
+}
+
+const asSetting = ({ keyword, written, value }: Directive): Setting => ({ keyword, written, value });
+
+/** The host's own lines that are in force; for a host that ssh never reaches, those that would be. */
+export function ownLines(config: Config, name: string): Directive[] {
+  const { ownRuns } = hostNamed(config, name);
+  if (ownRuns.length) {
+    const own = new Set(ownRuns.flatMap(({ directives }) => directives));
+    return settingsOf(resolve(config, name)).winners.filter((line) => own.has(line));
+  }
+  const lines: Directive[] = [];
+  for (const line of ownBlocks(config, name).flatMap(({ section }) => section.directives)) {
+    if (line.keyword.kind !== 'structure' && !beatenBy(lines, line, config)) lines.push(line);
+  }
+  return lines;
+}
+
+export function ownSettings(config: Config, name: string): Setting[] {
+  return ownLines(config, name).map(asSetting);
+}
+
+export function ownTags(config: Config, name: string): string[] {
+  return collectTags(
+    ownBlocks(config, name).flatMap(({ section }) => tagLinesOf(section)),
+    [],
+  );
+}
+
+export function withClone(draft: Draft, source: string, name: string, edits: Edits, file: string | undefined): Draft {
+  const { config } = draft;
+  const settings = ownSettings(config, source).filter(
+    ({ keyword, value }) =>
+      !edits.unset.some((each) => each.keyword.key === keyword.key && (each.value ?? value) === value),
+  );
+  for (const setting of edits.set) {
+    const { keyword, leads, replaces } = setting;
+    const at = settings.findIndex(
+      (each) =>
+        slotOf(each.keyword) === slotOf(keyword) &&
+        (!keyword.addsUp || leads || each.value === (replaces ?? setting.value)),
+    );
+    settings.splice(at < 0 ? settings.length : at, 1, setting);
+  }
+  const tags = ownTags(config, source).filter((tag) => !hasTag(edits.untag, tag) && !hasTag(edits.tag, tag));
+  const { block } = hostNamed(config, source);
+  // A file that is included for some names only may not apply to the new one.
+  const sibling = appliesToAll(block.parent) ? block.section : undefined;
+  return withHosts(draft, [{ name, settings, tags: [...tags, ...edits.tag] }], file, sibling);
+}

@@ -1,0 +1,90 @@
+// A plan is checked by reading its result as ssh will. This trusts none of the code that made the splices.
+import { existsSync } from 'node:fs';
+import { type Config, isListed, type Problem } from '../../config/model';
+import { describeProblem, keywordSuggestion, readingProblems } from '../../config/problems';
+import { isNone } from '../../config/settings';
+import { SshmError } from '../../errors';
+import { isUnknownKeywordComplaint, refusedBySsh } from '../../ssh/judge';
+import { someOf } from '../../text/words';
+import { jumpChain } from '../jumps';
+import { tagsNamed } from '../select';
+import { expandHome } from '../workspace';
+import { differences, type ValueOf } from './compare';
+import type { Setting } from './intent';
+
+/** A name for each pattern, so that the hosts that only patterns stand for are watched too. */
+function witnesses({ runs }: Config): string[] {
+  const patterns = new Set(
+    runs.flatMap(({ block }) => (block?.condition.kind === 'host' ? block.condition.patterns : [])),
+  );
+  return ['*', ...patterns].map((pattern) => pattern.replaceAll('*', 'any-name').replaceAll('?', '~'));
+}
+
+export function requireOthersUnchanged(
+  before: Config,
+  after: Config,
+  touched: ReadonlySet<string>,
+  expected?: ValueOf,
+): void {
+  const refuse = (name: string, what: string): never => {
+    throw new SshmError(`That would also change the host ${name}: ${what}. Nothing was changed.`);
+  };
+  for (const name of before.names) {
+    if (touched.has(name)) continue;
+    if (!isListed(after, name)) refuse(name, 'it would be gone');
+    const changed = differences(before, name, after, name, expected);
+    if (changed.length) refuse(name, someOf(changed));
+    const [was, is] = [tagsNamed(before, name), tagsNamed(after, name)];
+    if (was.length !== is.length || was.some((tag) => !is.includes(tag))) refuse(name, 'its tags');
+  }
+  for (const name of witnesses(before)) {
+    const changed = touched.has(name) ? [] : differences(before, name, after, name, expected);
+    if (changed.length) refuse(name.replaceAll('any-name', '*').replaceAll('~', '?'), someOf(changed));
+  }
+}
+
+function newProblems(before: Config, after: Config): Problem[] {
+  const problems = readingProblems(after).filter(({ severity }) => severity === 'error');
+  const known = new Set(problems.length ? readingProblems(before).map(({ message }) => message) : []);
+  return problems.filter(({ message }) => !known.has(message));
+}
+
+/** The installed ssh has the last word on the new lines, so a keyword that is newer than our table passes. */
+export function requireAcceptedBySsh(before: Config, after: Config, settings: readonly Setting[]): void {
+  const lineOf = ({ keyword, written }: Setting): string => `${keyword.name} ${written}`;
+  const refused = refusedBySsh(settings.map(lineOf));
+  let problems = newProblems(before, after);
+  const isAbout = ({ rule, message }: Problem, { keyword }: Setting): boolean =>
+    rule === 'unknown-keyword' && message.includes(`"${keyword.name}"`);
+  for (const setting of settings) {
+    const { keyword } = setting;
+    const complaint = refused?.get(lineOf(setting));
+    if (refused && !complaint) problems = problems.filter((problem) => !isAbout(problem, setting));
+    if (complaint && !isUnknownKeywordComplaint(complaint))
+      throw new SshmError(`ssh refuses "${lineOf(setting)}": ${complaint}.`, keyword.key);
+    if (!complaint && (refused || !problems.length)) continue;
+    const isExcused = after.files.some(({ text }) => /ignoreunknown/i.test(text)) || !complaint;
+    if (!isExcused || readingProblems(after).some((problem) => isAbout(problem, setting))) {
+      throw new SshmError(`ssh does not know the keyword "${keyword.name}".${keywordSuggestion(keyword)}`, keyword.key);
+    }
+  }
+  if (problems[0])
+    throw new SshmError(
+      `That would break the config: ${describeProblem(problems[0], after.machine.home)} Nothing was changed.`,
+    );
+}
+
+export function requireNoJumpLoop(after: Config, names: Iterable<string>): void {
+  for (const name of names) {
+    const { hops, loopsAt } = jumpChain(after, name);
+    const route = [name, ...hops.map(({ host }) => host).reverse()].join(' → ');
+    if (loopsAt) throw new SshmError(`That ProxyJump would go round in a loop: ${route}.`, 'proxyjump');
+  }
+}
+
+export function missingKeyWarnings({ machine }: Config, settings: readonly Setting[]): string[] {
+  const keys = new Set(settings.filter(({ keyword }) => keyword.key === 'identityfile').map(({ value }) => value));
+  return [...keys]
+    .filter((key) => !isNone(key) && !/[%$]/.test(key) && !existsSync(expandHome(key, machine.home)))
+    .map((key) => `warning: the key file ${key} does not exist.`);
+}

@@ -1,0 +1,41 @@
+// How a name's settings differ between two readings of the config.
+import type { Config } from '../../config/model';
+import { resolve } from '../../config/resolve';
+import type { Directive } from '../../config/scan';
+import { settingsOf } from '../../config/settings';
+import { pushTo } from '../../text/words';
+
+export type ValueOf = (line: Directive) => string;
+
+const plainValue: ValueOf = ({ value }) => value;
+
+function areSame(old: readonly Directive[], current: readonly Directive[], expected: ValueOf): boolean {
+  return (
+    old.length === current.length &&
+    old.every((line, at) => line.keyword.key === current[at]?.keyword.key && expected(line) === current[at].value)
+  );
+}
+
+/** Each as a phrase, such as `User from "ops" to "root"`. `expected` gives what an old line is meant to become. */
+export function differences(
+  before: Config,
+  name: string,
+  after: Config,
+  newName = name,
+  expected = plainValue,
+): string[] {
+  const old = settingsOf(resolve(before, name));
+  const current = settingsOf(resolve(after, newName));
+  if (areSame(old.winners, current.winners, expected) && areSame(old.doubts, current.doubts, expected)) return [];
+  const [was, is] = [old, current].map(({ winners, doubts }, side) => {
+    const values = new Map<string, string[]>();
+    const textOf = side ? plainValue : expected;
+    for (const line of winners) pushTo(values, line.keyword.name, `"${textOf(line)}"`);
+    for (const line of doubts) pushTo(values, line.keyword.name, `maybe "${textOf(line)}"`);
+    return values;
+  }) as [Map<string, string[]>, Map<string, string[]>];
+  return [...new Set([...was.keys(), ...is.keys()])].flatMap((keyword) => {
+    const [from, to] = [was, is].map((values) => values.get(keyword)?.join(', ') ?? 'unset');
+    return from === to ? [] : [`${keyword} from ${from} to ${to}`];
+  });
+}

@@ -1,0 +1,53 @@
+// What a user asks for, whichever front end it came through.
+import type { Keyword } from '../../config/keywords';
+import type { NewLine } from '../../config/style';
+
+export interface Setting extends NewLine {
+  /** As ssh reads it. */
+  readonly value: string;
+  /** For keywords that add up: it must come first, in place of the host's own first line. */
+  readonly leads?: boolean;
+  /** For keywords that add up: it takes the place of the line with this value. */
+  readonly replaces?: string;
+}
+
+export interface Removal {
+  readonly keyword: Keyword;
+  /** Only the line with this value. */
+  readonly value?: string;
+}
+
+export interface Edits {
+  readonly set: readonly Setting[];
+  readonly unset: readonly Removal[];
+  readonly tag: readonly string[];
+  readonly untag: readonly string[];
+}
+
+export const NO_EDITS: Edits = { set: [], unset: [], tag: [], untag: [] };
+
+export interface NewHost {
+  readonly name: string;
+  readonly settings: readonly Setting[];
+  readonly tags: readonly string[];
+}
+
+/** A `file` is as the user typed it. */
+export type Intent =
+  | { readonly kind: 'add'; readonly host: NewHost; readonly file?: string | undefined }
+  | {
+      readonly kind: 'edit';
+      readonly names: readonly string[];
+      readonly edits: Edits;
+      readonly rename?: string | undefined;
+      readonly file?: string | undefined;
+    }
+  | { readonly kind: 'move'; readonly names: readonly string[]; readonly file: string }
+  | {
+      readonly kind: 'clone';
+      readonly source: string;
+      readonly name: string;
+      readonly edits: Edits;
+      readonly file?: string | undefined;
+    }
+  | { readonly kind: 'remove'; readonly names: readonly string[] };

@@ -1,0 +1,163 @@
+// The folder's entry. intent → a draft, made by splices → the check → a plan; `commit.ts` then writes it.
+// A plan is a value: --dry-run, the form's preview and the journal all show the same one.
+import { type Config, isListed, ownBlocks } from '../../config/model';
+import { SshmError } from '../../errors';
+import type { FileChange } from '../../store/journal';
+import { count, someOf } from '../../text/words';
+import { requireListed } from '../select';
+import type { Workspace } from '../workspace';
+import { withClone, withHosts } from './add';
+import { missingKeyWarnings, requireAcceptedBySsh, requireNoJumpLoop, requireOthersUnchanged } from './check';
+import type { ValueOf } from './compare';
+import { Draft } from './draft';
+import type { Intent, Setting } from './intent';
+import { withHostsMoved } from './move';
+import { withoutHosts } from './remove';
+import { valueAfterRename, withHostRenamed } from './rename';
+import { withSettings } from './set';
+import { withoutTags, withTags } from './tag';
+import { targetPath } from './target';
+import { withoutSettings } from './unset';
+
+export interface Plan {
+  /** Such as `add web1`; the undo list shows it. */
+  readonly summary: string;
+  /** The same, as a sentence for when it is done. */
+  readonly report: string;
+  /** In the order in which they must be written. */
+  readonly changes: readonly FileChange[];
+  readonly notes: readonly string[];
+  readonly after: Config;
+  readonly renamed?: readonly [from: string, to: string] | undefined;
+  /** The host that was made or renamed. */
+  readonly subject?: string | undefined;
+}
+
+/** What a kind of change hands to the check. */
+interface Proposal extends Pick<Plan, 'summary' | 'report' | 'renamed' | 'subject'> {
+  readonly draft: Draft;
+  readonly touched: readonly string[];
+  readonly settings?: readonly Setting[];
+  readonly expected?: ValueOf | undefined;
+}
+
+const hostsPhrase = (names: readonly string[]): string =>
+  names.length > 3 ? count(names.length, 'host') : someOf(names);
+
+function proposeEdit(start: Draft, { names: given, edits, rename, file }: Intent & { kind: 'edit' }): Proposal {
+  const [from = ''] = given;
+  if (rename !== undefined && given.length > 1)
+    throw new SshmError(`--rename takes one host, but ${given.length} are selected.`);
+  const to = rename === from ? undefined : rename;
+  const names = to === undefined ? given : [to];
+  const chosen = new Set(names);
+  const isSet = (key: string): boolean => edits.set.some(({ keyword }) => keyword.key === key);
+  let draft = to === undefined ? start : withHostRenamed(start, from, to, isSet('hostname'));
+  if (file !== undefined) draft = withHostsMoved(draft, names, file);
+  // A line that is set anew is rewritten where it stands.
+  const removals = edits.unset.filter(({ keyword }) => keyword.addsUp || !isSet(keyword.key));
+  draft = withoutSettings(draft, chosen, removals, ({ keyword }) => isSet(keyword.key));
+  draft = withSettings(draft, new Map(names.map((name) => [name, edits.set])));
+  if (edits.tag.length) draft = withTags(draft, new Map(names.map((name) => [name, edits.tag])));
+  draft = withoutTags(draft, chosen, edits.untag);
+  const common = { draft, touched: [...given, ...names], settings: edits.set };
+  if (to === undefined)
+    return { ...common, summary: `edit ${hostsPhrase(names)}`, report: `Changed ${hostsPhrase(names)}.` };
+  const words = `${from} to ${to}`;
+  return {
+    ...common,
+    summary: `rename ${words}`,
+    report: `Renamed ${words}.`,
+    renamed: [from, to],
+    subject: to,
+    expected: valueAfterRename(from, to),
+  };
+}
+
+function propose(start: Draft, intent: Intent): Proposal {
+  const { config } = start;
+  for (const name of 'names' in intent ? intent.names : 'source' in intent ? [intent.source] : [])
+    requireListed(config, name);
+  const fileOf = (draft: Draft, name: string): string =>
+    draft.short(ownBlocks(draft.config, name).at(-1)?.header.file.path ?? '');
+  switch (intent.kind) {
+    case 'add': {
+      const { name, settings } = intent.host;
+      const draft = withHosts(start, [intent.host], intent.file);
+      return {
+        draft,
+        touched: [name],
+        settings,
+        subject: name,
+        summary: `add ${name}`,
+        report: `Added ${name} to ${fileOf(draft, name)}.`,
+      };
+    }
+    case 'clone': {
+      const { source, name, edits, file } = intent;
+      const draft = withClone(start, source, name, edits, file);
+      const report = `Cloned ${source} as ${name} in ${fileOf(draft, name)}.`;
+      return {
+        draft,
+        touched: [name],
+        settings: edits.set,
+        subject: name,
+        summary: `clone ${source} as ${name}`,
+        report,
+      };
+    }
+    case 'edit':
+      return proposeEdit(start, intent);
+    case 'move': {
+      const words = `${hostsPhrase(intent.names)} to ${start.short(targetPath(config, intent.file))}`;
+      return {
+        draft: withHostsMoved(start, intent.names, intent.file),
+        touched: intent.names,
+        summary: `move ${words}`,
+        report: `Moved ${words}.`,
+      };
+    }
+    case 'remove': {
+      const words = hostsPhrase(intent.names);
+      return {
+        draft: withoutHosts(start, new Set(intent.names)),
+        touched: intent.names,
+        summary: `delete ${words}`,
+        report: `Deleted ${words}.`,
+      };
+    }
+  }
+}
+
+/** Files that gain come first, then the main file with any new Include, then those that lose: no host is ever in none. */
+function inWritingOrder({ changes, config }: Draft): FileChange[] {
+  const rankOf = ({ path, before, after }: FileChange): number => {
+    if (path === config.main?.realPath) return 1;
+    return (after?.length ?? 0) > (before?.length ?? -1) ? 0 : 2;
+  };
+  return [...changes.values()]
+    .filter(({ before, after }) => !(before && after?.equals(before)))
+    .sort((a, b) => rankOf(a) - rankOf(b));
+}
+
+const MOST_NOTES = 8;
+
+export function planChange(workspace: Workspace, intent: Intent): Plan {
+  const start = Draft.of(workspace);
+  const { draft, touched, settings = [], expected, ...words } = propose(start, intent);
+  const after = draft.config;
+  const changes = inWritingOrder(draft);
+  if (changes.length) {
+    requireAcceptedBySsh(start.config, after, settings);
+    requireOthersUnchanged(start.config, after, new Set(touched), expected);
+    if (settings.some(({ keyword }) => keyword.key === 'proxyjump'))
+      requireNoJumpLoop(
+        after,
+        touched.filter((name) => isListed(after, name)),
+      );
+  }
+  const notes = [...new Set([...draft.notes, ...missingKeyWarnings(after, settings)])];
+  if (notes.length > MOST_NOTES)
+    notes.splice(MOST_NOTES, Infinity, `There are ${notes.length - MOST_NOTES} more notes like these.`);
+  return { ...words, report: changes.length ? words.report : 'Nothing to change.', changes, notes, after };
+}

@@ -1,0 +1,68 @@
+import { parseJumps } from '../../config/address';
+import { ownRanges } from '../../config/comments';
+import { keywordFor } from '../../config/keywords';
+import type { Block, Config } from '../../config/model';
+import type { Directive } from '../../config/scan';
+import { removingSections, removingWords } from '../../config/splice';
+import { lineIn, styleOf } from '../../config/style';
+import { someOf } from '../../text/words';
+import { valuesFor } from '../host';
+import { blocksNaming, isTheirs } from './blocks';
+import type { Draft } from './draft';
+
+/** The other hosts whose ProxyJump or ProxyCommand names one of these. */
+export function hostsGoingThrough(config: Config, names: ReadonlySet<string>): string[] {
+  if (!config.files.some(({ text }) => /proxy(jump|command)/i.test(text))) return [];
+  return config.names.filter((other) => {
+    const { proxyJump, proxyCommand } = valuesFor(config, other);
+    const hops = (proxyJump && parseJumps(proxyJump)?.map(({ host }) => host)) || proxyCommand.split(/[\s@"']/);
+    return !names.has(other) && hops.some((hop) => names.has(hop));
+  });
+}
+
+export function withoutHosts(draft: Draft, chosen: ReadonlySet<string>): Draft {
+  const { config } = draft;
+  const blocks = blocksNaming(config, chosen);
+  const whole = blocks.filter((block): boolean => isTheirs(block, chosen));
+  const shared = blocks.filter((block): boolean => !isTheirs(block, chosen));
+  // The hosts of an Include inside the block stay as they are: listed, and applying to no name.
+  const withHosts = new Set<Directive>();
+  for (const { block } of config.runs) {
+    if (block?.condition.kind !== 'host' || block.condition.names.every((name) => chosen.has(name))) continue;
+    for (let above = block.parent; above; above = above.parent) withHosts.add(above.header);
+  }
+  const keepsIncludes = ({ header }: Block): boolean => withHosts.has(header);
+  const parked = whole.filter(keepsIncludes).flatMap(({ section }) => {
+    const style = styleOf(section.file);
+    const header = lineIn(style, { keyword: keywordFor('Host'), written: '!*' }, style.header);
+    const includes = section.includes
+      .map(({ start, end }) => section.file.content.toString('latin1', start, end))
+      .join('');
+    return ownRanges(section).map((range, at, all) => ({
+      ...range,
+      file: section.file,
+      text: at === all.length - 1 ? header + includes : '',
+    }));
+  });
+  const dependants = hostsGoingThrough(config, chosen);
+  const notes = [
+    ...whole
+      .filter(keepsIncludes)
+      .map(
+        ({ header }) =>
+          `The Include inside the block at ${draft.short(header.file.path)}:${header.line} stays, under "Host !*", where it applies to no host.`,
+      ),
+    ...(dependants.length
+      ? [
+          `warning: ${someOf(dependants)} still ${dependants.length > 1 ? 'jump' : 'jumps'} through ${someOf([...chosen])}.`,
+        ]
+      : []),
+  ];
+  return draft
+    .spliced([
+      ...removingSections(whole.filter((block) => !keepsIncludes(block)).map(({ section }) => section)),
+      ...parked,
+      ...shared.flatMap(({ header }) => removingWords(header, (word) => chosen.has(word))),
+    ])
+    .noting(notes);
+}

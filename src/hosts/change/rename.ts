@@ -1,0 +1,69 @@
+import { destinationFault, formatDestination, parseDestination } from '../../config/address';
+import { quoteWord } from '../../config/line';
+import { namesHost } from '../../config/model';
+import { resolve } from '../../config/resolve';
+import type { Directive } from '../../config/scan';
+import { replacing, type Splice } from '../../config/splice';
+import { count, someOf } from '../../text/words';
+import { valuesFor } from '../host';
+import { requireFreeName } from './add';
+import { differences, type ValueOf } from './compare';
+import type { Draft } from './draft';
+import { literalSetting } from './fields';
+import { hostsGoingThrough } from './remove';
+import { withSettings } from './set';
+
+/** A line's value after the rename: only a ProxyJump that names the host differs. */
+export function valueAfterRename(from: string, to: string): ValueOf {
+  const renameHop = (hop: string): string => {
+    const parts = parseDestination(hop);
+    return parts?.host === from
+      ? (hop.startsWith('ssh://') ? 'ssh://' : '') + formatDestination({ ...parts, host: to })
+      : hop;
+  };
+  return ({ keyword, value }) =>
+    keyword.key === 'proxyjump' ? value.replace(/^\S+/, (hops) => hops.split(',').map(renameHop).join(',')) : value;
+}
+
+function renamingWords(header: Directive, from: string, to: string): Splice[] {
+  return header.parts.words
+    .filter(({ text }) => text === from || text === `!${from}`)
+    .map((word) => replacing(header.file, word, quoteWord(word.text === from ? to : `!${to}`)));
+}
+
+/** Unless `getsHostname`, the host goes on leading to the same machine, also where its name was its address. */
+export function withHostRenamed(start: Draft, from: string, to: string, getsHostname: boolean): Draft {
+  const { config } = start;
+  requireFreeName(config, to);
+  const renamed = valueAfterRename(from, to);
+  const sections = config.files.flatMap((file) => file.sections);
+  const headers = sections.flatMap(({ header }) =>
+    header?.keyword.key === 'host' && header.value.includes(from) ? [header] : [],
+  );
+  const jumps = sections.flatMap(({ directives }) => directives.filter((line) => renamed(line) !== line.value));
+  let draft = start.spliced([
+    ...headers.flatMap((header) => renamingWords(header, from, to)),
+    ...jumps.map((line) => {
+      const start = line.parts.valueStart;
+      return replacing(line.file, { start, end: start + Buffer.byteLength(line.value) }, renamed(line));
+    }),
+  ]);
+  const notes = jumps.length
+    ? [`${count(jumps.length, 'ProxyJump line')} now ${jumps.length > 1 ? 'name' : 'names'} ${to}.`]
+    : [];
+  const address = valuesFor(config, from).hostname || from;
+  const isLive = resolve(draft.config, to).runs.some(({ block }) => namesHost(block, to));
+  const losesAddress = (valuesFor(draft.config, to).hostname || to) !== address;
+  if (!getsHostname && isLive && losesAddress && !destinationFault(address)) {
+    draft = withSettings(
+      draft,
+      new Map([[to, [literalSetting('HostName', address.replaceAll('%', '%%'), config.machine)]]]),
+    );
+    notes.push(`${to} gets "HostName ${address}", so that it leads to the same machine.`);
+  }
+  const changed = differences(config, from, draft.config, to, renamed).filter((each) => !each.startsWith('HostName '));
+  if (changed.length) notes.push(`warning: other blocks match the new name, which changes ${someOf(changed)}.`);
+  const byCommand = hostsGoingThrough(draft.config, new Set([from]));
+  if (byCommand.length) notes.push(`warning: the ProxyCommand of ${someOf(byCommand)} still names ${from}.`);
+  return draft.noting(notes);
+}

@@ -1,0 +1,87 @@
+import { readable } from '../../config/decode';
+import { type Block, ownBlocks } from '../../config/model';
+import type { SourceFile } from '../../config/scan';
+import { inserting, removing, replacing, type Splice } from '../../config/splice';
+import { blockIn, styleOf, tagLineIn } from '../../config/style';
+import { fileTagLinesOf, hasTag, type TagLine, tagLinesOf } from '../../config/tags';
+import { SshmError } from '../../errors';
+import { tagsOf } from '../host';
+import { below, blocksNaming, insertingAt, type Place, separated } from './blocks';
+import type { Draft } from './draft';
+
+function appending(file: SourceFile, line: TagLine, tags: readonly string[]): Splice {
+  const list = file.text.slice(line.listStart, line.listEnd);
+  const separator = /,\S/.test(list) || file.text.slice(line.start, line.listStart).includes('purple') ? ',' : ', ';
+  const lead = list
+    ? list.endsWith(',')
+      ? separator.slice(1)
+      : separator
+    : /\s/.test(file.text.charAt(line.listStart - 1))
+      ? ''
+      : ' ';
+  return replacing(file, { start: line.listEnd, end: line.listEnd }, lead + tags.join(separator));
+}
+
+/** `wanted` has the tags to add for each host. */
+export function withTags(draft: Draft, wanted: ReadonlyMap<string, readonly string[]>): Draft {
+  const { config } = draft;
+  const splices: Splice[] = [];
+  const blocks: [Place, string][] = [];
+  const given = new Map<Block['section'], string[]>();
+  for (const [name, tags] of wanted) {
+    const own = ownBlocks(config, name);
+    const present = tagsOf(own);
+    const missing = tags.filter((tag) => !hasTag(present, tag));
+    if (!missing.length || !own[0]) continue;
+    // A shared block will do if all its hosts are to get these tags.
+    const isForAll = ({ condition }: Block): boolean =>
+      condition.kind === 'host' && condition.names.every((other) => wanted.get(other) === tags);
+    const fitting = own.filter(isForAll);
+    const block = fitting.find(({ section }) => tagLinesOf(section).length) ?? fitting[0];
+    if (!block) blocks.push([below(own[0].section), blockIn(styleOf(own[0].header.file), name, [], missing)]);
+    else given.set(block.section, [...new Set([...(given.get(block.section) ?? []), ...missing])]);
+  }
+  for (const [section, tags] of given) {
+    const { file, header } = section;
+    const line = tagLinesOf(section).at(-1);
+    splices.push(
+      line ? appending(file, line, tags) : inserting(file, header?.start ?? 0, tagLineIn(styleOf(file), tags)),
+    );
+  }
+  return draft.spliced([...insertingAt(config, blocks), ...splices]);
+}
+
+function dropping(file: SourceFile, line: TagLine, tags: readonly string[]): Splice {
+  const items = file.content.toString('latin1', line.listStart, line.listEnd).split(',');
+  const kept = items
+    .filter((item) => !hasTag(tags, readable(item).trim()))
+    .join(',')
+    .replace(/^[ \t]+|[ \t]+$/g, '');
+  return /[^, \t]/.test(kept) ? { file, start: line.listStart, end: line.listEnd, text: kept } : removing(file, line);
+}
+
+export function withoutTags(start: Draft, chosen: ReadonlySet<string>, tags: readonly string[]): Draft {
+  if (!tags.length) return start;
+  const isMeant = (line: TagLine): boolean => line.tags.some((tag) => hasTag(tags, tag));
+  for (const {
+    section: { file },
+  } of blocksNaming(start.config, chosen)) {
+    const line = fileTagLinesOf(file).find(isMeant);
+    if (!line) continue;
+    const place = `${start.short(file.path)}:${file.lineAt(line.start)}`;
+    throw new SshmError(
+      `That tag comes from the FileTags line at ${place}, for every host in the file. Edit that line, or move the host.`,
+      'tags',
+    );
+  }
+  const hasOthers = ({ condition }: Block): boolean =>
+    condition.kind === 'host' && condition.names.some((name) => !chosen.has(name));
+  const draft = separated(start, chosen, (block) => hasOthers(block) && tagLinesOf(block.section).some(isMeant));
+  return draft.spliced(
+    blocksNaming(draft.config, chosen).flatMap(({ section }) =>
+      tagLinesOf(section)
+        .filter(isMeant)
+        .map((line) => dropping(section.file, line, tags)),
+    ),
+  );
+}

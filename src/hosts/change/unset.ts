@@ -1,0 +1,46 @@
+import { type Block, lineText, placeOf } from '../../config/model';
+import { resolve } from '../../config/resolve';
+import type { Directive } from '../../config/scan';
+import { settingsOf } from '../../config/settings';
+import { removing } from '../../config/splice';
+import { SshmError } from '../../errors';
+import { blocksNaming, isTheirs, separated } from './blocks';
+import type { Draft } from './draft';
+import type { Removal } from './intent';
+
+const isMeant = (line: Directive, { keyword, value }: Removal): boolean =>
+  line.keyword.key === keyword.key && (value === undefined || line.value === value);
+
+/** Takes the lines out of the hosts' own blocks. What they then inherit is noted. */
+export function withoutSettings(
+  start: Draft,
+  chosen: ReadonlySet<string>,
+  removals: readonly Removal[],
+  isReplaced: (removal: Removal) => boolean,
+): Draft {
+  if (!removals.length) return start;
+  const linesIn = ({ section }: Block): Directive[] =>
+    section.directives.filter((line) => removals.some((each) => isMeant(line, each)));
+  const apart = separated(start, chosen, (block) => linesIn(block).length > 0);
+  const lines = blocksNaming(apart.config, chosen)
+    .filter((block) => isTheirs(block, chosen))
+    .flatMap(linesIn);
+  const draft = apart.spliced(lines.map((line) => removing(line.file, line)));
+  const notes: string[] = [];
+  for (const name of chosen) {
+    const { winners } = settingsOf(resolve(draft.config, name));
+    for (const removal of removals) {
+      const left = isReplaced(removal) ? undefined : winners.find((line) => isMeant(line, removal));
+      if (!left) continue;
+      const origin = `"${lineText(left)}" from ${placeOf(draft.config, left)}`;
+      if (!lines.some((line) => isMeant(line, removal))) {
+        throw new SshmError(
+          `${name} has no ${removal.keyword.name} of its own: it inherits ${origin}. Set another value instead.`,
+          removal.keyword.key,
+        );
+      }
+      notes.push(`${name} now inherits ${origin}.`);
+    }
+  }
+  return draft.noting(notes);
+}

@@ -1,0 +1,142 @@
+// The undo journal of one config: an index, and a file for each change. docs/files.md has the format.
+import { createHash } from 'node:crypto';
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { SshmError } from '../errors';
+import { readJsonFile } from './json-file';
+import { attempt } from './machine';
+import { landingPlace } from './write';
+
+export const JOURNAL_VERSION = 1;
+const MOST_CHANGES = 100;
+const MOST_BYTES = 64 * 1024 * 1024;
+
+/** A side is nothing where the file does not exist. */
+export interface FileChange {
+  readonly path: string;
+  readonly before: Buffer | undefined;
+  readonly after: Buffer | undefined;
+}
+
+interface Side {
+  readonly sha256: string;
+  /** The bytes between the common head and tail: deflated, in base64. */
+  readonly middle: string;
+}
+
+export interface Delta {
+  readonly path: string;
+  readonly head: number;
+  readonly tail: number;
+  readonly before: Side | null;
+  readonly after: Side | null;
+}
+
+export interface JournalEntry {
+  readonly id: number;
+  readonly summary: string;
+  readonly at: string;
+  readonly bytes: number;
+  readonly renamed?: readonly [from: string, to: string] | undefined;
+  /** Made for the change's new files, the outermost first. */
+  readonly folders: readonly string[];
+}
+
+export interface JournalIndex {
+  readonly version: number;
+  readonly entries: readonly JournalEntry[];
+  /** How many of the entries are in force; the rest can be redone. */
+  readonly done: number;
+}
+
+const sha256 = (bytes: Buffer | string): string => createHash('sha256').update(bytes).digest('hex');
+
+export function journalFolder(sshmFolder: string, configPath: string): string {
+  return join(sshmFolder, 'undo', sha256(landingPlace(configPath)).slice(0, 16));
+}
+
+export const indexFile = (journal: string): string => join(journal, 'index.json');
+export const entryFile = (journal: string, id: number): string => join(journal, `${id}.json`);
+
+export function readVersioned<T>(file: string): T | undefined {
+  const content = readJsonFile(file);
+  if (content && Number(content.version) > JOURNAL_VERSION)
+    throw new SshmError(`${file} was written by a newer sshm. Update this one.`);
+  return content as T | undefined;
+}
+
+export function readIndex(journal: string): JournalIndex {
+  const remedy = 'Remove that folder to start a new undo history.';
+  let index: JournalIndex | undefined;
+  try {
+    index = readVersioned<JournalIndex>(indexFile(journal));
+  } catch (error) {
+    throw error instanceof SshmError && !error.message.endsWith('.')
+      ? new SshmError(`${error.message}. ${remedy}`)
+      : error;
+  }
+  if (index && !(Array.isArray(index.entries) && Number.isInteger(index.done))) {
+    throw new SshmError(`${indexFile(journal)} is damaged. ${remedy}`);
+  }
+  return index ?? { version: JOURNAL_VERSION, entries: [], done: 0 };
+}
+
+export function readDeltas(journal: string, id: number): Delta[] {
+  const files = readVersioned<{ files: Delta[] }>(entryFile(journal, id))?.files;
+  if (!Array.isArray(files))
+    throw new SshmError(`The record of that change, ${entryFile(journal, id)}, is missing or damaged.`);
+  return files;
+}
+
+/** With the entry in place of all that could be redone, and without the oldest beyond the limits. */
+export function withEntry(index: JournalIndex, entry: JournalEntry): JournalIndex {
+  const entries = [...index.entries.slice(0, index.done), entry].slice(-MOST_CHANGES);
+  while (entries.length > 1 && entries.reduce((sum, { bytes }) => sum + bytes, 0) > MOST_BYTES) entries.shift();
+  return { ...index, entries, done: entries.length };
+}
+
+export function removeUnlisted(journal: string): void {
+  const kept = new Set(['index.json', ...readIndex(journal).entries.map(({ id }) => `${id}.json`)]);
+  for (const name of attempt(() => readdirSync(journal)) ?? [])
+    if (!kept.has(name)) rmSync(join(journal, name), { force: true });
+}
+
+export function deltaOf({ path, before, after }: FileChange): Delta {
+  const [a, b] = [before ?? Buffer.alloc(0), after ?? Buffer.alloc(0)];
+  const shorter = Math.min(a.length, b.length);
+  let head = 0;
+  let tail = 0;
+  while (head < shorter && a[head] === b[head]) head++;
+  while (head + tail < shorter && a[a.length - 1 - tail] === b[b.length - 1 - tail]) tail++;
+  const side = (bytes: Buffer | undefined): Side | null =>
+    bytes
+      ? { sha256: sha256(bytes), middle: deflateRawSync(bytes.subarray(head, bytes.length - tail)).toString('base64') }
+      : null;
+  return { path, head, tail, before: side(before), after: side(after) };
+}
+
+export type SideName = 'before' | 'after';
+
+export function isAt(delta: Delta, side: SideName, bytes: Buffer | undefined): boolean {
+  return (bytes && sha256(bytes)) === delta[side]?.sha256;
+}
+
+/** The change that takes a file from the delta's other side to `side`. */
+export function changeTo(delta: Delta, side: SideName, current: Buffer | undefined): FileChange {
+  const { path, head, tail } = delta;
+  const middle = delta[side]?.middle;
+  const from = current ?? Buffer.alloc(0);
+  const after =
+    middle === undefined
+      ? undefined
+      : attempt(() =>
+          Buffer.concat([
+            from.subarray(0, head),
+            inflateRawSync(Buffer.from(middle, 'base64')),
+            from.subarray(from.length - tail),
+          ]),
+        );
+  if (!isAt(delta, side, after)) throw new SshmError(`The undo journal's record of ${path} is damaged.`);
+  return { path, before: current, after };
+}

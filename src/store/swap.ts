@@ -1,0 +1,61 @@
+// Puts new bytes in the place of the user's files, in two steps: all that can run out of space, then the renames.
+import { accessSync, constants, existsSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { causeOf, SshmError } from '../errors';
+import type { FileChange } from './journal';
+import { attempt, readFile } from './machine';
+import { syncFolder, writeDurably } from './write';
+
+/** In a hidden folder: `*` skips it, and where `.*` finds it, ssh passes over folders. */
+const stagingFolder = (file: string): string => join(dirname(file), '.sshm-tmp');
+const stagedPath = (file: string): string => join(stagingFolder(file), basename(file));
+
+export function currentBytes(file: string): Buffer | undefined {
+  const read = readFile(file, Number.MAX_SAFE_INTEGER);
+  if (read.kind === 'file' || read.kind === 'missing') return read.kind === 'file' ? read.bytes : undefined;
+  throw new SshmError(`Cannot read ${file}: ${read.kind === 'unreadable' ? read.cause : 'it is not a regular file'}.`);
+}
+
+export function requireUnchanged({ path, before }: FileChange): void {
+  const now = currentBytes(path);
+  if (now && before ? !now.equals(before) : now !== before) {
+    throw new SshmError(`${path} was changed by something else meanwhile. Nothing was written; try again.`);
+  }
+}
+
+/** A rename would go through whatever the file's own mode says, and root may write anything. */
+export function requireWritable({ path, before }: FileChange): void {
+  if (!before) return;
+  const isWritable = statSync(path).mode & 0o200 && attempt(() => accessSync(path, constants.W_OK) ?? true);
+  if (!isWritable)
+    throw new SshmError(`${path} is read-only, so nothing was changed. To allow changes: chmod u+w ${path}`);
+}
+
+/** The folders that the new files need and that are not there, the outermost first. */
+export function missingFolders(changes: readonly FileChange[]): string[] {
+  const missing = new Set<string>();
+  for (const { path, after } of changes) {
+    for (let folder = dirname(path); after && !existsSync(folder); folder = dirname(folder)) missing.add(folder);
+  }
+  return [...missing].sort();
+}
+
+export function stage({ path, before, after }: FileChange): void {
+  if (!after) return;
+  try {
+    mkdirSync(stagingFolder(path), { recursive: true, mode: 0o700 });
+    writeDurably(stagedPath(path), after, before && statSync(path));
+  } catch (error) {
+    throw new SshmError(`Cannot write ${path}: ${causeOf(error)}. Nothing was changed.`);
+  }
+}
+
+export function swapIn({ path, after }: FileChange): void {
+  if (after) renameSync(stagedPath(path), path);
+  else rmSync(path, { force: true });
+  syncFolder(dirname(path));
+}
+
+export function clearStaging(file: string): void {
+  rmSync(stagingFolder(file), { recursive: true, force: true });
+}

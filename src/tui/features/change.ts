@@ -1,0 +1,126 @@
+// Changes from the table. Each becomes an intent for the same plan and commit that the command line uses.
+import { readable } from '../../config/decode';
+import { shortPath } from '../../config/model';
+import { hasTag } from '../../config/tags';
+import { SshmError } from '../../errors';
+import type { Outcome } from '../../hosts/change/commit';
+import { type Intent, NO_EDITS } from '../../hosts/change/intent';
+import { hostsGoingThrough } from '../../hosts/change/remove';
+import type { Host } from '../../hosts/host';
+import { count, someOf } from '../../text/words';
+import { attempted, type FieldSpec, formOf, type Values } from '../dialogs/form';
+import { keyFor } from '../keymap';
+import { ACCENT, BAD, BOLD, DIM, GOOD, type Line, PLAIN, WARN } from '../line';
+import { opening, refusing, type State, type Step, saying } from '../state';
+import { withCursorOn } from '../table/table';
+import { fileHint, fileSuggestions, tagEdits, tagSuggestions } from './host-fields';
+
+export function unlessReadOnly(command: (state: State) => Step): (state: State) => Step {
+  return (state) =>
+    state.readOnly ? refusing(state, 'sshm was started with --read-only, so it changes nothing.') : command(state);
+}
+
+export const hostsTitle = (names: readonly string[]): string =>
+  names.length === 1 ? `${names[0]}` : count(names.length, 'host');
+
+export function openChangeForm(
+  state: State,
+  title: string,
+  fields: FieldSpec[],
+  focus: number,
+  intentOf: (values: Values) => Intent,
+): Step {
+  const form = formOf(fields, {
+    title,
+    focus,
+    submitLabel: 'save',
+    submit: (values, current) => [current, { kind: 'change', intent: intentOf(values) }],
+    preview: (values, current) => [current, { kind: 'preview', intent: intentOf(values) }],
+  });
+  return [opening(state, form)];
+}
+
+export function openMoveForm(state: State, names: readonly string[]): Step {
+  const { config } = state.table.catalog;
+  const field = {
+    id: 'file',
+    label: 'To',
+    hint: fileHint(config),
+    suggest: (text: string) => fileSuggestions(config, text),
+  };
+  return openChangeForm(state, `Move ${hostsTitle(names)} to another file`, [field], 0, (values) => {
+    if (!values('file')) throw new SshmError('Type the name of a file, or choose one with the arrow keys.');
+    return { kind: 'move', names, file: values('file') };
+  });
+}
+
+export function openTagForm(state: State, hosts: readonly Host[]): Step {
+  const names = hosts.map(({ name }) => name);
+  const shared = hosts[0]?.tags.filter((tag) => hosts.every(({ tags }) => hasTag(tags, tag))) ?? [];
+  const field: FieldSpec = {
+    id: 'tags',
+    label: 'Tags',
+    initial: shared.map((tag) => `${tag}, `).join(''),
+    hint:
+      hosts.length > 1
+        ? 'The tags that all of them have, joined by commas. Their other tags stay.'
+        : 'Joined by commas.',
+    suggest: (text) => tagSuggestions(state.table.catalog, text),
+  };
+  return openChangeForm(state, `Tags of ${hostsTitle(names)}`, [field], 0, (values) => ({
+    kind: 'edit',
+    names,
+    edits: { ...NO_EDITS, ...tagEdits(shared, values('tags')) },
+  }));
+}
+
+export function togglePin(state: State, hosts: readonly Host[]): Step {
+  const edits = { ...NO_EDITS, [hosts.every(({ tags }) => hasTag(tags, 'pinned')) ? 'untag' : 'tag']: ['pinned'] };
+  return [state, { kind: 'change', intent: { kind: 'edit', names: hosts.map(({ name }) => name), edits } }];
+}
+
+export function askToDelete(state: State, hosts: readonly Host[]): Step {
+  const { config } = state.table.catalog;
+  const names = hosts.map(({ name }) => name);
+  const files = new Set(hosts.map(({ block }) => shortPath(block.header.file.path, config.machine.home)));
+  const dependants = hostsGoingThrough(config, new Set(names));
+  const lines: Line[] = [
+    [[someOf(names, 12), BOLD], [` in ${someOf([...files])}`]],
+    ...(dependants.length ? [[[`It is the jump host of ${someOf(dependants)}.`, WARN]] as Line] : []),
+    [[`${keyFor(state.keymap, 'undo')} undoes it.`, DIM]],
+  ];
+  const onYes = (asked: State): Step => [asked, { kind: 'change', intent: { kind: 'remove', names } }];
+  return [opening(state, { kind: 'confirm', title: `Delete ${hostsTitle(names)}?`, lines, onYes })];
+}
+
+const DIFF_STYLES: Record<string, number> = { '+': GOOD, '-': BAD, '@': ACCENT };
+
+export function showPreview(state: State, diff: Buffer, notes: readonly string[]): Step {
+  const diffLines = diff.toString('latin1').split(/\r?\n/).slice(0, -1);
+  const lines: Line[] = [
+    ...notes.map((note): Line => [[note, WARN]]),
+    ...diffLines.map(
+      (line): Line => [
+        [
+          readable(line).replaceAll('\t', '    '),
+          /^(---|\+\+\+) /.test(line) ? BOLD : (DIFF_STYLES[line.charAt(0)] ?? PLAIN),
+        ],
+      ],
+    ),
+  ];
+  const save = (closed: State): Step => {
+    const form = closed.dialogs.at(-1);
+    return form?.kind === 'form' ? attempted(closed, form, form.submit) : [closed];
+  };
+  const content = (): Line[] => (lines.length ? lines : [[['Nothing to change.']]]);
+  return [opening(state, { kind: 'pager', title: 'The change', content, exits: [['ctrl+s', 'save', save]] })];
+}
+
+export function afterChange(state: State, { report, notes, subject, changes }: Outcome, isUndoable: boolean): Step {
+  const undoHint =
+    isUndoable && changes.length && !state.isFormOnly ? ` ${keyFor(state.keymap, 'undo')} undoes it.` : '';
+  const table = subject === undefined ? state.table : withCursorOn(state.table, subject);
+  return [
+    saying({ ...state, table, dialogs: [] }, [report + undoHint, ...notes].join('\n'), notes.length ? WARN : GOOD),
+  ];
+}

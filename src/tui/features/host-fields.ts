@@ -1,0 +1,191 @@
+// The fields of the host form, and what their texts ask for.
+import { basename, dirname, join } from 'node:path';
+import { keywordFor, settingNames } from '../../config/keywords';
+import { type Config, namesHost, placeOf, shortPath } from '../../config/model';
+import type { Directive } from '../../config/scan';
+import { hasTag } from '../../config/tags';
+import {
+  distinctSettings,
+  type FieldTexts,
+  keywordNamed,
+  literalSetting,
+  optionSetting,
+  splitOption,
+  tagList,
+  withDestination,
+} from '../../hosts/change/fields';
+import type { Edits, Removal, Setting } from '../../hosts/change/intent';
+import { blockLabel, explain } from '../../hosts/explain';
+import { expandHome } from '../../hosts/workspace';
+import type { FieldSpec, Values } from '../dialogs/form';
+import { completions } from '../editor';
+import { type Catalog, tagsIn } from '../table/catalog';
+
+/** What a form starts from: a host's own lines that are in force, and its own tags. */
+export interface Own {
+  readonly lines: readonly Directive[];
+  readonly tags: readonly string[];
+}
+
+const NAMED: [keyword: string, label: string, hint: string][] = [
+  ['HostName', 'Hostname', 'The address or DNS name. user@host:port works too.'],
+  ['User', 'User', 'The account to log in as.'],
+  ['Port', 'Port', 'The port that the server listens on.'],
+  ['IdentityFile', 'Identity', 'The private key to try first, such as ~/.ssh/id_ed25519.'],
+  ['ProxyJump', 'ProxyJump', 'Hosts to go through, joined by commas; "none" turns an inherited one off.'],
+  ['ProxyCommand', 'ProxyCommand', 'A command that connects, instead of ProxyJump.'],
+  ['RemoteCommand', 'RemoteCommand', 'A command to run instead of a shell.'],
+  ['RequestTTY', 'RequestTTY', 'yes, no, force or auto.'],
+];
+
+const namedLine = ({ lines }: Own, name: string): Directive | undefined =>
+  lines.find(({ keyword }) => keyword.name === name);
+const optionLines = (own: Own): Directive[] =>
+  own.lines.filter((line) => !NAMED.some(([name]) => namedLine(own, name) === line));
+const optionText = ({ keyword, written }: Directive): string => `${keyword.name} ${written}`;
+
+function keyPaths({ machine }: Config, text: string): string[] {
+  const typed = text.includes('/') ? text : '~/.ssh/';
+  const folder = typed.slice(0, typed.lastIndexOf('/') + 1);
+  const names = machine
+    .list(expandHome(folder, machine.home))
+    .filter((name) => !/\.pub$|^(known_hosts|authorized_keys|config|\.sshm)/.test(name));
+  const paths = names
+    .sort()
+    .slice(0, 500)
+    .map((name) => {
+      const isFolder = machine.read(join(expandHome(folder, machine.home), name), 0).kind === 'folder';
+      return folder + name + (isFolder ? '/' : '');
+    });
+  return completions(text, paths);
+}
+
+export function fileSuggestions(config: Config, text: string): string[] {
+  const paths = config.files.map(({ path }) => shortPath(path, config.machine.home));
+  const holding = paths.filter((path) => path !== text && basename(path).includes(text) && !path.startsWith(text));
+  return [...completions(text, paths), ...holding.slice(0, 50)];
+}
+
+export function fileHint(config: Config): string {
+  return `A new name, such as work.conf, is created in ${shortPath(dirname(config.path), config.machine.home)} and included.`;
+}
+
+export function tagSuggestions(catalog: Catalog, text: string): string[] {
+  const given = text
+    .split(',')
+    .slice(0, -1)
+    .map((tag) => tag.trim());
+  return completions(
+    text,
+    tagsIn(catalog)
+      .map(([tag]) => tag)
+      .filter((tag) => !hasTag(given, tag)),
+    /, */,
+  );
+}
+
+function optionSuggestions(text: string): string[] {
+  const [name = '', value] = text.split(/[ =]+/);
+  if (value === undefined)
+    return text
+      ? completions(
+          text,
+          settingNames().map((each) => `${each} `),
+        )
+      : [];
+  return completions(
+    text,
+    keywordFor(name).choices.filter((choice) => choice !== 'true' && choice !== 'false'),
+    /[ =]+/,
+  );
+}
+
+export function hostFields(catalog: Catalog, own: Own, name: string, file: string): FieldSpec[] {
+  const { config } = catalog;
+  const suggestions: Record<string, FieldSpec['suggest']> = {
+    IdentityFile: (text) => keyPaths(config, text),
+    ProxyJump: (text) => completions(text, config.names, /[,@]/),
+    RequestTTY: (text) => completions(text, ['yes', 'no', 'force', 'auto']),
+  };
+  // What the host gets if the field stays empty.
+  const inherited = (keyword: string, values: Values): string => {
+    const { settings } = explain(config, values('name'));
+    const origins = settings
+      .filter(({ line }) => line.keyword.name === keyword)
+      .flatMap((setting) => [setting, ...setting.lost]);
+    const origin = origins.find(({ line, block }) => !own.lines.includes(line) && !namesHost(block, name));
+    if (origin) return `${origin.line.value}  from ${placeOf(config, origin.line)} (${blockLabel(origin.block)})`;
+    return { HostName: values('name'), User: config.machine.account().name, Port: '22' }[keyword] ?? '';
+  };
+  const named = NAMED.map(
+    ([keyword, label, hint]): FieldSpec => ({
+      id: keyword.toLowerCase(),
+      label,
+      hint,
+      initial: namedLine(own, keyword)?.value ?? '',
+      placeholder: (values) => inherited(keyword, values),
+      suggest: suggestions[keyword],
+    }),
+  );
+  const options = [...optionLines(own).map(optionText), ''].map(
+    (initial): FieldSpec => ({
+      id: 'options',
+      label: 'Options',
+      initial,
+      repeats: true,
+      hint: 'Any other ssh setting, one per line, such as: ServerAliveInterval 30',
+      suggest: optionSuggestions,
+    }),
+  );
+  return [
+    { id: 'name', label: 'Name', initial: name, hint: 'What you type after ssh, such as web1.' },
+    ...named,
+    {
+      id: 'tags',
+      label: 'Tags',
+      initial: own.tags.join(', '),
+      hint: 'Joined by commas. "pinned" sorts first; "hidden" hides the host.',
+      suggest: (text) => tagSuggestions(catalog, text),
+    },
+    ...options,
+    {
+      id: 'file',
+      label: 'File',
+      initial: file,
+      hint: fileHint(config),
+      suggest: (text) => fileSuggestions(config, text),
+    },
+  ];
+}
+
+export function tagEdits(old: readonly string[], text: string): Pick<Edits, 'tag' | 'untag'> {
+  const tags = tagList([text]);
+  return { tag: tags.filter((tag) => !hasTag(old, tag)), untag: old.filter((tag) => !hasTag(tags, tag)) };
+}
+
+/** Only what the user changed, so that an edit made elsewhere meanwhile stays. */
+export function editsIn(values: Values, own: Own, { machine }: Config): Edits {
+  const set: Setting[] = [];
+  const unset: Removal[] = [];
+  const address = /@|^[^:]*:\d+$|\]:\d+$/.test(values('hostname'))
+    ? withDestination<FieldTexts>({}, values('hostname'))
+    : {};
+  for (const [name] of NAMED) {
+    const id = name.toLowerCase();
+    const text = address[id as 'hostname' | 'user' | 'port'] ?? values(id);
+    const line = namedLine(own, name);
+    if (text === (line?.value ?? '')) continue;
+    if (text) set.push(literalSetting(name, text, machine));
+    else if (line) unset.push({ keyword: line.keyword, ...(line.keyword.addsUp && { value: line.value }) });
+  }
+  const texts = values('options').split('\n').filter(Boolean);
+  const gone = optionLines(own).filter((line) => !texts.includes(optionText(line)));
+  for (const text of texts.filter((each) => !own.lines.some((line) => optionText(line) === each))) {
+    const [name, value] = splitOption(text);
+    const at = gone.findIndex(({ keyword }) => keyword.key === keywordNamed(name).key);
+    const [replaced] = at < 0 ? [] : gone.splice(at, 1);
+    set.push({ ...optionSetting(name, value, machine), ...(replaced && { replaces: replaced.value }) });
+  }
+  unset.push(...gone.map(({ keyword, value }) => (keyword.addsUp ? { keyword, value } : { keyword })));
+  return { set: distinctSettings(set), unset, ...tagEdits(own.tags, values('tags')) };
+}
