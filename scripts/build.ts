@@ -52,7 +52,7 @@ async function main(): Promise<void> {
   if (process.argv.includes('--if-stale') && !isStale()) return;
   rmSync('dist', { recursive: true, force: true });
   const entryPoints = { sshm: 'src/main.ts', ...LARGE_LIBRARIES };
-  await bundle({ version, releaseUrl: '' }, Object.keys(LARGE_LIBRARIES), {
+  await bundle({ version, releaseUrl: '', isStandalone: false }, Object.keys(LARGE_LIBRARIES), {
     entryPoints,
     outdir: 'dist',
     banner: { js: '(function (module, exports, require) {' },

@@ -1,11 +1,6 @@
 import { builtinModules } from 'node:module';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
-
-export interface Stamp {
-  readonly version: string;
-  /** Where releases are published; empty in a build that is not a release. */
-  readonly releaseUrl: string;
-}
+import type { Stamp } from '../src/stamp';
 
 /** The libraries that are too large to read at every start, with what the source imports them as. */
 export const LARGE_LIBRARIES = { ssh2: 'ssh2', yaml: 'yaml' };

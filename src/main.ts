@@ -8,7 +8,7 @@ import { causeOf } from './errors';
 export async function run(args: readonly string[]): Promise<number> {
   let exitCode = 0;
   try {
-    const program = buildProgram((code) => {
+    const program = buildProgram(args, (code) => {
       exitCode = code;
     });
     await program.parseAsync(withConnectSpelledOut(args, program), { from: 'user' });

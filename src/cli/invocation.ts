@@ -10,6 +10,8 @@ export interface Invocation<Options = object> {
   /** The command's own and the global ones. */
   readonly options: Options;
   readonly program: Command;
+  /** Those of `args` that came after `--`. */
+  readonly afterDashes: readonly string[];
 }
 
 /** Each command's file exports this. The result is the exit code. */

@@ -10,6 +10,7 @@ import { STAMP } from '../stamp';
 import { pendingFile, sshmFolder } from '../store/folder';
 import { defineChangeCommands } from './definitions/change';
 import { type Define, type Definition, showExamples } from './definitions/define';
+import { defineReachCommands } from './definitions/reach';
 import { defineReadCommands } from './definitions/read';
 import { warn, write } from './output';
 
@@ -32,7 +33,8 @@ async function recoverIfInterrupted({ machine, readOnly }: Workspace, options: o
   }
 }
 
-export function buildProgram(onExitCode: (code: number) => void): Command {
+export function buildProgram(argv: readonly string[] = [], onExitCode?: (code: number) => void): Command {
+  const afterDashes = argv.includes('--') ? argv.slice(argv.indexOf('--') + 1) : [];
   const program = new Command('sshm')
     .description('An SSH host manager for the terminal.')
     .usage('[options] [[USER@]HOST [COMMAND...]]\n       sshm [options] <command>')
@@ -55,9 +57,16 @@ export function buildProgram(onExitCode: (code: number) => void): Command {
     showExamples(command, examples);
     return command.action(async () => {
       const options = command.optsWithGlobals<WorkspaceOptions>();
-      const invocation = { workspace: openWorkspace(options), args: command.args, options: options as never, program };
+      const invocation = {
+        workspace: openWorkspace(options),
+        args: command.args,
+        options: options as never,
+        program,
+        afterDashes,
+      };
       await recoverIfInterrupted(invocation.workspace, options);
-      onExitCode(await (await load()).run(invocation));
+      const code = await (await load()).run(invocation);
+      onExitCode?.(code);
     });
   };
   const define: Define = (parent, definition) =>
@@ -66,5 +75,6 @@ export function buildProgram(onExitCode: (code: number) => void): Command {
   bind(program, { examples: EXAMPLES, load: () => import('./browse') });
   defineReadCommands(program, define);
   defineChangeCommands(program, define);
+  defineReachCommands(program, define);
   return program;
 }

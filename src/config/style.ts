@@ -59,8 +59,8 @@ function styleFrom(file: SourceFile): Style {
     settings.length > 0 && settings.every((each) => each === form(each));
   const inFileCase = [(text: string) => text.toLowerCase(), (text: string) => text.toUpperCase()].find(isAll);
   const gaps = blocks
-    .slice(1)
-    .map((section) => isBlankLineAt(file, file.lineBefore(ownRanges(section).at(-1)?.start ?? 0)));
+    .slice(0, -1)
+    .map((section) => /(^|\n)[ \t\r]*\n/.test(file.text.slice(bodyEnd(section), section.end)));
   return {
     eol: lineEndOf(file),
     header: { ...layoutOf(headers.slice(-1), { indent: '', separator: ' ', column: 0 }), column: 0 },

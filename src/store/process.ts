@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { errorCode } from '../errors';
+import { STAMP } from '../stamp';
 import { attempt } from './machine';
 
 /** From /proc, where there is one. `state` is `T` for stopped and `Z` for ended but not collected. */
@@ -28,4 +29,9 @@ export function isRunning(identity: string): boolean {
 
 export function sleep(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+/** The program and the arguments that start this sshm again. */
+export function selfCommand(): string[] {
+  return STAMP.isStandalone ? [process.execPath] : [process.execPath, process.argv[1] as string];
 }

@@ -25,6 +25,8 @@ export interface Transaction {
   readonly record?: string;
   /** Whether a backup at this path would be read as part of the config. */
   isIncluded(path: string): boolean;
+  /** The path by which the config knows a file that may lie behind a symlink. */
+  nameOf(realPath: string): string;
 }
 
 type Pending = Pick<Transaction, 'journal' | 'entry' | 'to'>;
@@ -33,7 +35,8 @@ type Outcome = 'stands' | 'rolled-back' | 'left';
 const PATIENCE_MS = 60_000;
 const nextIndexFile = (journal: string): string => `${journals.indexFile(journal)}.next`;
 
-function settle(folder: string, { journal, entry, to }: Pending): Outcome {
+/** `notReached` are the files that are known not to have been renamed; after a crash, none are known. */
+function settle(folder: string, { journal, entry, to }: Pending, notReached: readonly string[] = []): Outcome {
   const from = to === 'after' ? 'before' : 'after';
   const deltas = journals.readDeltas(journal, entry.id);
   const files = (to === 'after' ? deltas : deltas.toReversed()).map((delta) => ({
@@ -41,7 +44,9 @@ function settle(folder: string, { journal, entry, to }: Pending): Outcome {
     bytes: currentBytes(delta.path),
   }));
   const swapped = files.filter(({ delta, bytes }) => journals.isAt(delta, to, bytes));
-  const untouched = files.filter(({ delta, bytes }) => journals.isAt(delta, from, bytes));
+  const untouched = files.filter(
+    ({ delta, bytes }) => notReached.includes(delta.path) || journals.isAt(delta, from, bytes),
+  );
   let outcome: Outcome = swapped.length === files.length ? 'stands' : 'rolled-back';
   // Rolling back around someone else's edit could take away the only copy of a host.
   if (swapped.length && swapped.length + untouched.length < files.length) outcome = 'left';
@@ -97,19 +102,21 @@ export function carryOut(folder: string, transaction: Transaction): void {
   const pending: Pending = { journal, entry, to };
   replaceFile(pendingFile(folder), JSON.stringify({ version: journals.JOURNAL_VERSION, ...pending }));
   syncFolder(folder);
+  const notReached = changes.map(({ path }) => path);
   try {
     changes.forEach(stage);
     for (const { path, before } of changes) {
-      const backup = join(folder, 'backups', `${basename(path)}.backup`);
+      const backup = join(folder, 'backups', `${basename(transaction.nameOf(path))}.backup`);
       if (before && !transaction.isIncluded(backup)) replaceFile(backup, before);
     }
     writeDurably(nextIndexFile(journal), JSON.stringify(transaction.nextIndex, null, 2));
     for (const change of changes) {
       requireUnchanged(change);
       swapIn(change);
+      notReached.shift();
     }
   } catch (error) {
-    attempt(() => settle(folder, pending));
+    attempt(() => settle(folder, pending, notReached));
     throw error;
   }
   // The change is made; whatever of the tidying fails, the next run does.

@@ -1,6 +1,7 @@
 // The folder's entry, and its one loop:
 //   bytes → input (terminal/) → a command (keymap) → update(state, action) → a new state and effects
 //   state → view → lines → blessed;   effects (effects/) → the world → more actions
+
 import { readingProblems } from '../config/problems';
 import { readConfig } from '../config/read';
 import { causeOf, SshmError } from '../errors';
@@ -10,6 +11,7 @@ import { readHistory } from '../store/history';
 import { readUserSettings, recall } from '../store/settings';
 import type { Action } from './effect';
 import { perform } from './effects/perform';
+import { listTunnels } from './effects/reach';
 import { FolderWatcher } from './effects/watch';
 import type { World } from './effects/world';
 import { initialState, type Surroundings } from './initial';
@@ -49,6 +51,7 @@ class App implements World {
     setImmediate(() => {
       this.reload();
       this.check();
+      listTunnels(this).catch(() => {});
     });
   }
 

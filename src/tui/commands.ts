@@ -7,19 +7,22 @@ import { pickTag, withFilter } from './features/filter';
 import { showFindings } from './features/findings';
 import { showHelp } from './features/help';
 import { openAddForm, openCloneForm, openEditForm } from './features/host-form';
+import { cancelPing, openRunForm, ping } from './features/reach';
 import * as row from './features/row';
+import { openForwardForm, showTunnels } from './features/tunnels';
 import type { Command } from './keymap';
 import { type State, type Step, withTable } from './state';
 
 function back(state: State): Step {
   const { table } = state;
+  if (state.pinging) return cancelPing(state);
   if (table.marks.size || table.filter.text) {
     return [withFilter(withTable(state, { ...table, marks: new Set() }), editorWith(''))];
   }
   return state.keymap.escQuits ? [state, { kind: 'quit' }] : [state];
 }
 
-export const COMMANDS: Partial<Record<Command, (state: State) => Step>> = {
+export const COMMANDS: Record<Command, (state: State) => Step> = {
   up: (state) => browse.moveBy(state, -1),
   down: (state) => browse.moveBy(state, 1),
   page_up: (state) => browse.moveByPages(state, -1),
@@ -39,6 +42,10 @@ export const COMMANDS: Partial<Record<Command, (state: State) => Step>> = {
   mark_all: browse.markAll,
   connect: row.connect,
   details: row.showDetails,
+  ping,
+  run: row.onChosen(openRunForm),
+  forward: row.onHost(openForwardForm),
+  tunnels: showTunnels,
   copy_command: row.copyCommand,
   sftp: row.openSftp,
   tmux_windows: row.openWindows,

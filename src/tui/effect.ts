@@ -3,8 +3,12 @@
 import type { Problem } from '../config/model';
 import type { Outcome } from '../hosts/change/commit';
 import type { Intent } from '../hosts/change/intent';
+import type { ExecResult } from '../ssh/exec';
+import type { Forward } from '../ssh/forward';
+import type { PingResult } from '../ssh/ping/ping';
 import type { History } from '../store/history';
 import type { JsonObject } from '../store/json-file';
+import type { TunnelRecord } from '../store/tunnels';
 import type { Size, Style } from './line';
 import type { Catalog } from './table/catalog';
 import type { Input } from './terminal/input';
@@ -14,6 +18,12 @@ export type Effect =
   | { readonly kind: 'remember'; readonly facts: JsonObject }
   | { readonly kind: 'change' | 'preview'; readonly intent: Intent }
   | { readonly kind: 'undo' | 'redo' }
+  | { readonly kind: 'ping'; readonly names: readonly string[] }
+  | { readonly kind: 'run'; readonly names: readonly string[]; readonly command: string }
+  | { readonly kind: 'cancel'; readonly job: 'ping' | 'run' }
+  | { readonly kind: 'list-tunnels' }
+  | { readonly kind: 'start-tunnel'; readonly name: string; readonly forward: Forward; readonly isSaved: boolean }
+  | { readonly kind: 'stop-tunnel'; readonly tunnel: TunnelRecord }
   | { readonly kind: 'connect' | 'sftp'; readonly name: string }
   | { readonly kind: 'open-editor'; readonly file: string; readonly line: number }
   | { readonly kind: 'copy'; readonly text: string; readonly what: string }
@@ -25,6 +35,11 @@ export type Action =
   | { readonly type: 'loaded'; readonly catalog: Catalog }
   | { readonly type: 'checked'; readonly findings: readonly Problem[] }
   | { readonly type: 'history'; readonly history: History }
+  | { readonly type: 'pinged'; readonly results: readonly PingResult[]; readonly isLast: boolean }
+  | { readonly type: 'ran'; readonly results: readonly ExecResult[] }
+  | { readonly type: 'tunnels'; readonly tunnels: readonly TunnelRecord[] }
+  | { readonly type: 'tunnel-started'; readonly text: string }
+  | { readonly type: 'newer-release'; readonly version: string }
   | { readonly type: 'changed'; readonly outcome: Outcome; readonly isUndoable: boolean }
   | { readonly type: 'previewed'; readonly diff: Buffer; readonly notes: readonly string[] }
   | { readonly type: 'notice'; readonly text: string; readonly style?: Style }

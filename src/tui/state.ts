@@ -1,4 +1,7 @@
 import type { Problem } from '../config/model';
+import type { ExecResult } from '../ssh/exec';
+import type { Verdict } from '../ssh/ping/verdict';
+import type { TunnelRecord } from '../store/tunnels';
 import type { Dialog } from './dialogs/dialog';
 import type { Effect } from './effect';
 import type { Keymap } from './keymap';
@@ -18,6 +21,15 @@ export interface State {
   /** Shown until the next key. */
   readonly notice: { readonly text: string; readonly style: Style } | undefined;
   readonly findings: readonly Problem[];
+  readonly pings: ReadonlyMap<string, Verdict | 'waiting'>;
+  readonly pinging: { readonly names: readonly string[]; readonly done: number } | undefined;
+  /** The last command that was run on hosts. */
+  readonly running:
+    | { readonly command: string; readonly names: readonly string[]; readonly results: ReadonlyMap<string, ExecResult> }
+    | undefined;
+  readonly tunnels: readonly TunnelRecord[];
+  /** The version of a newer release. */
+  readonly newerVersion: string | undefined;
   readonly lastClick: { readonly row: number; readonly at: number } | undefined;
   /** Opened for one form, from the command line: it ends when that form closes. */
   readonly isFormOnly: boolean;

@@ -10,7 +10,9 @@ import { moveBy } from './features/browse';
 import { afterChange, showPreview } from './features/change';
 import { filterSuggestion, withFilter } from './features/filter';
 import { click, wheel } from './features/mouse';
+import { cancelPing, withPingResults, withRunResults } from './features/reach';
 import { connect } from './features/row';
+import { afterTunnelStart } from './features/tunnels';
 import { scrolledTo } from './line';
 import { refusing, type State, type Step, saying, withTable, withTopDialog } from './state';
 import { layoutOf } from './table/layout';
@@ -52,13 +54,14 @@ function onInput(state: State, input: Input): Step {
   }
   const isEverywhere = (command === 'suspend' || command === 'redraw') && !typedText(key);
   if (dialog && !isEverywhere) return updateDialog(state, dialog, input);
+  if (state.pinging && key === 'ctrl+c') return cancelPing(state);
   if (input.type === 'click') return click(state, input);
   if (input.type === 'wheel') return wheel(state, input.rows);
   // Pasted text is never run as keys.
   if (input.type === 'paste') return inFilter({ ...state, focus: 'filter' }, input) ?? [state];
   const typed = state.focus === 'table' || dialog ? undefined : inFilter(state, input);
   const isHeard = state.focus === 'table' || isEverywhere || command === 'quit';
-  return typed ?? (command && isHeard && COMMANDS[command] ? COMMANDS[command](state) : [state]);
+  return typed ?? (command && isHeard ? COMMANDS[command](state) : [state]);
 }
 
 function onAction(state: State, action: Action): Step {
@@ -80,12 +83,22 @@ function onAction(state: State, action: Action): Step {
       return afterChange(state, action.outcome, action.isUndoable);
     case 'previewed':
       return showPreview(state, action.diff, action.notes);
+    case 'pinged':
+      return [withPingResults(state, action.results, action.isLast)];
+    case 'ran':
+      return [withRunResults(state, action.results)];
+    case 'tunnels':
+      return [{ ...state, tunnels: action.tunnels }];
+    case 'tunnel-started':
+      return [afterTunnelStart(state, action.text)];
+    case 'newer-release':
+      return [{ ...state, newerVersion: action.version }];
     case 'notice':
       return [saying(state, action.text, action.style)];
     case 'failed': {
       const form = state.dialogs.at(-1);
       if (form?.kind !== 'form') return refusing(state, action.message);
-      return [withTopDialog(state, withError(form, action.message, action.field))];
+      return [withTopDialog({ ...state, notice: undefined }, withError(form, action.message, action.field))];
     }
   }
 }

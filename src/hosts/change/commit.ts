@@ -15,20 +15,19 @@ import { type Plan, planChange } from './plan';
 
 export type Outcome = Pick<Plan, 'report' | 'changes' | 'notes' | 'subject'>;
 
+type Step = Omit<Transaction, 'isIncluded' | 'nameOf' | 'journal'>;
+
 export function requireChangeable({ readOnly }: Pick<Workspace, 'readOnly'>): void {
   if (readOnly) throw new SshmError('sshm was started with --read-only, so it changes nothing.');
 }
 
 const journalOf = ({ machine, path }: Workspace): string => journals.journalFolder(sshmFolder(machine), path);
 
-function write(
-  workspace: Workspace,
-  config: Config | undefined,
-  transaction: Omit<Transaction, 'isIncluded' | 'journal'>,
-): string[] {
+function write(workspace: Workspace, config: Config | undefined, transaction: Step): string[] {
   const isIncluded = (file: string): boolean =>
     config?.includes.some(({ pattern }) => globCovers(pattern, file)) ?? false;
-  carryOut(sshmFolder(workspace.machine), { ...transaction, journal: journalOf(workspace), isIncluded });
+  const nameOf = (real: string): string => config?.files.find(({ realPath }) => realPath === real)?.path ?? real;
+  carryOut(sshmFolder(workspace.machine), { ...transaction, journal: journalOf(workspace), isIncluded, nameOf });
   const [from, to] =
     (transaction.to === 'after' ? transaction.entry.renamed : transaction.entry.renamed?.toReversed()) ?? [];
   const warning = from && to && renameInHistory(workspace.machine, from, to);
@@ -77,10 +76,7 @@ export function readJournal(workspace: Workspace): journals.JournalIndex {
   return journals.readIndex(journalOf(workspace));
 }
 
-export function planStep(
-  workspace: Workspace,
-  direction: Direction,
-): Outcome & Omit<Transaction, 'isIncluded' | 'journal'> {
+export function planStep(workspace: Workspace, direction: Direction): Outcome & Step {
   const index = readJournal(workspace);
   const isUndo = direction === 'undo';
   const entry = index.entries[isUndo ? index.done - 1 : index.done];

@@ -1,15 +1,17 @@
 // The file that --file or --to names: found, or made and included.
+
 import path from 'node:path';
 import { isGlob } from '../../config/glob';
 import { keywordFor } from '../../config/keywords';
 import { quoteWord } from '../../config/line';
-import { appliesToAll, type Config } from '../../config/model';
+import { appliesToAll, type Config, isListed } from '../../config/model';
 import { readingProblems } from '../../config/problems';
 import { LIMITS } from '../../config/read';
 import type { Section, SourceFile } from '../../config/scan';
 import { inserting, type Splice } from '../../config/splice';
 import { insertingBlocks, lineIn, offsetBefore, styleOf } from '../../config/style';
 import { SshmError } from '../../errors';
+import { someOf } from '../../text/words';
 import { expandHome } from '../workspace';
 import { insertingAt, type Place } from './blocks';
 import type { Draft } from './draft';
@@ -75,5 +77,6 @@ export function withTarget(start: Draft, file: string, place?: Place): Draft {
       `${draft.short(file)} is not a sound ssh config (line ${fault.line}), so it was not included.`,
       'file',
     );
-  return draft;
+  const brought = draft.config.names.filter((name) => !isListed(start.config, name));
+  return draft.noting(brought.length ? [`That also brings in the hosts that it holds: ${someOf(brought)}.`] : []);
 }

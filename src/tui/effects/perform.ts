@@ -2,6 +2,7 @@ import { remember } from '../../store/settings';
 import type { Effect } from '../effect';
 import * as changes from './changes';
 import * as children from './children';
+import * as reach from './reach';
 import type { World } from './world';
 
 export function perform(effect: Effect, world: World): unknown {
@@ -21,6 +22,18 @@ export function perform(effect: Effect, world: World): unknown {
     case 'undo':
     case 'redo':
       return changes.step(world, effect.kind);
+    case 'ping':
+      return reach.ping(world, effect.names);
+    case 'run':
+      return reach.run(world, effect.names, effect.command);
+    case 'cancel':
+      return reach.cancel(effect.job);
+    case 'list-tunnels':
+      return reach.listTunnels(world);
+    case 'start-tunnel':
+      return reach.openTunnel(world, effect.name, effect.forward, effect.isSaved);
+    case 'stop-tunnel':
+      return reach.closeTunnel(world, effect.tunnel);
     case 'connect':
       return children.logIn(world, effect.name);
     case 'sftp':

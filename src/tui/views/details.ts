@@ -1,18 +1,30 @@
 // All about one host: in the pane beside the table, and under `i`.
+
 import { basename } from 'node:path';
 import { formatDestination } from '../../config/address';
 import { leadComments } from '../../config/comments';
 import { placeOf } from '../../config/model';
 import { blockLabel, explain, type Origin } from '../../hosts/explain';
 import type { Host } from '../../hosts/host';
+import { describeTunnel } from '../../ssh/forward';
 import { padded } from '../../text/width';
 import { ago, count } from '../../text/words';
 import { ACCENT, BAD, DIM, type Line, lineWidth, type Span, spaces, WARN } from '../line';
 import type { State } from '../state';
+import { statusLine } from './status';
 
 function facts(state: State, host: Host): Line[] {
   const logins = state.table.history.get(host.name);
   const lines: (Line | false | undefined)[] = [
+    statusLine(state, host),
+    ...state.tunnels
+      .filter((tunnel) => tunnel.host === host.name)
+      .map(
+        (tunnel): Line => [
+          ['tunnel ', DIM],
+          [describeTunnel(tunnel, state.table.catalog.config.machine), ACCENT],
+        ],
+      ),
     host.tags.length > 0 && [['tags ', DIM], [host.tags.join(', ')]],
     [[logins?.last ? `${count(logins.count, 'login')}, the last ${ago(logins.last, state.now)}` : 'no login yet', DIM]],
   ];

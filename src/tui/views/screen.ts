@@ -16,7 +16,7 @@ import { hintLine } from './hints';
 import { activeRow, headingsLine, rowLines } from './rows';
 
 function header(state: State): Line {
-  const { table, findings, keymap, readOnly, size } = state;
+  const { table, findings, keymap, readOnly, size, pinging, tunnels, newerVersion } = state;
   const { entries, hiddenCount } = table.catalog;
   const total = entries.length - (table.showsHidden ? 0 : hiddenCount);
   const errors = findings.filter(({ severity }) => severity === 'error').length;
@@ -24,11 +24,14 @@ function header(state: State): Line {
   const parts: (Span | false)[] = [
     [table.terms.length ? `${table.listed.length} of ${count(total, 'host')}` : count(total, 'host')],
     table.marks.size > 0 && [`${table.marks.size} marked`, ACCENT + BOLD],
+    pinging !== undefined && [`pinging ${pinging.done}/${pinging.names.length}`, ACCENT],
     findings.length > 0 && [
       `${errors && errors < findings.length ? count(findings.length, 'problem') : problems} (${keyFor(keymap, 'findings')})`,
       errors ? BAD : WARN,
     ],
+    tunnels.length > 0 && [`${count(tunnels.length, 'tunnel')} (${keyFor(keymap, 'tunnels')})`],
     readOnly && ['read-only', WARN],
+    newerVersion !== undefined && [`${newerVersion} is out: sshm update`, ACCENT],
     hiddenCount > 0 && [table.showsHidden ? 'with hidden' : `${hiddenCount} hidden`, DIM],
   ];
   const left = parts.filter((part) => part !== false).flatMap((part, at): Span[] => [[at ? ' · ' : '  ', DIM], part]);
@@ -71,6 +74,7 @@ function footer(state: State): Line {
   if (!table.rows.length) hints = table.filter.text ? [hint('back', 'clear'), hint('filter')] : changes('add');
   if (table.marks.size)
     hints = [hint('ping'), hint('run'), ...changes('tag', 'move', 'delete'), hint('back', 'unmark')];
+  if (state.pinging) hints = [hint('back', 'cancel ping'), hint('connect'), hint('filter')];
   return hintLine([...hints, hint('help'), hint('quit')], size.width, 2);
 }
 

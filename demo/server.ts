@@ -1,0 +1,79 @@
+// A toy ssh server: it lets anyone in, runs nothing, and forwards only to the demo's other servers.
+import { connect, type Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { type Connection, Server, type Session } from 'ssh2';
+
+const COMMANDS: Record<string, (name: string) => string> = {
+  hostname: (name) => name,
+  uptime: (name) => `up ${name.length * 7} days, load average: 0.${name.length}1, 0.20, 0.15`,
+  date: () => new Date().toUTCString(),
+};
+
+function answer(name: string, line: string): [text: string, exitCode: number] {
+  const [command = '', ...words] = line.trim().split(/\s+/);
+  if (command === 'echo') return [words.join(' '), 0];
+  if (Object.hasOwn(COMMANDS, command)) return [COMMANDS[command]?.(name) ?? '', 0];
+  return [`This demo host knows only ${Object.keys(COMMANDS).join(', ')}, echo and exit.`, 127];
+}
+
+function runShell(name: string, terminal: Duplex, leave: () => void): void {
+  let line = '';
+  terminal.write(`Welcome to ${name}, a demo host. Type exit to go back.\r\n${name}$ `);
+  terminal.on('data', (bytes: Buffer) => {
+    for (const char of bytes.toString()) {
+      if (char === '\x04' || (/[\r\n]/.test(char) && line.trim() === 'exit')) return leave();
+      if (/[\r\n\x03]/.test(char)) {
+        terminal.write(`\r\n${line.trim() && char !== '\x03' ? `${answer(name, line)[0]}\r\n` : ''}${name}$ `);
+        line = '';
+      } else if (char === '\x7f' && line) {
+        line = line.slice(0, -1);
+        terminal.write('\b \b');
+      } else if (char >= ' ' && char !== '\x7f') {
+        line += char;
+        terminal.write(char);
+      }
+    }
+  });
+}
+
+function serveSession(name: string, session: Session): void {
+  session.on('pty', (accept) => accept?.());
+  session.on('shell', (accept) => {
+    const channel = accept();
+    runShell(name, channel, () => {
+      channel.write('\r\n');
+      channel.exit(0);
+      channel.end();
+    });
+  });
+  session.on('exec', (accept, _, { command }) => {
+    const channel = accept();
+    const [text, exitCode] = answer(name, command);
+    channel.write(`${text}\n`);
+    channel.exit(exitCode);
+    channel.end();
+  });
+}
+
+/** Gives a handler for accepted sockets. */
+export function toyServer(
+  name: string,
+  hostKey: Buffer,
+  mayReach: (port: number) => boolean = () => false,
+): (socket: Socket) => void {
+  const server = new Server({ hostKeys: [hostKey], ident: 'sshm_demo' }, (client: Connection) => {
+    client.on('error', () => {});
+    client.on('authentication', (attempt) => attempt.accept());
+    client.on('session', (accept) => serveSession(name, accept()));
+    client.on('tcpip', (accept, reject, { destPort }) => {
+      if (!mayReach(destPort)) return reject();
+      const socket = connect({ port: destPort, host: '127.0.0.1', noDelay: true }, () => {
+        const channel = accept();
+        socket.pipe(channel).pipe(socket);
+        socket.removeAllListeners('error').on('error', () => channel.close());
+      });
+      socket.on('error', () => reject());
+    });
+  });
+  return (socket) => server.injectSocket(socket.setNoDelay());
+}

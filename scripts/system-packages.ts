@@ -1,0 +1,51 @@
+// The programs that the tests and the benchmark run against, from the system's package manager.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { findProgram } from '../src/store/machine';
+
+type Manager = 'apt-get' | 'dnf' | 'apk' | 'pacman' | 'brew';
+
+const INSTALL: Record<Manager, string[]> = {
+  'apt-get': ['install', '-y', '--no-install-recommends'],
+  dnf: ['install', '-y'],
+  apk: ['add'],
+  pacman: ['-S', '--noconfirm', '--needed'],
+  brew: ['install'],
+};
+
+/** By program; where a manager is not named, the first name holds. */
+const PACKAGES: Record<string, [string, Partial<Record<Manager, string>>?]> = {
+  sshd: ['openssh-server', { pacman: 'openssh', brew: 'openssh' }],
+  'ssh-agent': ['openssh-client', { dnf: 'openssh-clients', pacman: 'openssh', brew: 'openssh' }],
+  'ansible-inventory': ['ansible-core', { brew: 'ansible' }],
+  'parallel-ssh': ['pssh'],
+  man: ['man-db'],
+  ps: ['procps'],
+  time: ['time'],
+};
+
+const isThere = (program: string): boolean => Boolean(findProgram(program)) || existsSync(`/usr/sbin/${program}`);
+
+/** Installs what is missing where it may; otherwise prints the line to run, and exits. */
+export function requirePrograms(programs: readonly string[]): void {
+  const missing = programs.filter((program) => !isThere(program));
+  if (!missing.length) return;
+  const manager = (Object.keys(INSTALL) as Manager[]).find(isThere);
+  const names = missing.map(
+    (program) => (manager && PACKAGES[program]?.[1]?.[manager]) ?? PACKAGES[program]?.[0] ?? program,
+  );
+  const needsSudo = manager !== 'brew' && process.getuid?.() !== 0;
+  const install = manager ? [manager, ...INSTALL[manager], ...new Set(names)] : [];
+  if (manager && (!needsSudo || spawnSync('sudo', ['-n', 'true']).status === 0)) {
+    const run = (command: string[]): void => {
+      const [program = '', ...args] = needsSudo ? ['sudo', '-n', ...command] : command;
+      spawnSync(program, args, { stdio: ['ignore', 2, 2], env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } });
+    };
+    if (manager === 'apt-get') run(['apt-get', 'update']);
+    run(install);
+  }
+  if (missing.every(isThere)) return;
+  const line = manager ? `Run: ${needsSudo ? 'sudo ' : ''}${install.join(' ')}` : 'Install them, and run this again.';
+  console.error(`This needs ${missing.join(', ')}. ${line}`);
+  process.exit(1);
+}

@@ -1,0 +1,63 @@
+import { SshmError } from '../errors';
+import { isHidden } from '../hosts/host';
+import { selectHosts, tagsNamed } from '../hosts/select';
+import { type PingResult, pingHosts } from '../ssh/ping/ping';
+import { describePing, type PingStatus, pingSummary } from '../ssh/ping/verdict';
+import { printable } from '../text/printable';
+import { padded, widthOf } from '../text/width';
+import { cancelOnSignals } from './cancel';
+import { type Invocation, loadAndWarn } from './invocation';
+import { type Colour, coloured, isTerminal, print, printJson, tell, write } from './output';
+
+const COLOURS: Record<PingStatus, Colour> = {
+  online: 'green',
+  offline: 'red',
+  'key-changed': 'red',
+  'not-ssh': 'magenta',
+  unknown: 'magenta',
+};
+
+function record({ name, status, latencyMs, banner, detail }: PingResult): object {
+  return {
+    name,
+    status,
+    latency_ms: latencyMs === undefined ? null : Math.round(latencyMs * 10) / 10,
+    banner: banner ?? null,
+    detail,
+  };
+}
+
+export async function run({
+  workspace,
+  args,
+  options,
+}: Invocation<{ timeout: number; format: string }>): Promise<number> {
+  const config = loadAndWarn(workspace);
+  const names = args.length
+    ? selectHosts(config, args)
+    : config.names.filter((name) => !isHidden({ tags: tagsNamed(config, name) }));
+  if (!names.length) throw new SshmError('There is no host to ping.');
+  const width = names.reduce((widest, name) => Math.min(40, Math.max(widest, widthOf(printable(name)))), 0);
+  const results = new Map<string, PingResult>();
+  const showsProgress = isTerminal(2);
+  const progress = (text: string): unknown => showsProgress && write(2, `\r\x1b[K${text}`);
+  const signal = cancelOnSignals();
+  progress(`0 of ${names.length}`);
+  await pingHosts(config, names, {
+    timeoutMs: options.timeout * 1000,
+    signal,
+    onResult(result) {
+      results.set(result.name, result);
+      progress('');
+      const status = coloured(COLOURS[result.status], result.status.padEnd(11));
+      if (options.format !== 'json')
+        print(`${padded(printable(result.name), width)}  ${status}  ${printable(describePing(result))}`);
+      progress(`${results.size} of ${names.length}`);
+    },
+  });
+  progress('');
+  const all = names.map((name): PingResult => results.get(name) ?? { name, status: 'unknown', detail: 'cancelled' });
+  if (options.format === 'json') printJson(all.map(record));
+  else tell(`${signal.aborted ? 'Cancelled. ' : ''}${pingSummary([...results.values()])}`);
+  return signal.aborted ? signal.reason : all.every(({ status }) => status === 'online') ? 0 : 1;
+}

@@ -1,0 +1,70 @@
+import { causeOf, SshmError } from '../errors';
+import { savingForwards } from '../hosts/change/forwards';
+import { planChange } from '../hosts/change/plan';
+import { requireConnectable } from '../hosts/select';
+import { loadConfig } from '../hosts/workspace';
+import { attach } from '../ssh/attach';
+import { optionArgs, sshArgs } from '../ssh/command';
+import { describeTunnel, forwardFlags, parseForward, savedForwards } from '../ssh/forward';
+import { startTunnel, stopTunnel, tunnelEnd } from '../ssh/tunnel';
+import { printable } from '../text/printable';
+import { cancelOnSignals } from './cancel';
+import { canAsk, change, requireAllowed } from './changing';
+import type { Invocation } from './invocation';
+import { print, tell, warn } from './output';
+
+interface Options {
+  readonly L?: readonly string[];
+  readonly R?: readonly string[];
+  readonly D?: readonly string[];
+  readonly background?: boolean;
+  readonly save?: boolean;
+  readonly dryRun?: boolean;
+}
+
+export async function run({ workspace, args: [name = ''], options }: Invocation<Options>): Promise<number> {
+  const { machine } = workspace;
+  const config = loadConfig(workspace);
+  requireConnectable(config, name);
+  const given = (
+    [
+      ['local', options.L],
+      ['remote', options.R],
+      ['dynamic', options.D],
+    ] as const
+  ).flatMap(([type, specs = []]) => specs.map((spec) => parseForward(type, spec, machine)));
+  const forwards = given.length ? given : savedForwards(config, name);
+  if (!forwards.length) throw new SshmError(`${name} has no forward in its config. Pass -L, -R or -D.`);
+  const saving = options.save ? savingForwards(name, given, machine) : undefined;
+  if (options.dryRun && !saving) throw new SshmError('--dry-run shows what --save would write; pass both.');
+  if (saving) {
+    requireAllowed(workspace, options);
+    if (options.dryRun) return change(workspace, saving, options);
+    // Tried first and written last: a forward that does not work is not saved.
+    planChange(workspace, saving);
+  }
+  if (machine.platform === 'win32' && !options.background) {
+    if (saving) change(workspace, saving, options);
+    const flags = ['-N', ...optionArgs({ ExitOnForwardFailure: 'yes' }), ...(saving ? [] : forwardFlags(given))];
+    return (await attach('ssh', sshArgs(config, flags, name))).code;
+  }
+  const signal = cancelOnSignals();
+  const leaveAtOnce = (): never => process.exit(signal.reason);
+  signal.addEventListener('abort', leaveAtOnce);
+  const tunnel = await startTunnel(config, name, forwards, canAsk() ? (login) => login() : undefined);
+  signal.removeEventListener('abort', leaveAtOnce);
+  let code = 0;
+  try {
+    if (saving) change(workspace, saving, options);
+  } catch (error) {
+    warn(`The tunnel runs, but was not saved. ${causeOf(error)}`);
+    code = 1;
+  }
+  print(printable(`Started tunnel ${tunnel.id} through ${name}: ${describeTunnel(tunnel, machine)}`));
+  tell(options.background ? `"sshm tunnel stop ${tunnel.id}" stops it.` : 'Ctrl+C stops it.');
+  if (options.background) return code;
+  await Promise.race([tunnelEnd(tunnel), new Promise((cancelled) => signal.addEventListener('abort', cancelled))]);
+  await stopTunnel(machine, tunnel);
+  if (!signal.aborted) throw new SshmError(`The tunnel through ${name} has ended.`);
+  return code;
+}

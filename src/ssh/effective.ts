@@ -1,0 +1,79 @@
+// A name's settings at the moment of connecting. They come from our reader, which is quick; only where it cannot
+// decide (Match exec, canonical names) is ssh asked, since now the user wants those commands and lookups to run.
+import { type Destination, portNumber } from '../config/address';
+import type { Machine } from '../config/machine';
+import type { Config } from '../config/model';
+import { resolve } from '../config/resolve';
+import { expandHostname, isNone, settingsOf, winnerOf } from '../config/settings';
+import { SshmError } from '../errors';
+import { batchEnvironment, causeIn } from './batch';
+import { capture } from './capture';
+import { sshArgs } from './command';
+
+export interface Effective {
+  readonly name: string;
+  readonly hostname: string;
+  readonly port: number;
+  readonly user: string;
+  /** Nothing for what is unset or `none`. */
+  value(key: string): string | undefined;
+  words(key: string): string[] | undefined;
+}
+
+export function destinationFlags({ user, port }: Destination): string[] {
+  return [...(user ? ['-l', user] : []), ...(port ? ['-p', port] : [])];
+}
+
+async function askSsh(config: Config, destination: Destination): Promise<(key: string) => string | undefined> {
+  const args = sshArgs(config, ['-G', ...destinationFlags(destination)], destination.host);
+  const { code, stdout, stderr } = await capture('ssh', args, { env: batchEnvironment(), timeoutMs: 15_000 });
+  if (code) throw new SshmError(`ssh cannot work out its settings: ${causeIn(stderr) || 'timed out'}`);
+  return (key) => new RegExp(`^${key} (.*)$`, 'm').exec(stdout)?.[1];
+}
+
+export async function effectiveSettings(config: Config, destination: Destination): Promise<Effective> {
+  const { host: name } = destination;
+  const resolution = resolve(config, name);
+  const settings = settingsOf(resolution);
+  const asked = settings.doubts.length || resolution.mayCanonicalize ? await askSsh(config, destination) : undefined;
+  const raw = asked ?? ((key: string): string | undefined => winnerOf(settings, key)?.value);
+  return {
+    name,
+    hostname:
+      asked?.('hostname') ??
+      expandHostname(raw('hostname') ?? '%h', name).replace(/^[^%]*/, (start) => start.toLowerCase()),
+    port: portNumber(destination.port ?? raw('port') ?? '22', config.machine) ?? 22,
+    user: destination.user ?? raw('user') ?? config.machine.account().name,
+    value: (key) => (isNone(raw(key) ?? 'none') ? undefined : raw(key)),
+    words: (key) => (asked ? asked(key)?.split(' ') : winnerOf(settings, key)?.args),
+  };
+}
+
+export function expandTokens(
+  text: string,
+  of: Pick<Effective, 'name' | 'hostname' | 'port' | 'user'>,
+  machine: Machine,
+  alias?: string,
+): string {
+  if (!text.includes('%')) return text;
+  const { name, home, uid } = machine.account();
+  const local = machine.localHostname();
+  const tokens: Record<string, string | number> = {
+    '%': '%',
+    h: of.hostname,
+    p: of.port,
+    r: of.user,
+    n: of.name,
+    k: alias ?? of.name,
+  };
+  Object.assign(tokens, { d: home, u: name, i: uid, l: local, L: local.replace(/\..*/, '') });
+  return text.replace(/%(.)/g, (whole, token: string) => `${tokens[token] ?? whole}`);
+}
+
+/** The files that a path in the config may mean: ssh takes `~` from the password database, people from $HOME. */
+export function filesMeant(path: string, machine: Machine): string[] {
+  const expanded = path.replace(/\$\{(\w+)\}/g, (whole, name: string) => machine.env[name] ?? whole);
+  return [
+    ...new Set([machine.home, machine.account().home].map((home) => expanded.replace(/^~(?=[\\/])/, () => home))),
+  ];
+}

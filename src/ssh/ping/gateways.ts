@@ -1,0 +1,146 @@
+// Jump hosts. Each is logged in to once, as a control master, and all probes behind it go through that login. A chain
+// is built hop by hop, which also tells which hop failed.
+
+import { existsSync } from 'node:fs';
+import { devNull } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { type Destination, formatDestination } from '../../config/address';
+import { quoteWord } from '../../config/line';
+import type { Config } from '../../config/model';
+import { shellWord } from '../../text/words';
+import { BATCH, batchEnvironment, causeIn, promptNeeded, scratchFolder, withoutExtras } from '../batch';
+import { type Child, capture, endChild, startChild } from '../capture';
+import { optionArgs, sshArgs } from '../command';
+import { destinationFlags, type Effective } from '../effective';
+import { LOGINS_PER_SERVER, Slots, shared } from '../slots';
+import type { Link } from './handshake';
+import { USER_FILES } from './known-hosts';
+import { childLink } from './links';
+import { muxLink } from './mux';
+
+export interface Hop {
+  readonly destination: Destination;
+  readonly settings: Effective;
+}
+
+export type Gateway =
+  | { readonly isOpen: true; argsTo(address: string): string[]; linkTo(host: string, port: number): Link }
+  | { readonly isOpen: false; readonly status: 'offline' | 'unknown'; readonly detail: string };
+
+export const chainKey = (hops: readonly Hop[]): string =>
+  hops.map(({ destination }) => formatDestination(destination)).join(',');
+
+/** Host keys are checked as ever, but a new one is written to the first file, which here is none. */
+function leavingKnownHosts({ settings }: Hop): string[] {
+  const files = (settings.words('userknownhostsfile') ?? USER_FILES).filter((file) => file !== 'none');
+  return optionArgs({ UpdateHostKeys: 'no', UserKnownHostsFile: [devNull, ...files].map(quoteWord).join(' ') });
+}
+
+// Should the master be gone, ssh would connect by itself; this makes it fail instead.
+const ONLY_THROUGH_MASTER = optionArgs({ ProxyCommand: 'false' });
+
+function byChildren(argsTo: (address: string) => string[]): Gateway {
+  return { isOpen: true, argsTo, linkTo: (host, port) => childLink('ssh', argsTo(`[${host}]:${port}`)) };
+}
+
+let sockets = 0;
+
+export class Gateways {
+  private readonly opened = new Map<string, Promise<Gateway>>();
+  private readonly masters: Child[] = [];
+  private readonly logins = new Slots(LOGINS_PER_SERVER);
+  private isClosed = false;
+
+  constructor(
+    private readonly config: Config,
+    private readonly timeoutMs: number,
+  ) {}
+
+  through(hops: readonly Hop[]): Promise<Gateway> {
+    return shared(this.opened, chainKey(hops), () => this.open(hops));
+  }
+
+  private async open(hops: readonly Hop[]): Promise<Gateway> {
+    const hop = hops.at(-1) as Hop;
+    const { destination, settings } = hop;
+    const ssh = (...flags: string[]): string[] =>
+      sshArgs(this.config, [...BATCH, ...destinationFlags(destination), ...flags], destination.host);
+    if (process.platform === 'win32') {
+      const earlier = hops.length > 1 ? ['-J', chainKey(hops.slice(0, -1))] : [];
+      return byChildren((address) => ssh(...leavingKnownHosts(hop), ...earlier, '-W', address));
+    }
+    // The user's own master may be logged in already, with a second factor that we could not give.
+    if (settings.value('controlpath') && (await capture('ssh', ssh('-O', 'check'))).code === 0) {
+      return byChildren((address) => ssh('-W', address));
+    }
+    const previous = hops.length > 1 ? await this.through(hops.slice(0, -1)) : undefined;
+    if (previous && !previous.isOpen) return previous;
+    const command =
+      previous && ['ssh', ...previous.argsTo(`[${settings.hostname}]:${settings.port}`)].map(shellWord).join(' ');
+    const socket = join(scratchFolder(), `${sockets++}`);
+    const args = ssh(
+      ...withoutExtras(this.config, 'none'),
+      ...leavingKnownHosts(hop),
+      ...optionArgs({ ControlMaster: 'yes', ControlPath: socket, ControlPersist: 'no', LogLevel: 'ERROR' }),
+      ...optionArgs({
+        ConnectTimeout: Math.ceil(this.timeoutMs / 1000),
+        ...(command && { ProxyCommand: command.replaceAll('%', '%%') }),
+      }),
+    );
+    const stderr = await this.logins.within(`${settings.hostname}:${settings.port}`, () => this.logIn(args, socket));
+    if (stderr === undefined) {
+      return {
+        isOpen: true,
+        argsTo: (address) => ['-F', devNull, ...ONLY_THROUGH_MASTER, '-S', socket, '-W', address, 'gateway'],
+        linkTo: (host, port) => muxLink(socket, host, port),
+      };
+    }
+    const prompt = promptNeeded(stderr);
+    const refusal =
+      previous &&
+      /Stdio forwarding request failed/.test(stderr) &&
+      (await this.whyRefused(previous.linkTo(settings.hostname, settings.port)));
+    const cause = causeIn(refusal || stderr) || 'the connection was closed';
+    const isUp = prompt !== undefined || cause.includes('key has changed');
+    return {
+      isOpen: false,
+      status: isUp ? 'unknown' : 'offline',
+      detail: `jump host ${destination.host}: ${prompt ?? cause}`,
+    };
+  }
+
+  private whyRefused(link: Link): Promise<string> {
+    return Promise.race([link.ended, delay(this.timeoutMs, '', { ref: false })]).finally(link.close);
+  }
+
+  /** Gives ssh's complaint, or nothing once the master is up. */
+  private async logIn(args: readonly string[], socket: string): Promise<string | undefined> {
+    if (this.isClosed) return 'cancelled';
+    const master = startChild('ssh', args, batchEnvironment());
+    this.masters.push(master);
+    let stderr = '';
+    let hasEnded = false;
+    const end = (error?: unknown): void => {
+      hasEnded = true;
+      if (error instanceof Error) stderr += error.message;
+    };
+    master.on('close', end).on('error', end);
+    master.stderr.setEncoding('utf8').on('data', (text: string) => {
+      stderr = (stderr + text).slice(-32_768);
+    });
+    // ConnectTimeout covers the handshake; the login gets as long again.
+    for (const deadline = Date.now() + 2 * this.timeoutMs + 1000; !hasEnded; await delay(10)) {
+      if (existsSync(socket)) return undefined;
+      if (Date.now() < deadline) continue;
+      endChild(master);
+      return 'timed out';
+    }
+    return stderr;
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.masters.forEach(endChild);
+  }
+}

@@ -1,0 +1,109 @@
+// One handshake, up to the server's host key. The key is then turned down, so no login is ever tried.
+import { Duplex, type Readable, type Writable } from 'node:stream';
+import { Client, type ServerHostKeyAlgorithm } from 'ssh2';
+import { STAMP } from '../../stamp';
+
+/** A way to a server: a socket, or a child's pipes. */
+export interface Link {
+  readonly input: Readable;
+  readonly output: Writable;
+  /** Settles when the link ends, with the cause where it failed. */
+  readonly ended: Promise<string>;
+  /** Whether something is known to be listening at the far end. */
+  isConnected(): boolean;
+  close(): void;
+}
+
+export interface Greeting {
+  /** The `SSH-` line, where there was one. */
+  banner: string | undefined;
+  latencyMs: number | undefined;
+  key: Buffer | undefined;
+  /** What came before or instead of the banner. */
+  said: string;
+  isConnected: boolean;
+  /** Why the link ended early; nothing for a timeout. */
+  ending: string | undefined;
+}
+
+const ALGORITHMS: ServerHostKeyAlgorithm[] = [
+  'ssh-ed25519',
+  'ecdsa-sha2-nistp256',
+  'ecdsa-sha2-nistp384',
+  'ecdsa-sha2-nistp521',
+  'rsa-sha2-512',
+  'rsa-sha2-256',
+  'ssh-rsa',
+];
+const LONGEST_PREAMBLE = 16 * 1024;
+
+/** The types that are on file come first, as ssh has them, so that there is a key to compare. */
+export function algorithmsFor(knownTypes: readonly string[]): ServerHostKeyAlgorithm[] {
+  const isKnown = (algorithm: string): boolean => knownTypes.includes(algorithm.replace(/^rsa-sha2-.*/, 'ssh-rsa'));
+  return [...ALGORITHMS.filter(isKnown), ...ALGORITHMS.filter((each) => !isKnown(each))];
+}
+
+export function handshake(
+  link: Link,
+  serverHostKey: ServerHostKeyAlgorithm[],
+  timeoutMs: number,
+  signal: AbortSignal,
+): Promise<Greeting> {
+  const started = performance.now();
+  const greeting: Greeting = {
+    banner: undefined,
+    latencyMs: undefined,
+    key: undefined,
+    said: '',
+    isConnected: false,
+    ending: undefined,
+  };
+  return new Promise((resolve) => {
+    const finish = (ending?: string): void => {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', giveUp);
+      resolve({ ...greeting, ending, isConnected: link.isConnected() || greeting.said !== '' });
+      link.close();
+      sock.destroy();
+    };
+    const giveUp = (): void => finish();
+    // What arrived while we were busy with other hosts is read before the time counts as up.
+    const timer = setTimeout(() => setImmediate(giveUp), timeoutMs);
+    signal.addEventListener('abort', giveUp);
+    // ssh2 hears nothing before the banner, so that the lines that a server may send first are ours to judge.
+    const sock = new Duplex({
+      read: () => {},
+      write: (chunk: Buffer, _, done) => {
+        link.output.write(chunk);
+        done();
+      },
+    });
+    link.input.on('data', (chunk: Buffer) => {
+      if (greeting.banner) return void sock.push(chunk);
+      greeting.said += chunk.toString('latin1');
+      const line = /^(SSH-\d[^\r\n]*)\r?\n/m.exec(greeting.said);
+      if (line) {
+        greeting.banner = Buffer.from(line[1] as string, 'latin1')
+          .toString()
+          .slice(0, 255);
+        greeting.latencyMs = performance.now() - started;
+        sock.push(Buffer.from(greeting.said.slice(line.index), 'latin1'));
+      } else if (greeting.said.length > LONGEST_PREAMBLE || greeting.said.startsWith('HTTP/')) finish('');
+    });
+    void link.ended.then(finish);
+    const hostVerifier = (key: Buffer): boolean => {
+      greeting.key = key;
+      return false;
+    };
+    new Client()
+      .on('error', (error) => finish(error.message))
+      .connect({
+        sock,
+        username: 'none',
+        ident: `sshm_${STAMP.version.replace(/-.*/, '')}`,
+        readyTimeout: 0,
+        algorithms: { serverHostKey },
+        hostVerifier,
+      });
+  });
+}

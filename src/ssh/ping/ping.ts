@@ -1,0 +1,178 @@
+// name → settings and jump chain → a link (socket, jump host or ProxyCommand) → a handshake → a verdict.
+import { setMaxListeners } from 'node:events';
+import { isIP } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
+import { type Destination, destinationFault, formatDestination, parseJumps } from '../../config/address';
+import type { Config } from '../../config/model';
+import { causeOf, SshmError } from '../../errors';
+import { type Effective, effectiveSettings, expandTokens } from '../effective';
+import { LOGINS_PER_SERVER, Slots, shared } from '../slots';
+import { chainKey, Gateways, type Hop } from './gateways';
+import { algorithmsFor, type Greeting, handshake, type Link } from './handshake';
+import { KnownHosts } from './known-hosts';
+import { childLink, socketLink } from './links';
+import { NameResolver } from './names';
+import { type Verdict, verdictOn, wasDropped } from './verdict';
+
+export interface PingResult extends Verdict {
+  readonly name: string;
+}
+
+export interface PingOptions {
+  readonly timeoutMs: number;
+  readonly signal: AbortSignal;
+  onResult(result: PingResult): void;
+}
+
+const PROBES_AT_ONCE = 64;
+const HOSTS_IN_HAND = 2000;
+const PROBES_PER_JUMP_HOST = process.platform === 'win32' ? LOGINS_PER_SERVER : 16;
+const TRIES_WHEN_DROPPED = 5;
+
+class Pinger {
+  private readonly names: NameResolver;
+  private readonly gateways: Gateways;
+  private readonly knownHosts: KnownHosts;
+  private readonly settings = new Map<string, Promise<Effective>>();
+  private readonly greetings = new Map<string, Promise<Greeting>>();
+  private readonly probes = new Slots(PROBES_AT_ONCE);
+  private readonly servers = new Slots(LOGINS_PER_SERVER);
+  private readonly jumpHosts = new Slots(PROBES_PER_JUMP_HOST);
+  private readonly askingSsh = new Slots(8);
+
+  constructor(
+    private readonly config: Config,
+    private readonly options: PingOptions,
+  ) {
+    this.names = new NameResolver(options.timeoutMs);
+    this.gateways = new Gateways(config, options.timeoutMs);
+    this.knownHosts = new KnownHosts(config.machine);
+  }
+
+  private settingsOf(destination: Destination): Promise<Effective> {
+    const fault = destinationFault(destination.host);
+    if (fault) throw new SshmError(`ssh does not take the name "${destination.host}": it ${fault}`);
+    const ask = (): Promise<Effective> => {
+      this.options.signal.throwIfAborted();
+      return effectiveSettings(this.config, destination);
+    };
+    return shared(this.settings, formatDestination(destination), () => this.askingSsh.within('', ask));
+  }
+
+  private async hopsTo(host: Effective, passed: readonly string[] = []): Promise<Hop[]> {
+    const jumps = host.value('proxyjump');
+    if (!jumps) return [];
+    if (passed.includes(host.name) || passed.length > 16)
+      throw new SshmError(`its jump hosts go round in a loop at ${host.name}`);
+    const destinations = parseJumps(expandTokens(jumps, host, this.config.machine)) ?? [];
+    const hops = await Promise.all(
+      destinations.map(async (destination) => ({ destination, settings: await this.settingsOf(destination) })),
+    );
+    return hops[0] ? [...(await this.hopsTo(hops[0].settings, [...passed, host.name])), ...hops] : [];
+  }
+
+  /** Aliases of one endpoint share the handshake. `server` is whose patience it tries. */
+  private greet(
+    endpoint: string,
+    server: string,
+    jumpHost: string | undefined,
+    types: readonly string[],
+    open: () => Link,
+  ): Promise<Greeting> {
+    const { timeoutMs, signal } = this.options;
+    const algorithms = algorithmsFor(types);
+    const once = (): Promise<Greeting> =>
+      this.probes.within('', () => {
+        signal.throwIfAborted();
+        return handshake(open(), algorithms, timeoutMs, signal);
+      });
+    const patiently = async (): Promise<Greeting> => {
+      // One sshd may listen on many addresses, which no bound of ours can know.
+      for (let tries = 1; ; tries++) {
+        const greeting = await (jumpHost ? this.jumpHosts.within(jumpHost, once) : once());
+        if (!wasDropped(greeting) || tries >= (greeting.said ? 3 * TRIES_WHEN_DROPPED : TRIES_WHEN_DROPPED))
+          return greeting;
+        await delay(tries * 100 * (0.5 + Math.random()), undefined, { signal });
+      }
+    };
+    return shared(this.greetings, `${endpoint} ${algorithms}`, () => this.servers.within(server, patiently));
+  }
+
+  private async greetDirectly(host: Effective, types: readonly string[]): Promise<Greeting | Verdict> {
+    const found = await this.names.addressesOf(host.hostname);
+    if (typeof found === 'string') return { status: 'offline', detail: found };
+    const family = { inet: 4, inet6: 6 }[host.value('addressfamily')?.toLowerCase() ?? ''];
+    const from = isIP(host.value('bindaddress') ?? '') ? host.value('bindaddress') : undefined;
+    let greeting: Greeting | undefined;
+    // As ssh does, each address in turn until one answers.
+    for (const address of found.filter((each) => !family || isIP(each) === family)) {
+      const server = `${address} ${host.port}`;
+      greeting = await this.greet(`${server} ${from}`, server, undefined, types, () =>
+        socketLink(address, host.port, from),
+      );
+      if (greeting.isConnected) break;
+    }
+    return greeting ?? { status: 'offline', detail: 'no such name in its AddressFamily' };
+  }
+
+  private async reach(host: Effective, types: readonly string[]): Promise<Greeting | Verdict> {
+    const template = host.value('proxycommand');
+    if (template) {
+      if (/yes|true/i.test(host.value('proxyusefdpass') ?? ''))
+        return { status: 'unknown', detail: 'ProxyUseFdpass cannot be probed' };
+      // A ProxyCommand is a shell command by definition, and is run just as ssh runs it.
+      const command = expandTokens(template, host, this.config.machine, host.value('hostkeyalias'));
+      const [shell = '', ...args] =
+        process.platform === 'win32'
+          ? ['cmd', '/c', command]
+          : [process.env.SHELL || '/bin/sh', '-c', `exec ${command}`];
+      return this.greet(command, template, undefined, types, () => childLink(shell, args));
+    }
+    const hops = await this.hopsTo(host);
+    if (!hops.length) return this.greetDirectly(host, types);
+    const gateway = await this.gateways.through(hops);
+    if (!gateway.isOpen) return gateway;
+    const endpoint = `${chainKey(hops)} ${host.hostname} ${host.port}`;
+    return this.greet(endpoint, endpoint, chainKey(hops), types, () => gateway.linkTo(host.hostname, host.port));
+  }
+
+  async ping(name: string): Promise<Verdict> {
+    try {
+      const host = await this.settingsOf({ host: name, user: undefined, port: undefined });
+      const isUnchecked =
+        /yes|true/i.test(host.value('nohostauthenticationforlocalhost') ?? '') &&
+        /^(localhost|127\.[\d.]+|::1)$/.test(host.hostname);
+      const known = isUnchecked ? undefined : this.knownHosts.keysOf(host);
+      const outcome = await this.reach(host, known?.filter(({ marker }) => !marker).map(({ type }) => type) ?? []);
+      return 'status' in outcome ? { status: outcome.status, detail: outcome.detail } : verdictOn(outcome, known);
+    } catch (error) {
+      return { status: 'unknown', detail: causeOf(error) };
+    }
+  }
+
+  close(): void {
+    this.names.close();
+    this.gateways.close();
+  }
+}
+
+/** Results come as they are known. After a cancel none come, and no child is left. */
+export async function pingHosts(config: Config, names: readonly string[], options: PingOptions): Promise<void> {
+  const { signal, onResult } = options;
+  const pinger = new Pinger(config, options);
+  setMaxListeners(0, signal);
+  signal.addEventListener('abort', () => pinger.close());
+  const queue = names.values();
+  const work = async (): Promise<void> => {
+    for (const name of queue) {
+      const verdict = await pinger.ping(name);
+      if (signal.aborted) return;
+      onResult({ name, ...verdict });
+    }
+  };
+  const workers: Promise<void>[] = [];
+  // In batches, so that the keyboard and the first sockets get their turn.
+  while (workers.length < Math.min(HOSTS_IN_HAND, names.length)) if (workers.push(work()) % 50 === 0) await delay(0);
+  await Promise.all(workers);
+  pinger.close();
+}

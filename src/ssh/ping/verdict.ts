@@ -1,0 +1,64 @@
+// From what a server said to what the user is told.
+import { causeIn, promptNeeded } from '../batch';
+import type { Greeting } from './handshake';
+import { judgeKey, type KnownKey } from './known-hosts';
+
+export type PingStatus = 'online' | 'offline' | 'key-changed' | 'not-ssh' | 'unknown';
+
+export interface Verdict {
+  readonly status: PingStatus;
+  readonly latencyMs?: number | undefined;
+  readonly banner?: string | undefined;
+  readonly detail: string;
+}
+
+const TURNED_AWAY = /^(Exceeded MaxStartups|Not allowed at this time)/;
+
+/** As an sshd does when too many have connected and not logged in. */
+export function wasDropped({ banner, said, isConnected, ending }: Greeting): boolean {
+  return !banner && isConnected && ending !== undefined && (said === '' || TURNED_AWAY.test(said));
+}
+
+/** Without `known`, ssh would not check the key either. */
+export function verdictOn(greeting: Greeting, known: readonly KnownKey[] | undefined): Verdict {
+  const { banner, latencyMs, key, said, isConnected, ending } = greeting;
+  if (banner) {
+    const unchecked = {
+      hasChanged: false,
+      detail: known ? `its key was not checked: ${ending || 'the handshake did not finish'}` : '',
+    };
+    const { hasChanged, detail } = key && key.length > 4 && known ? judgeKey(key, known) : unchecked;
+    return { status: hasChanged ? 'key-changed' : 'online', latencyMs, banner, detail };
+  }
+  const firstLine =
+    said
+      .trim()
+      .split(/[\r\n]/)[0]
+      ?.slice(0, 60) ?? '';
+  if (TURNED_AWAY.test(said))
+    return { status: 'unknown', detail: `its sshd turns connections away for now: ${firstLine}` };
+  if (said) return { status: 'not-ssh', detail: `it answers with "${firstLine}"` };
+  if (isConnected)
+    return {
+      status: 'not-ssh',
+      detail: `the port is open, but ${ending === undefined ? 'says nothing' : 'closes without a word'}`,
+    };
+  const prompt = ending && promptNeeded(ending);
+  if (prompt) return { status: 'unknown', detail: `the host on the way: ${prompt}` };
+  return {
+    status: 'offline',
+    detail: ending === undefined ? 'timed out' : causeIn(ending) || 'the connection was closed',
+  };
+}
+
+export function describePing({ latencyMs, banner, detail }: Verdict): string {
+  const latency = latencyMs === undefined ? '' : `${Math.max(1, Math.round(latencyMs))} ms`;
+  return [latency, banner?.replace(/^SSH-[\d.]+-/, ''), detail].filter(Boolean).join(', ');
+}
+
+/** Such as `3 online, 1 offline`. */
+export function pingSummary(verdicts: readonly Verdict[]): string {
+  const statuses: PingStatus[] = ['online', 'offline', 'key-changed', 'not-ssh', 'unknown'];
+  const counts = statuses.map((status) => [verdicts.filter((each) => each.status === status).length, status] as const);
+  return counts.flatMap(([hosts, status]) => (hosts ? [`${hosts} ${status}`] : [])).join(', ');
+}

@@ -1,0 +1,192 @@
+// A tunnel is an ssh control master in the background. Forwards are added, and it is checked and stopped, through its
+// socket: so "started" is ssh's own answer, and no process is ever signalled by a remembered id.
+import { spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { closeSync, openSync, readFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
+import { devNull } from 'node:os';
+import { join } from 'node:path';
+import type { Machine } from '../config/machine';
+import type { Config } from '../config/model';
+import { resolve } from '../config/resolve';
+import { settingsOf, winnerOf } from '../config/settings';
+import { errorCode, SshmError } from '../errors';
+import { makePrivateFolder } from '../store/folder';
+import { recordLogin } from '../store/history';
+import { attempt } from '../store/machine';
+import { forgetTunnel, recordedTunnels, saveTunnel, type TunnelRecord, tunnelFolder } from '../store/tunnels';
+import { attach } from './attach';
+import {
+  BATCH,
+  batchEnvironment,
+  causeIn,
+  LONGEST_SOCKET_PATH,
+  makeShortTempFolder,
+  promptNeeded,
+  withoutExtras,
+} from './batch';
+import { type Captured, capture } from './capture';
+import { cannotStart, optionArgs, sshArgs } from './command';
+import {
+  describeForward,
+  type Forward,
+  forHistory,
+  forwardFlags,
+  forwardSpec,
+  isSocketPath,
+  withBindSpelledOut,
+} from './forward';
+
+export interface Tunnel extends TunnelRecord {
+  readonly pid: number | undefined;
+}
+
+/** Runs the login on the user's terminal, for when it needs a prompt. */
+export type Lender = <T>(login: () => Promise<T>) => Promise<T>;
+
+const LOGIN_TIMEOUT_MS = 45_000;
+
+function control(socket: string, command: string, flags: readonly string[] = []): Promise<Captured> {
+  return capture('ssh', ['-F', devNull, '-S', socket, '-O', command, ...flags, 'tunnel'], { timeoutMs: 10_000 });
+}
+
+const BIND_FAULTS: Record<string, string> = {
+  EADDRINUSE: 'is in use already',
+  EACCES: 'needs root; choose one above 1023',
+  EADDRNOTAVAIL: 'is not on an address of this machine',
+};
+
+/** Asked before logging in, since the master would only say that forwarding failed. */
+async function requireFreePort(forward: Forward): Promise<void> {
+  const { type, bind, listen } = withBindSpelledOut(forward);
+  if (type === 'remote' || isSocketPath(listen)) return;
+  const error = await new Promise((settle) => {
+    const server = createServer().on('error', settle);
+    server.listen({ port: Number(listen), host: bind === '*' ? undefined : bind }, () => server.close(settle));
+  });
+  const fault = BIND_FAULTS[errorCode(error) ?? ''];
+  if (fault) throw new SshmError(`Port ${listen} on ${bind} ${fault}.`, 'port');
+}
+
+/** Gives ssh's complaint, or nothing once it is logged in and has gone to the background. */
+function logInUnseen(args: readonly string[], log: string): Promise<string | undefined> {
+  return new Promise((settle, reject) => {
+    // A file and not a pipe, which would break when sshm ends.
+    const stderr = openSync(log, 'w', 0o600);
+    const child = spawn('ssh', [...BATCH, ...args], {
+      detached: true,
+      stdio: ['ignore', 'ignore', stderr],
+      env: batchEnvironment(),
+    });
+    closeSync(stderr);
+    const stop = (): unknown => attempt(() => process.kill(-(child.pid as number), 'SIGKILL'));
+    const timer = setTimeout(stop, LOGIN_TIMEOUT_MS);
+    process.on('exit', stop);
+    const done = (): void => {
+      clearTimeout(timer);
+      process.off('exit', stop);
+    };
+    child.on('error', (error) => {
+      done();
+      reject(cannotStart('ssh', error));
+    });
+    child.on('exit', (code) => {
+      done();
+      settle(code === 0 ? undefined : readFileSync(log, 'utf8') || 'timed out');
+    });
+  });
+}
+
+async function startMaster(
+  config: Config,
+  name: string,
+  socket: string,
+  log: string,
+  lend: Lender | undefined,
+): Promise<void> {
+  const settings = settingsOf(resolve(config, name));
+  // Without keep-alives, a tunnel whose network is gone would go on looking alive.
+  const defaults = Object.entries({ ServerAliveInterval: 15, ConnectTimeout: 20 }).filter(
+    ([keyword]) => !winnerOf(settings, keyword.toLowerCase()),
+  );
+  const options = optionArgs({ ControlMaster: 'yes', ControlPersist: 'no', ...Object.fromEntries(defaults) });
+  const args = sshArgs(config, [...withoutExtras(config, 'none'), ...options, '-S', socket, '-f'], name);
+  const complaint = await logInUnseen(args, log);
+  if (complaint === undefined) return;
+  if (!lend || !promptNeeded(complaint)) throw new SshmError(`Cannot log in to ${name}: ${causeIn(complaint)}.`);
+  const { code } = await lend(() => attach('ssh', args));
+  if (code) throw new SshmError(`Cannot log in to ${name}: ssh ended with exit code ${code}.`);
+}
+
+async function addForward(socket: string, name: string, forward: Forward): Promise<Forward> {
+  const { code, stdout, stderr } = await control(socket, 'forward', forwardFlags([forward]));
+  // Asked for port 0, the server chooses one.
+  if (code === 0) return withBindSpelledOut(forward.listen === '0' ? { ...forward, listen: stdout.trim() } : forward);
+  const why =
+    forward.type === 'remote'
+      ? `${name} will not listen there; the port is in use, or forwarding is not allowed`
+      : causeIn(stderr);
+  throw new SshmError(`Cannot forward ${describeForward(forward)}: ${why}.`, 'port');
+}
+
+export async function startTunnel(
+  config: Config,
+  name: string,
+  forwards: readonly Forward[],
+  lend?: Lender,
+): Promise<TunnelRecord> {
+  const { machine } = config;
+  if (machine.platform === 'win32')
+    throw new SshmError(
+      'Windows\' ssh has no control sockets, so tunnels run only in the foreground: "sshm tunnel start".',
+    );
+  for (const forward of forwards) await requireFreePort(forward);
+  const folder = tunnelFolder(machine);
+  makePrivateFolder(folder);
+  const id = randomBytes(3).toString('hex');
+  const isFit = Buffer.byteLength(join(folder, `${id}.sock`)) <= LONGEST_SOCKET_PATH && !/[%$]/.test(folder);
+  const socket = join(isFit ? folder : makeShortTempFolder(), `${id}.sock`);
+  try {
+    await startMaster(config, name, socket, join(folder, `${id}.log`), lend);
+    const made: Forward[] = [];
+    for (const forward of forwards) made.push(await addForward(socket, name, forward));
+    const specs = made.map((forward) => ({ type: forward.type, spec: forwardSpec(forward) }));
+    const tunnel = { id, host: name, forwards: specs, started_at: new Date().toISOString(), socket };
+    saveTunnel(machine, tunnel);
+    recordLogin(machine, name, forwards[0] && forHistory(forwards[0]));
+    return tunnel;
+  } catch (error) {
+    await stopTunnel(machine, { id, socket }).catch(() => {});
+    throw error;
+  }
+}
+
+/** Those that died are forgotten. */
+export async function liveTunnels(machine: Machine): Promise<Tunnel[]> {
+  const check = async (record: TunnelRecord): Promise<Tunnel[]> => {
+    const { code, stderr } = await control(record.socket, 'check');
+    if (code === 0) return [{ ...record, pid: Number(/pid=(\d+)/.exec(stderr)?.[1]) || undefined }];
+    if (/No such file|Connection refused/.test(stderr)) attempt(() => forgetTunnel(machine, record));
+    return [];
+  };
+  return (await Promise.all(recordedTunnels(machine).map(check))).flat();
+}
+
+/** Settles when the tunnel ends, however that comes about. */
+export function tunnelEnd({ socket }: Pick<TunnelRecord, 'socket'>): Promise<void> {
+  return new Promise((settle) =>
+    connect(socket)
+      .on('error', () => {})
+      .on('close', () => settle())
+      .resume(),
+  );
+}
+
+export async function stopTunnel(machine: Machine, tunnel: Pick<TunnelRecord, 'id' | 'socket'>): Promise<void> {
+  const ended = tunnelEnd(tunnel);
+  const { code, stderr } = await control(tunnel.socket, 'exit');
+  if (code === 0) await ended;
+  else if (!/No such file|Connection refused/.test(stderr))
+    throw new SshmError(`Tunnel ${tunnel.id} does not answer, so it was not stopped.`);
+  forgetTunnel(machine, tunnel);
+}

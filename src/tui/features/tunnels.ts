@@ -1,0 +1,138 @@
+import { bracketed, portNumber } from '../../config/address';
+import type { Machine } from '../../config/machine';
+import { SshmError } from '../../errors';
+import type { Host } from '../../hosts/host';
+import { sshCommandLine } from '../../ssh/command';
+import {
+  describeTunnel,
+  type Forward,
+  type ForwardType,
+  forHistory,
+  forwardFlags,
+  parseForward,
+  savedForwards,
+} from '../../ssh/forward';
+import { attempt } from '../../store/machine';
+import { ago } from '../../text/words';
+import { type FieldSpec, formOf, type Values } from '../dialogs/form';
+import type { Item } from '../dialogs/picker';
+import { keyFor } from '../keymap';
+import { ACCENT, DIM, GOOD } from '../line';
+import { opening, type State, type Step, saying } from '../state';
+
+const TITLE = 'Forward a port through';
+
+const EXPLANATIONS: Record<string, (host: string) => string> = {
+  local: (host) => `Local: a port on this machine leads to an address that ${host} can reach.`,
+  remote: (host) => `Remote: a port on ${host} leads to an address that this machine can reach.`,
+  dynamic: (host) => `Dynamic: a SOCKS proxy on this machine that goes out through ${host}.`,
+};
+
+function forwardIn(values: Values, machine: Machine): Forward {
+  const type = values('type') as ForwardType;
+  const port = (id: string, text: string): string => {
+    if (!portNumber(text, machine)) throw new SshmError('Type a port from 1 to 65535.', id);
+    return text;
+  };
+  const address = (id: string): string => {
+    if (!/^(\w|[:*]|$)[\w.:%-]*$/.test(values(id))) throw new SshmError('That is not an address.', id);
+    return bracketed(values(id));
+  };
+  const listen = [address('bind'), port('port', values('port'))].filter(Boolean);
+  const target =
+    type === 'dynamic' ? [] : [address('host') || 'localhost', port('target', values('target') || values('port'))];
+  return parseForward(type, [...listen, ...target].join(':'), machine);
+}
+
+export function openForwardForm(state: State, { name }: Host): Step {
+  const { config } = state.table.catalog;
+  const saved = attempt(() => savedForwards(config, name))?.[0];
+  const last = state.table.history.get(name)?.forward ?? (saved && forHistory(saved));
+  const hasTarget = (values: Values): boolean => values('type') !== 'dynamic';
+  const hint = (values: Values): string => EXPLANATIONS[values('type')]?.(name) ?? '';
+  const fields: FieldSpec[] = [
+    { id: 'type', label: 'Type', choices: ['local', 'remote', 'dynamic'], initial: last?.type ?? 'local', hint },
+    { id: 'port', label: 'Listen on port', initial: last?.local_port ?? '', hint },
+    {
+      id: 'host',
+      label: 'To host',
+      initial: last?.remote_host ?? '',
+      placeholder: 'localhost',
+      isShown: hasTarget,
+      hint,
+    },
+    {
+      id: 'target',
+      label: 'To port',
+      initial: last?.remote_port ?? '',
+      placeholder: (values) => values('port'),
+      isShown: hasTarget,
+      hint,
+    },
+    {
+      id: 'bind',
+      label: 'Bind address',
+      initial: last?.bind_address ?? '',
+      placeholder: '127.0.0.1',
+      hint: 'Who may use the port. 0.0.0.0 opens it to the network.',
+    },
+    {
+      id: 'save',
+      label: 'Save in config',
+      choices: ['no', 'yes'],
+      isShown: () => !state.readOnly,
+      hint: 'Then every login to the host sets it up too.',
+    },
+  ];
+  const form = formOf(fields, {
+    title: `${TITLE} ${name}`,
+    focus: 1,
+    submitLabel: 'start',
+    leavesFreely: true,
+    summary(values) {
+      const forward = attempt(() => forwardIn(values, config.machine));
+      return forward ? [[[sshCommandLine(config, ['-N', ...forwardFlags([forward])], name), ACCENT]]] : [];
+    },
+    submit: (values, current) => [
+      current,
+      { kind: 'start-tunnel', name, forward: forwardIn(values, config.machine), isSaved: values('save') === 'yes' },
+    ],
+  });
+  return [opening(state, form)];
+}
+
+function tunnelItems({ tunnels, table, now }: State): Item[] {
+  return tunnels.map((tunnel) => {
+    const forwards = describeTunnel(tunnel, table.catalog.config.machine);
+    const onYes = (asked: State): Step => [asked, { kind: 'stop-tunnel', tunnel }];
+    return {
+      line: [[`${tunnel.host}  `], [forwards, ACCENT], [`  ${ago(Date.parse(tunnel.started_at), now)}`, DIM]],
+      pick: (state) => [
+        opening(state, {
+          kind: 'confirm',
+          title: `Stop the tunnel through ${tunnel.host}?`,
+          lines: [[[forwards]]],
+          onYes,
+        }),
+      ],
+    };
+  });
+}
+
+export function showTunnels(state: State): Step {
+  const whenEmpty = `No tunnel is running. In the table, ${keyFor(state.keymap, 'forward')} starts one.`;
+  return [
+    opening(state, { kind: 'picker', title: 'Tunnels', items: tunnelItems, pickLabel: 'stop', whenEmpty }),
+    { kind: 'list-tunnels' },
+  ];
+}
+
+/** The login takes a while, so the form may have been closed, and another opened, meanwhile. */
+export function afterTunnelStart(state: State, text: string): State {
+  const dialogs = state.dialogs.filter(({ title }) => !title.startsWith(TITLE));
+  return saying(
+    { ...state, dialogs },
+    `${text} It outlives sshm; ${keyFor(state.keymap, 'tunnels')} lists and stops tunnels.`,
+    GOOD,
+  );
+}

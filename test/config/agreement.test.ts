@@ -1,0 +1,66 @@
+import { cpSync, readdirSync } from 'node:fs';
+import path from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { explain } from '../../src/hosts/explain';
+import { listHosts } from '../../src/hosts/host';
+import { hostRecord } from '../../src/hosts/json';
+import { expectToAgree } from '../support/agreement';
+import { ALIASES, configs, runs } from '../support/configs';
+import { homeWith, inHome, ROOT } from '../support/home';
+
+const CASES = path.join(ROOT, 'test/fixtures/cases');
+
+test.each(readdirSync(CASES))('the sample %s agrees with ssh -G', (name) => {
+  const home = homeWith();
+  cpSync(path.join(CASES, name), home.path('.'), { recursive: true });
+  const hosts = home.json('search', '--all');
+  expect(hosts.length).toBeGreaterThan(0);
+  for (const host of hosts) expectToAgree(host, home.ssh(host.name));
+});
+
+test('every host of a random config agrees with ssh -G', () => {
+  const agrees = (files) =>
+    inHome(files, (home) => {
+      for (const host of listHosts(home.load())) {
+        expect(ALIASES).toContain(host.name);
+        expectToAgree(hostRecord(host), home.ssh(host.name));
+      }
+    });
+  fc.assert(fc.property(configs, agrees), runs(120));
+});
+
+test('explain agrees with ssh -G for any name, listed or not', () => {
+  const agrees = (files, name) =>
+    inHome(files, (home) => {
+      const ssh = home.ssh(name) ?? {};
+      const { settings } = explain(home.load(), name);
+      const ours = (key) => settings.filter(({ line }) => line.keyword.key === key).map(({ value }) => value);
+      const or = (values, fallback) => (values.length ? values : fallback);
+      expect(or(ours('hostname'), [name]).map((each) => each.toLowerCase())).toEqual(ssh.hostname);
+      expect(or(ours('port'), ['22'])).toEqual(ssh.port);
+      expect(or(ours('compression'), ['no'])).toEqual(ssh.compression);
+      expect(or(ours('serveraliveinterval'), ['0'])).toEqual(ssh.serveraliveinterval);
+      expect(ours('localforward')).toEqual((ssh.localforward ?? []).map((each) => each.replace(/[[\]]/g, '')));
+      if (ours('identityfile').length) expect(ours('identityfile')).toEqual(ssh.identityfile);
+      if (ours('user').length) expect(ours('user')).toEqual(ssh.user);
+      for (const { line } of settings) expect(line.file.text.split('\n')[line.line - 1]).toContain(line.written);
+    });
+  fc.assert(fc.property(configs, fc.constantFrom(...ALIASES, 'web9', 'other.lan', 'q'), agrees), runs(150));
+});
+
+test.each([
+  ['quotes within a word', 'Host a\n User "o"\'p s\'x\n'],
+  ['an escaped blank', 'Host a\n IdentityFile ~/my\\ key\n'],
+  ['a service name as port', 'Host a\n Port ssh\n'],
+  ['a quoted keyword and alias', '"Host" "a"\n "User" u\n'],
+  ['%% in HostName', 'Host a\n HostName fe80::1%%lo\n'],
+  ['a jump as a URL', 'Host a\n ProxyJump ssh://u@b:022\n'],
+  ['ProxyCommand none before ProxyJump', 'Host a\n ProxyCommand none\n ProxyJump b\n'],
+  ['ProxyJump none before ProxyCommand', 'Host a\n ProxyJump none\n ProxyCommand nc %h %p\n'],
+  ['a negation alone', 'Host !b\n User no\nHost a\n'],
+  ['the final pass', 'Host a\n HostName b.test\nHost *.test\n User second\nMatch final\n'],
+])('%s', (_, text) => {
+  const home = homeWith(text);
+  expectToAgree(home.hosts().a, home.ssh('a'));
+});

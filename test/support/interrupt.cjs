@@ -1,0 +1,22 @@
+// Preloaded into sshm. At the disk operation numbered INTERRUPT_AT it kills the process, or makes the disk full from
+// there on, or has someone else append to the file INTERRUPT_FILE.
+const fs = require('node:fs');
+
+const { INTERRUPT_AT, INTERRUPT_BY, INTERRUPT_FILE } = process.env;
+const NEEDS_SPACE = ['writeFileSync', 'mkdirSync', 'fsyncSync'];
+const { openSync, writeSync } = fs;
+let steps = 0;
+
+for (const name of [...NEEDS_SPACE, 'renameSync', 'rmSync']) {
+  const real = fs[name];
+  fs[name] = (...args) => {
+    const isNow = ++steps === Number(INTERRUPT_AT);
+    if (isNow) writeSync(2, 'interrupted\n');
+    if (isNow && INTERRUPT_BY === 'kill') process.kill(process.pid, 'SIGKILL');
+    if (isNow && INTERRUPT_BY === 'edit') writeSync(openSync(INTERRUPT_FILE, 'a'), '# theirs\n');
+    if (INTERRUPT_BY === 'full' && steps >= Number(INTERRUPT_AT) && NEEDS_SPACE.includes(name)) {
+      throw Object.assign(new Error('no space left on device'), { code: 'ENOSPC' });
+    }
+    return real(...args);
+  };
+}
