@@ -12,6 +12,7 @@ import { defineChangeCommands } from './definitions/change';
 import { type Define, type Definition, showExamples } from './definitions/define';
 import { defineReachCommands } from './definitions/reach';
 import { defineReadCommands } from './definitions/read';
+import { defineTransferCommands } from './definitions/transfer';
 import { warn, write } from './output';
 
 const EXAMPLES = [
@@ -75,6 +76,7 @@ export function buildProgram(argv: readonly string[] = [], onExitCode?: (code: n
   bind(program, { examples: EXAMPLES, load: () => import('./browse') });
   defineReadCommands(program, define);
   defineChangeCommands(program, define);
+  defineTransferCommands(program, define);
   defineReachCommands(program, define);
   return program;
 }

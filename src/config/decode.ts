@@ -19,7 +19,7 @@ const NO_BREAK_SPACE = /\xc2\xa0|\xe2\x80[\x87\xaf]|(?<![\x80-\xff])\xa0/g;
 // In a path or a command, ssh uses a no-break space as it stands.
 const FREE_TEXT_START = /^[ \t]*(?:#|[a-z0-9]*(?:file|path|agent|command|provider|include|setenv)[ \t=]+[\x21-\x7e])/i;
 
-function fromUtf16(bytes: Buffer): Buffer | undefined {
+export function fromUtf16(bytes: Buffer): Buffer | undefined {
   const [first, second] = bytes;
   const little = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0 && bytes[3] === 0);
   const big = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0 && bytes[2] === 0);
@@ -33,7 +33,8 @@ function blankNoBreakSpaces(text: string, oddities: Oddity[]): string {
     if (line.search(NO_BREAK_SPACE) < 0 || FREE_TEXT_START.test(line)) return line;
     const comment = line.replace(NO_BREAK_SPACE, (space) => ' '.repeat(space.length)).search(/(?<=^|[ \t])#/);
     return line.replace(NO_BREAK_SPACE, (space: string, at: number) => {
-      if (comment >= 0 && at > comment) return space;
+      const isQuoted = line.slice(0, at).split('"').length % 2 === 0;
+      if (isQuoted || (comment >= 0 && at > comment)) return space;
       oddities.push({ kind: 'no-break-space', offset: lineStart + at, length: space.length });
       return ' '.repeat(space.length);
     });

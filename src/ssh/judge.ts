@@ -1,11 +1,18 @@
 // Asks the installed ssh what it makes of single config lines.
+
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Keyword } from '../config/keywords';
 import { attempt } from '../store/machine';
 
 const MOST_ROUNDS = 20;
+
+/** Whether ssh may know better than our own checks. The commonest lines need no asking. */
+export function isWorthAsking({ key, kind }: Keyword): boolean {
+  return kind !== 'structure' && !['hostname', 'user', 'port', 'identityfile'].includes(key);
+}
 
 /**
  * ssh's complaint for each line that it refuses; nothing if it cannot be asked. The lines stand in a block that matches

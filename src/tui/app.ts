@@ -2,7 +2,6 @@
 //   bytes → input (terminal/) → a command (keymap) → update(state, action) → a new state and effects
 //   state → view → lines → blessed;   effects (effects/) → the world → more actions
 
-import { readingProblems } from '../config/problems';
 import { readConfig } from '../config/read';
 import { causeOf, SshmError } from '../errors';
 import { foldersOf, isCurrent } from '../hosts/freshness';
@@ -10,6 +9,7 @@ import type { Workspace } from '../hosts/workspace';
 import { readHistory } from '../store/history';
 import { readUserSettings, recall } from '../store/settings';
 import type { Action } from './effect';
+import { check } from './effects/check';
 import { perform } from './effects/perform';
 import { listTunnels } from './effects/reach';
 import { FolderWatcher } from './effects/watch';
@@ -25,15 +25,17 @@ import { view } from './views/screen';
 class App implements World {
   readonly terminal: Terminal;
   private state: State;
+  private readonly commandNames: readonly string[];
   private isFramePending = false;
   private hasQuit = false;
   private readonly watcher = new FolderWatcher(() => this.reload());
 
   constructor(
     readonly workspace: Workspace,
-    { config, prepare }: Start,
+    { config, prepare, commandNames }: Start,
     private readonly onQuit: (state: State) => void,
   ) {
+    this.commandNames = commandNames;
     const { machine, readOnly } = workspace;
     const settings = readUserSettings(machine);
     const surroundings = { config, settings, readOnly, history: readHistory(machine), remembered: recall(machine) };
@@ -89,7 +91,7 @@ class App implements World {
   }
 
   private check(): void {
-    this.dispatch({ type: 'checked', findings: readingProblems(this.config()) });
+    check(this, this.commandNames);
   }
 
   reload(): void {
@@ -113,6 +115,8 @@ class App implements World {
 
 export interface Start {
   readonly config: Surroundings['config'];
+  /** For the doctor, which warns of hosts that are named like commands. */
+  readonly commandNames: readonly string[];
   /** Sets the scene, such as the focus or an open form. */
   prepare(state: State): State;
 }

@@ -1,6 +1,6 @@
 // The one line editor, as a value.
 import { printable } from '../text/printable';
-import { graphemes, headOf, widthOf } from '../text/width';
+import { graphemes, widthOf } from '../text/width';
 import { after, DIM, fit, type Line } from './line';
 import type { Input } from './terminal/input';
 
@@ -94,6 +94,6 @@ export function completions(text: string, choices: readonly string[], separator?
 export function viewEditor(editor: Editor, width: number, ghost = ''): { line: Line; caret: number } {
   const caret = widthOf(printable(before(editor)));
   const hidden = Math.max(0, caret - width + 2);
-  const line: Line = [[editor.text], [headOf(ghost, width), DIM]];
+  const line: Line = [[editor.text], [ghost, DIM]];
   return { line: fit(hidden ? [['…', DIM], ...after(line, hidden + 1)] : line, width), caret: caret - hidden };
 }

@@ -27,4 +27,22 @@ export function defineReadCommands(program: Command, define: Define): void {
     examples: ['sshm info db1 --pretty'],
     load: () => import('../info'),
   }).option('--pretty', 'indent the JSON');
+
+  define(program, {
+    usage: 'explain <host>',
+    summary: 'show why any name gets the settings that it gets',
+    examples: ['sshm explain db1', 'sshm explain anything.example.org --format json'],
+    load: () => import('../explain'),
+  }).addOption(formatOption('text', 'json'));
+
+  define(program, {
+    usage: 'doctor',
+    summary: 'check the config for what ssh refuses or reads otherwise than meant',
+    examples: ['sshm doctor', 'sshm doctor --fix'],
+    load: () => import('../doctor'),
+  })
+    .addOption(formatOption('text', 'json'))
+    .option('--fix', 'mend modes, byte-order marks and no-break spaces')
+    .option('--dry-run', 'with --fix, only show what it would do')
+    .option('--no-ask-ssh', 'do not hand the lines to the installed ssh as well');
 }

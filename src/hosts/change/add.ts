@@ -1,9 +1,9 @@
-import { slotOf } from '../../config/keywords';
+import { keywordFor, slotOf } from '../../config/keywords';
 import { appliesToAll, type Block, type Config, isListed, namesHost, ownBlocks, placeOf } from '../../config/model';
 import { resolve } from '../../config/resolve';
 import type { Directive, Section, SourceFile } from '../../config/scan';
 import { beatenBy, type Resolution, settingsOf } from '../../config/settings';
-import { blockIn, styleOf } from '../../config/style';
+import { blockIn, lineIn, type Style, styleOf } from '../../config/style';
 import { collectTags, hasTag, tagLinesOf } from '../../config/tags';
 import { SshmError } from '../../errors';
 import { hostNamed } from '../host';
@@ -55,6 +55,22 @@ function freePlace(file: SourceFile, resolution: Resolution, settings: readonly 
   return isEarlier && first.at < resolution.finalPassFrom ? above(block.section) : place;
 }
 
+/** A Match block stands above the host's own where it must win over it. */
+function blocksFor({ name, settings, tags, conditional = [] }: NewHost, style: Style): string[] {
+  const blocks = [blockIn(style, name, settings, tags)];
+  let own = 0;
+  for (const { criteria, settings: lines } of conditional) {
+    const header = lineIn(
+      style,
+      { keyword: keywordFor('Match'), written: `originalhost ${name} ${criteria}` },
+      style.header,
+    );
+    const competes = lines.some(({ keyword }) => settings.some((each) => slotOf(each.keyword) === slotOf(keyword)));
+    blocks.splice(competes ? own++ : blocks.length, 0, header + lines.map((line) => lineIn(style, line)).join(''));
+  }
+  return blocks;
+}
+
 /** Without `typedFile`, the hosts go below `sibling`, or into the main file. */
 export function withHosts(
   start: Draft,
@@ -70,7 +86,8 @@ export function withHosts(
   const file = ready.file(path) as SourceFile;
   const preferred = sibling?.file === file ? indexOf(sibling) + 1 : undefined;
   const notes = new Set<string>();
-  const blocks = hosts.map(({ name, settings, tags }): [Place, string] => {
+  const blocks = hosts.flatMap((host) => {
+    const { name, settings } = host;
     const place = (typedFile === undefined ? freePlace : placeIn)(
       file,
       resolve(ready.config, name),
@@ -79,7 +96,7 @@ export function withHosts(
     );
     if (place.file !== file)
       notes.add(`It is in ${ready.short(place.file.path)}, above a block there that would override it.`);
-    return [place, blockIn(styleOf(place.file, ready.config.main), name, settings, tags)];
+    return blocksFor(host, styleOf(place.file, ready.config.main)).map((text): [Place, string] => [place, text]);
   });
   const draft = ready.spliced(insertingAt(ready.config, blocks)).noting([...notes]);
   for (const { name } of hosts) {

@@ -1,10 +1,11 @@
 // A plan is checked by reading its result as ssh will. This trusts none of the code that made the splices.
+
 import { existsSync } from 'node:fs';
 import { type Config, isListed, type Problem } from '../../config/model';
 import { describeProblem, keywordSuggestion, readingProblems } from '../../config/problems';
 import { isNone } from '../../config/settings';
 import { SshmError } from '../../errors';
-import { isUnknownKeywordComplaint, refusedBySsh } from '../../ssh/judge';
+import { isUnknownKeywordComplaint, isWorthAsking, refusedBySsh } from '../../ssh/judge';
 import { someOf } from '../../text/words';
 import { jumpChain } from '../jumps';
 import { tagsNamed } from '../select';
@@ -52,20 +53,30 @@ function newProblems(before: Config, after: Config): Problem[] {
 /** The installed ssh has the last word on the new lines, so a keyword that is newer than our table passes. */
 export function requireAcceptedBySsh(before: Config, after: Config, settings: readonly Setting[]): void {
   const lineOf = ({ keyword, written }: Setting): string => `${keyword.name} ${written}`;
-  const refused = refusedBySsh(settings.map(lineOf));
+  const asked = new Map(
+    settings
+      .toReversed()
+      .filter(({ keyword }) => isWorthAsking(keyword))
+      .map((setting) => [lineOf(setting), setting]),
+  );
+  const refused = refusedBySsh([...asked.keys()]);
   let problems = newProblems(before, after);
   const isAbout = ({ rule, message }: Problem, { keyword }: Setting): boolean =>
     rule === 'unknown-keyword' && message.includes(`"${keyword.name}"`);
-  for (const setting of settings) {
+  for (const setting of [...asked.values()].reverse()) {
     const { keyword } = setting;
+    const where = setting.origin ? `${setting.origin}: ` : '';
     const complaint = refused?.get(lineOf(setting));
     if (refused && !complaint) problems = problems.filter((problem) => !isAbout(problem, setting));
     if (complaint && !isUnknownKeywordComplaint(complaint))
-      throw new SshmError(`ssh refuses "${lineOf(setting)}": ${complaint}.`, keyword.key);
+      throw new SshmError(`${where}ssh refuses "${lineOf(setting)}": ${complaint}.`, keyword.key);
     if (!complaint && (refused || !problems.length)) continue;
     const isExcused = after.files.some(({ text }) => /ignoreunknown/i.test(text)) || !complaint;
     if (!isExcused || readingProblems(after).some((problem) => isAbout(problem, setting))) {
-      throw new SshmError(`ssh does not know the keyword "${keyword.name}".${keywordSuggestion(keyword)}`, keyword.key);
+      throw new SshmError(
+        `${where}ssh does not know the keyword "${keyword.name}".${keywordSuggestion(keyword)}`,
+        keyword.key,
+      );
     }
   }
   if (problems[0])

@@ -9,6 +9,8 @@ export interface Setting extends NewLine {
   readonly leads?: boolean;
   /** For keywords that add up: it takes the place of the line with this value. */
   readonly replaces?: string;
+  /** Where an imported one came from, as `file:line`. */
+  readonly origin?: string;
 }
 
 export interface Removal {
@@ -30,6 +32,8 @@ export interface NewHost {
   readonly name: string;
   readonly settings: readonly Setting[];
   readonly tags: readonly string[];
+  /** Settings that count only when the `exec` criteria of a Match line hold. */
+  readonly conditional?: readonly { readonly criteria: string; readonly settings: readonly Setting[] }[] | undefined;
 }
 
 /** A `file` is as the user typed it. */
@@ -50,4 +54,11 @@ export type Intent =
       readonly edits: Edits;
       readonly file?: string | undefined;
     }
-  | { readonly kind: 'remove'; readonly names: readonly string[] };
+  | { readonly kind: 'remove'; readonly names: readonly string[] }
+  | { readonly kind: 'import'; readonly hosts: readonly NewHost[]; readonly file?: string | undefined }
+  | { readonly kind: 'import-tags'; readonly hosts: readonly NewHost[] }
+  | { readonly kind: 'mend' };
+
+export function settingsIn({ settings, conditional = [] }: NewHost): Setting[] {
+  return [...settings, ...conditional.flatMap((block) => block.settings)];
+}

@@ -1,5 +1,6 @@
 // The folder's entry. intent → a draft, made by splices → the check → a plan; `commit.ts` then writes it.
 // A plan is a value: --dry-run, the form's preview and the journal all show the same one.
+
 import { type Config, isListed, ownBlocks } from '../../config/model';
 import { SshmError } from '../../errors';
 import type { FileChange } from '../../store/journal';
@@ -10,7 +11,10 @@ import { withClone, withHosts } from './add';
 import { missingKeyWarnings, requireAcceptedBySsh, requireNoJumpLoop, requireOthersUnchanged } from './check';
 import type { ValueOf } from './compare';
 import { Draft } from './draft';
+import { withImported, withImportedTags } from './import';
 import type { Intent, Setting } from './intent';
+import { settingsIn } from './intent';
+import { withEncodingMended } from './mend';
 import { withHostsMoved } from './move';
 import { withoutHosts } from './remove';
 import { valueAfterRename, withHostRenamed } from './rename';
@@ -106,6 +110,16 @@ function propose(start: Draft, intent: Intent): Proposal {
         report,
       };
     }
+    case 'import':
+    case 'import-tags': {
+      const { hosts, ...rest } =
+        intent.kind === 'import'
+          ? withImported(start, intent.hosts, intent.file)
+          : withImportedTags(start, intent.hosts);
+      return { ...rest, touched: hosts.map(({ name }) => name), settings: hosts.flatMap(settingsIn) };
+    }
+    case 'mend':
+      return { ...withEncodingMended(start), touched: [] };
     case 'edit':
       return proposeEdit(start, intent);
     case 'move': {

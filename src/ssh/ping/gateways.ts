@@ -17,7 +17,7 @@ import { LOGINS_PER_SERVER, Slots, shared } from '../slots';
 import type { Link } from './handshake';
 import { USER_FILES } from './known-hosts';
 import { childLink } from './links';
-import { muxLink } from './mux';
+import { MuxClient } from './mux';
 
 export interface Hop {
   readonly destination: Destination;
@@ -90,10 +90,11 @@ export class Gateways {
     );
     const stderr = await this.logins.within(`${settings.hostname}:${settings.port}`, () => this.logIn(args, socket));
     if (stderr === undefined) {
+      const client = new MuxClient(socket);
       return {
         isOpen: true,
         argsTo: (address) => ['-F', devNull, ...ONLY_THROUGH_MASTER, '-S', socket, '-W', address, 'gateway'],
-        linkTo: (host, port) => muxLink(socket, host, port),
+        linkTo: (host, port) => client.linkTo(host, port),
       };
     }
     const prompt = promptNeeded(stderr);
@@ -111,7 +112,7 @@ export class Gateways {
   }
 
   private whyRefused(link: Link): Promise<string> {
-    return Promise.race([link.ended, delay(this.timeoutMs, '', { ref: false })]).finally(link.close);
+    return Promise.race([link.ended, delay(this.timeoutMs, '', { ref: false })]).finally(() => link.close());
   }
 
   /** Gives ssh's complaint, or nothing once the master is up. */

@@ -1,0 +1,135 @@
+// Rules about single lines.
+import { parseJumps } from '../../config/address';
+import { appliesToAll, type Config, lineText, ownBlocks, type Problem } from '../../config/model';
+import { badLine, eachSettingLine, problemAt, readingProblems, unknownKeyword } from '../../config/problems';
+import { resolve } from '../../config/resolve';
+import type { Directive } from '../../config/scan';
+import { isNone, settingsOf, winnerOf } from '../../config/settings';
+import { tokenFault } from '../../config/validate';
+import { isUnknownKeywordComplaint, isWorthAsking, refusedBySsh } from '../../ssh/judge';
+import { jumpChain } from '../jumps';
+
+/** The lines of the user's own files that have one of the keywords. */
+export function linesWith(config: Config, ...keys: string[]): Directive[] {
+  return config.files.flatMap(({ sections }) =>
+    sections.flatMap(({ directives }) => directives.filter(({ keyword }) => keys.includes(keyword.key))),
+  );
+}
+
+export function syntax(config: Config, asksSsh: boolean): Problem[] {
+  const placeOf = (file: string, line: number): string => `${line}:${file}`;
+  const problems = readingProblems(config);
+  const ruleAt = new Map(problems.map(({ file, line, rule }) => [placeOf(file, line), rule]));
+  const doubtful: [line: Directive, isExcused: boolean][] = [];
+  eachSettingLine(config, (line, isExcused) => {
+    const fault = tokenFault(line);
+    if (fault)
+      problems.push(
+        problemAt(line, 'bad-value', 'error', `${fault}. ssh stops there when it connects.`, 'Correct the line.'),
+      );
+    if (!asksSsh || !isWorthAsking(line.keyword) || !/^[a-z\d]+$/i.test(line.spelling)) return;
+    if ((ruleAt.get(placeOf(line.file.path, line.line)) ?? 'unknown-keyword') === 'unknown-keyword')
+      doubtful.push([line, isExcused]);
+  });
+  const refused = refusedBySsh(doubtful.map(([line]) => lineText(line)));
+  const known = new Set<string>();
+  for (const [line, isExcused] of refused ? doubtful : []) {
+    const complaint = refused?.get(lineText(line));
+    if (!complaint || !isUnknownKeywordComplaint(complaint)) known.add(placeOf(line.file.path, line.line));
+    else if (!isExcused) problems.push(unknownKeyword(line));
+    if (complaint && !isUnknownKeywordComplaint(complaint))
+      problems.push(badLine(line, `${line.keyword.name}: ${complaint}`));
+  }
+  return problems.filter(({ rule, file, line }) => rule !== 'unknown-keyword' || !known.has(placeOf(file, line)));
+}
+
+export function jumpLoops(config: Config): Problem[] {
+  const firstHops = new Set(
+    linesWith(config, 'proxyjump').flatMap(({ value }) => (isNone(value) ? [] : (parseJumps(value)?.[0]?.host ?? []))),
+  );
+  const reported = new Set<string>();
+  return [...firstHops].flatMap((hop) => {
+    const { loopsAt } = jumpChain(config, hop);
+    const line = loopsAt && !reported.has(loopsAt) && winnerOf(settingsOf(resolve(config, loopsAt)), 'proxyjump');
+    if (!loopsAt || !line) return [];
+    const loop = jumpChain(config, loopsAt)
+      .hops.map(({ host }) => host)
+      .reverse();
+    for (const name of loop) reported.add(name);
+    const message = `${loopsAt} is reached through itself (${[loopsAt, ...loop].join(' → ')}), so ssh never connects.`;
+    const remedy = `Give ${loopsAt} "ProxyJump none" in a block above this line, or correct the line.`;
+    return [
+      {
+        ...problemAt(line, 'proxyjump-loop', 'error', message, remedy),
+        host: ownBlocks(config, loopsAt).length ? loopsAt : undefined,
+      },
+    ];
+  });
+}
+
+export function hostNames(config: Config, commandNames: readonly string[]): Problem[] {
+  const headers = config.files.flatMap(({ sections }) =>
+    sections.flatMap(({ header }) => (header?.keyword.key === 'host' ? [header] : [])),
+  );
+  const commas = headers
+    .filter(({ value }) => value.includes(','))
+    .map((header) => {
+      const message = `ssh takes the comma in "${lineText(header)}" as part of a name.`;
+      return problemAt(
+        header,
+        'comma-in-host',
+        'warning',
+        message,
+        `Write: Host ${header.written.replace(/\s*,\s*/g, ' ').trim()}`,
+      );
+    });
+  const clashes = commandNames.flatMap((name) =>
+    ownBlocks(config, name)
+      .slice(0, 1)
+      .map(({ header }) => {
+        const message = `"sshm ${name}" runs the command of that name instead of logging in.`;
+        return {
+          ...problemAt(
+            header,
+            'host-named-like-command',
+            'warning',
+            message,
+            `Use "sshm connect ${name}", or rename the host.`,
+          ),
+          host: name,
+        };
+      }),
+  );
+  return [...commas, ...clashes];
+}
+
+const RISKS: Record<string, [rule: string, values: RegExp, danger: string, remedy: string]> = {
+  stricthostkeychecking: [
+    'no-host-key-check',
+    /^(no|off|false)$/i,
+    'lets ssh go on when any server turns up with another key',
+    'Use accept-new, or set it only for hosts that are rebuilt often.',
+  ],
+  forwardagent: [
+    'agent-forwarded-everywhere',
+    /^(yes|true)$/i,
+    'lets root on any server that you log in to use your keys',
+    'Set it only for hosts that you trust, or use ProxyJump.',
+  ],
+};
+
+export function riskyDefaults(config: Config): Problem[] {
+  const general = config.runs.filter(({ block }) => appliesToAll(block)).flatMap(({ directives }) => directives);
+  return Object.entries(RISKS).flatMap(([key, [rule, values, danger, remedy]]) => {
+    const line = general.find(({ keyword }) => keyword.key === key);
+    if (!line || !values.test(line.value) || !config.files.includes(line.file)) return [];
+    return [problemAt(line, rule, 'warning', `"${lineText(line)}" for every host ${danger}.`, remedy)];
+  });
+}
+
+export function commentedJumpNone(config: Config): Problem[] {
+  const message = 'With a comment after it, OpenSSH 9.2 takes "none" for the name of a jump host.';
+  return linesWith(config, 'proxyjump')
+    .filter(({ value, file, start, end }) => isNone(value) && file.text.slice(start, end).includes('#'))
+    .map((line) => problemAt(line, 'comment-after-none', 'warning', message, 'Move the comment to a line of its own.'));
+}

@@ -1,0 +1,126 @@
+// Rules that need a host's settings worked out.
+import { forwardFields, portNumber } from '../../config/address';
+import { type Block, type Config, lineText, namesHost, type Problem, placeOf } from '../../config/model';
+import { problemAt } from '../../config/problems';
+import { resolve } from '../../config/resolve';
+import type { Directive } from '../../config/scan';
+import { beatenBy, type Resolution, settingsOf } from '../../config/settings';
+import { blockLabel } from '../explain';
+
+interface Loss {
+  readonly name: string;
+  readonly block: Block;
+  readonly winner: Directive;
+  readonly winnersBlock: Block | undefined;
+}
+
+/** A block that holds only at times is meant to override. */
+function isOccasional(block: Block | undefined): boolean {
+  if (!block) return false;
+  const { condition, parent } = block;
+  const isFixed =
+    condition.kind !== 'match' || condition.criteria.every(({ name }) => /^(all|host|originalhost|user)$/.test(name));
+  return !isFixed || isOccasional(parent);
+}
+
+function saySame(a: Directive, b: Directive, { machine }: Config): boolean {
+  if (a.keyword.key !== b.keyword.key) return false;
+  if (a.keyword.kind === 'port') return portNumber(a.value, machine) === portNumber(b.value, machine);
+  return a.keyword.kind === 'choice' || a.keyword.key === 'hostname'
+    ? a.value.toLowerCase() === b.value.toLowerCase()
+    : a.value === b.value;
+}
+
+function lossesOf({ config, name, runs }: Resolution, winners: readonly Directive[]): [Directive, Loss][] {
+  return runs.flatMap(({ block, section, directives }) => {
+    if (!namesHost(block, name) || block.isSystem || block.section !== section) return [];
+    return directives.flatMap((line): [Directive, Loss][] => {
+      const winner = line.keyword.addsUp || winners.includes(line) ? undefined : beatenBy(winners, line, config);
+      if (!winner || saySame(winner, line, config) || line.keyword.kind === 'obsolete') return [];
+      const at = runs.findIndex((run) => run.directives.includes(winner));
+      const isEarlier =
+        at < runs.findIndex((run) => run.directives.includes(line)) ||
+        (winner.file === line.file && winner.start < line.start);
+      return isEarlier && !isOccasional(runs[at]?.block)
+        ? [[line, { name, block, winner, winnersBlock: runs[at]?.block }]]
+        : [];
+    });
+  });
+}
+
+function describeLoss(config: Config, line: Directive, { name, block, winner, winnersBlock }: Loss): Problem {
+  const won = `"${lineText(winner)}" at ${placeOf(config, winner)}`;
+  const lost = `ssh ignores "${lineText(line)}" for ${name}`;
+  if (namesHost(winnersBlock, name) && winnersBlock !== block) {
+    return {
+      ...problemAt(
+        line,
+        'conflicting-alias',
+        'warning',
+        `${lost}: an earlier block for it says ${won}.`,
+        'Keep one of the two lines, or rename one host.',
+      ),
+      host: name,
+    };
+  }
+  const remedy =
+    winnersBlock === block
+      ? 'The first line wins; keep one, or join them where the keyword takes several words.'
+      : winnersBlock
+        ? `The first value wins: move "${blockLabel(winnersBlock)}" below this block.`
+        : 'Move that line into a "Host *" block at the end.';
+  return {
+    ...problemAt(line, 'overridden-value', 'warning', `${lost}, because ${won} comes first.`, remedy),
+    host: name,
+  };
+}
+
+function forwardClashes({ config, name }: Resolution, winners: readonly Directive[]): [Directive, Problem][] {
+  const listeners = winners
+    .filter(({ keyword }) => keyword.key === 'localforward' || keyword.key === 'dynamicforward')
+    .map((line) => {
+      const [port = '', address = 'localhost'] = forwardFields(line.args[0] ?? '').reverse();
+      const addresses = { localhost: ['127.0.0.1', '::1'] }[address] ?? [
+        /^(\*|0\.0\.0\.0|)$/.test(address) ? '*' : address,
+      ];
+      return { line, port: portNumber(port, config.machine) ?? port, addresses };
+    });
+  return listeners.flatMap(({ line, port, addresses }, at): [Directive, Problem][] => {
+    const overlaps = (others: string[]): boolean =>
+      [...addresses, ...others].includes('*') || others.some((each) => addresses.includes(each));
+    const first = listeners.slice(0, at).find((other) => other.port === port && overlaps(other.addresses));
+    if (!first) return [];
+    const message = `${name} forwards local port ${port} here and at ${placeOf(config, first.line)}; only the first can listen.`;
+    return [
+      [
+        line,
+        { ...problemAt(line, 'duplicate-forward', 'warning', message, 'Give one of them another port.'), host: name },
+      ],
+    ];
+  });
+}
+
+export function perHost(config: Config): Problem[] {
+  const losses = new Map<Directive, Loss>();
+  const clashes = new Map<Directive, Problem>();
+  const inForce = new Set<Directive>();
+  for (const name of config.names) {
+    const resolution = resolve(config, name);
+    const { winners } = settingsOf(resolution);
+    for (const line of winners) inForce.add(line);
+    for (const [line, loss] of lossesOf(resolution, winners)) if (!losses.has(line)) losses.set(line, loss);
+    for (const [line, problem] of forwardClashes(resolution, winners))
+      if (!clashes.has(line)) clashes.set(line, problem);
+  }
+  // A line that several hosts share is their default, and one of them may well have a value of its own.
+  const isDefault = (line: Directive, { name, block, winnersBlock }: Loss): boolean =>
+    namesHost(winnersBlock, name) &&
+    winnersBlock !== block &&
+    (inForce.has(line) || (block.condition.kind === 'host' && block.condition.patterns.length > 0));
+  return [
+    ...[...losses]
+      .filter(([line, loss]) => !isDefault(line, loss))
+      .map(([line, loss]) => describeLoss(config, line, loss)),
+    ...clashes.values(),
+  ];
+}
