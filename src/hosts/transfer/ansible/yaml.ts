@@ -17,8 +17,8 @@ function parsed(text: string): { content: unknown; lines: Map<string, number> } 
   const lines = new Map<string, number>();
   visit(document, {
     Pair(_, { key }): void {
-      if (isScalar(key) && !lines.has(`${key.value}`))
-        lines.set(`${key.value}`, lineCounter.linePos(key.range?.[0] ?? 0).line);
+      if (isScalar(key) && !lines.has(String(key.value)))
+        lines.set(String(key.value), lineCounter.linePos(key.range?.[0] ?? 0).line);
     },
   });
   return { content: isMap(document.contents) ? document.toJS({ maxAliasCount: 100_000 }) : undefined, lines };

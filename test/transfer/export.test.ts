@@ -1,0 +1,142 @@
+import { spawnSync } from 'node:child_process';
+import { describe, expect, test } from 'vitest';
+import { homeWith } from '../support/home';
+
+const CONFIG = `# Tags: prod, two words, =cmd
+Host web web2
+  HostName %h.example.test
+  User "CORP\\pat o'neil"
+  IdentityFile "~/.ssh/my key"
+  IdentityFile ~/.ssh/second
+  LocalForward 8080 localhost:80
+  RemoteCommand docker ps --format '{{.Names}}' # all
+# Tags: hidden, prod
+Host 10.0.0.1
+  Port 2200
+  User 007
+  ProxyCommand sh -c "nc -x 'a b' %h %p"
+Host db
+  HostName ::1
+  ProxyJump me@web:2,web2
+Host *
+  User ops
+  ServerAliveInterval 30
+`;
+
+test.each(['ssh', 'csv', 'json', 'ansible'])('%s, imported into an empty config, gives the same hosts', (format) => {
+  const [from, to] = [homeWith(CONFIG), homeWith()];
+  const { stdout: input } = from.run(['export', '--format', format]);
+  expect(to.run(['import', '-', '--allow-commands'], { input }).status).toBe(0);
+  const described = (home) =>
+    home.json('search', '--all').map(({ options, ...host }) => ({ ...host, ssh: home.ssh(host.name) }));
+  expect(described(to)).toEqual(described(from));
+});
+
+test('no CSV cell is a formula', () => {
+  const { stdout } = homeWith('# Tags: =1+1\nHost +a\n User @b\n').run(['export', '-f', 'csv']);
+  expect(stdout.split('\n')[1]).toBe("'+a,,'@b,22,,,,,'=1+1");
+});
+
+/** What Ansible itself makes of an inventory: each host's variables and groups. */
+function byAnsible(home, file) {
+  const { stdout, stderr } = spawnSync('ansible-inventory', ['-i', file, '--list'], {
+    env: home.env,
+    cwd: home.dir,
+    encoding: 'utf8',
+  });
+  const { _meta, ...groups } = JSON.parse(stdout);
+  const membersOf = (group) => [...(groups[group]?.hosts ?? []), ...(groups[group]?.children ?? []).flatMap(membersOf)];
+  const groupsOf = (name) =>
+    Object.keys(groups).filter((group) => !['all', 'ungrouped'].includes(group) && membersOf(group).includes(name));
+  const hosts = [...new Set<string>(membersOf('all'))].map((name) => [
+    name,
+    { ..._meta.hostvars[name], groups: groupsOf(name).sort() },
+  ]);
+  return { hosts: Object.fromEntries(hosts), stdout, stderr };
+}
+
+test('Ansible reads our export without a warning, with tags as groups', () => {
+  const home = homeWith(CONFIG);
+  home.write('../inventory', home.run(['export', '-f', 'ansible']).stdout);
+  const { hosts, stderr } = byAnsible(home, 'inventory');
+  expect(stderr).toBe('');
+  expect(hosts).toMatchObject({
+    web: { ansible_host: 'web.example.test', ansible_user: "CORP\\pat o'neil", groups: ['_cmd', 'prod', 'two_words'] },
+    '10.0.0.1': { ansible_user: '007', ansible_port: 2200, groups: ['hidden', 'prod'] },
+    db: {
+      ansible_host: '::1',
+      ansible_ssh_common_args: expect.stringContaining('-o ProxyJump=me@web:2,web2'),
+      groups: [],
+    },
+  });
+});
+
+describe('our import agrees with Ansible', () => {
+  const INI = `lone.test:2201
+; a comment
+[web]
+web[08:10].test ansible_user="deploy"  # three
+db-[a:b] ansible_host=10.0.0.5
+[db]
+db-a ansible_port=5022
+n[0:4:2]
+[db:vars]
+ansible_user = dba
+[web:vars]
+ansible_user='www'
+[prod:children]
+web
+db
+[prod:vars]
+ansible_user=prod
+ansible_port=2022
+[all:vars]
+ansible_user=everyone
+`;
+  const YAML = `---
+all:
+  vars: {ansible_user: everyone}
+  hosts:
+    lone.test:
+  children:
+    prod:
+      vars: &prod
+        ansible_port: 2022
+      children:
+        web:
+          hosts:
+            "web[1:2]": {ansible_host: 10.0.0.1}
+            db-a:
+          vars: {ansible_user: www}
+        db:
+          vars: {<<: *prod, ansible_user: dba, ansible_group_priority: 5}
+          hosts:
+            db-a: {ansible_port: 5022}
+`;
+
+  test.each([
+    ['hosts.ini', INI],
+    ['hosts.yml', YAML],
+  ])('on %s', (file, text) => {
+    const home = homeWith({
+      [`../${file}`]: text,
+      '../group_vars/db.yml': 'ansible_host: shared.test\n',
+      '../host_vars/lone.test/main.yml': 'ansible_user: solo\n',
+    });
+    const { hosts, stdout } = byAnsible(home, file);
+    const expected = Object.entries<Record<string, unknown>>(hosts).map(([name, vars]) => [
+      name,
+      vars.ansible_host ?? '',
+      vars.ansible_user,
+      `${vars.ansible_port ?? 22}`,
+      vars.groups,
+    ]);
+    const ours = (at) =>
+      at.json('search').map(({ name, hostname, user, port, tags }) => [name, hostname, user, port, tags.sort()]);
+    home.ok('import', file);
+    expect(ours(home).sort()).toEqual(expected.sort());
+    const fromListing = homeWith();
+    fromListing.run(['import', '-'], { input: stdout });
+    expect(ours(fromListing).sort()).toEqual(expected);
+  });
+});
