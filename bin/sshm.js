@@ -1,17 +1,18 @@
 #!/usr/bin/env node
 // Loads the built bundle with its V8 code cache, which spares most of the compiling at each start.
+// It is also the entry of the single-file executable, where the same files are assets.
 const { readFileSync } = require('node:fs');
-const { join } = require('node:path');
 const { Script } = require('node:vm');
 
-const dist = join(__dirname, '..', 'dist');
+const assets = __filename === process.execPath && require('node:sea');
 // A cache fits only the Node that made it.
-const cacheOf = (name) => join(dist, `${name}.${process.platform}-${process.arch}-${process.version}.cache`);
+const cacheOf = (name) => `${name}.${process.platform}-${process.arch}-${process.version}.cache`;
 const loaded = new Map();
+let folder = `${__dirname}/../dist`;
 
 function readIfThere(file) {
   try {
-    return readFileSync(file);
+    return assets ? Buffer.from(assets.getRawAsset(file)) : readFileSync(`${folder}/${file}`);
   } catch {
     return undefined;
   }
@@ -21,9 +22,10 @@ function readIfThere(file) {
 function load(name) {
   if (name.startsWith('node:')) return require(name);
   if (!loaded.has(name)) {
-    const filename = join(dist, `${name}.js`);
+    const filename = `${name}.js`;
     const source = readIfThere(filename);
-    if (!source) throw Object.assign(new Error(`${filename} is missing. Run: npm run build`), { code: 'NOT_BUILT' });
+    if (!source)
+      throw Object.assign(new Error(`dist/${filename} is missing. Run: npm run build`), { code: 'NOT_BUILT' });
     const script = new Script(source.toString('latin1'), { filename, cachedData: readIfThere(cacheOf(name)) });
     const bundle = { exports: {} };
     script.runInThisContext()(bundle, bundle.exports, load);
@@ -32,8 +34,7 @@ function load(name) {
   return loaded.get(name).exports;
 }
 
-if (require.main !== module) module.exports = { load, loaded, cacheOf };
-else {
+if (assets || require.main === module) {
   try {
     load('sshm').main(process.argv.slice(2));
   } catch (error) {
@@ -41,4 +42,10 @@ else {
     console.error(`sshm: ${error.message}`);
     process.exitCode = 1;
   }
+} else {
+  // For the build, which runs the bundles in a folder once and saves their caches.
+  module.exports = (built) => {
+    folder = built;
+    return { load, loaded, cacheOf };
+  };
 }

@@ -1,9 +1,9 @@
 import { builtinModules } from 'node:module';
-import { type BuildOptions, build, type Plugin } from 'esbuild';
+import { build, type Plugin } from 'esbuild';
 import type { Stamp } from '../src/stamp';
 
-/** The libraries that are too large to read at every start, with what the source imports them as. */
-export const LARGE_LIBRARIES = { ssh2: 'ssh2', yaml: 'yaml' };
+/** Too large to read at every start, so each is a bundle of its own. */
+export const LARGE_LIBRARIES = ['ssh2', 'yaml'];
 
 const NATIVE_PARTS = /\.node$|^cpu-features$/;
 
@@ -16,7 +16,7 @@ const STAND_INS: Record<string, string> = {
   unused: 'module.exports = {};',
 };
 
-function resolving(separate: readonly string[]): Plugin {
+function resolving(): Plugin {
   return {
     name: 'sshm',
     setup(plugin): void {
@@ -28,7 +28,7 @@ function resolving(separate: readonly string[]): Plugin {
         if (/blessed.lib.widgets.screen/.test(importer) && UNUSED_BLESSED.test(path))
           return { path: 'unused', namespace: 'stand-in' };
         if (builtinModules.includes(path)) return { path: `node:${path}`, external: true };
-        return kind !== 'entry-point' && separate.includes(path) ? { path, external: true } : undefined;
+        return kind !== 'entry-point' && LARGE_LIBRARIES.includes(path) ? { path, external: true } : undefined;
       });
       plugin.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path }) => ({ contents: STAND_INS[path] }));
     },
@@ -36,7 +36,7 @@ function resolving(separate: readonly string[]): Plugin {
 }
 
 /** Bundles, and gives the folders of the packages that went in. */
-export async function bundle(stamp: Stamp, separate: readonly string[], options: BuildOptions): Promise<string[]> {
+export async function bundle(stamp: Stamp, outdir: string): Promise<string[]> {
   const { metafile } = await build({
     bundle: true,
     platform: 'node',
@@ -49,8 +49,12 @@ export async function bundle(stamp: Stamp, separate: readonly string[], options:
     metafile: true,
     supported: { 'dynamic-import': false },
     define: { SSHM_STAMP: JSON.stringify(stamp), __dirname: '"."' },
-    plugins: [resolving(separate)],
-    ...options,
+    plugins: [resolving()],
+    loader: { '.bash': 'text', '.zsh': 'text', '.fish': 'text', '.ps1': 'text' },
+    entryPoints: { sshm: 'src/main.ts', ...Object.fromEntries(LARGE_LIBRARIES.map((name) => [name, name])) },
+    outdir,
+    banner: { js: '(function (module, exports, require) {' },
+    footer: { js: '})' },
   });
   const folders = Object.keys(metafile?.inputs ?? {}).map(
     (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0],

@@ -21,7 +21,8 @@ const PACKAGES: Record<string, [string, Partial<Record<Manager, string>>?]> = {
   'parallel-ssh': ['pssh'],
   man: ['man-db'],
   ps: ['procps'],
-  time: ['time'],
+  'dpkg-deb': ['dpkg'],
+  script: ['bsdutils', { dnf: 'util-linux', apk: 'util-linux', pacman: 'util-linux' }],
 };
 
 const isThere = (program: string): boolean => Boolean(findProgram(program)) || existsSync(`/usr/sbin/${program}`);

@@ -11,6 +11,7 @@ export async function run(args: readonly string[]): Promise<number> {
     const program = buildProgram(args, (code) => {
       exitCode = code;
     });
+    if (args[0] === '__complete') return (await import('./cli/complete')).complete(program, args.slice(1));
     await program.parseAsync(withConnectSpelledOut(args, program), { from: 'user' });
     return exitCode;
   } catch (error) {

@@ -14,6 +14,7 @@ export async function run({
   await runApp(workspace, {
     config: loadConfig(workspace),
     commandNames: commandNames(program),
+    looksForUpdates: options.updateCheck,
     prepare: (state) => (options.search ? { ...state, focus: 'filter' } : state),
   });
   return 0;

@@ -12,6 +12,7 @@ import { defineChangeCommands } from './definitions/change';
 import { type Define, type Definition, showExamples } from './definitions/define';
 import { defineReachCommands } from './definitions/reach';
 import { defineReadCommands } from './definitions/read';
+import { defineSetupCommands } from './definitions/setup';
 import { defineTransferCommands } from './definitions/transfer';
 import { warn, write } from './output';
 
@@ -78,5 +79,6 @@ export function buildProgram(argv: readonly string[] = [], onExitCode?: (code: n
   defineChangeCommands(program, define);
   defineTransferCommands(program, define);
   defineReachCommands(program, define);
+  defineSetupCommands(program, define);
   return program;
 }

@@ -8,6 +8,7 @@ import { foldersOf, isCurrent } from '../hosts/freshness';
 import type { Workspace } from '../hosts/workspace';
 import { readHistory } from '../store/history';
 import { readUserSettings, recall } from '../store/settings';
+import { lookForNewerRelease } from '../update/daily';
 import type { Action } from './effect';
 import { check } from './effects/check';
 import { perform } from './effects/perform';
@@ -25,6 +26,7 @@ import { view } from './views/screen';
 class App implements World {
   readonly terminal: Terminal;
   private state: State;
+  private readonly looksForUpdates: boolean;
   private readonly commandNames: readonly string[];
   private isFramePending = false;
   private hasQuit = false;
@@ -32,12 +34,13 @@ class App implements World {
 
   constructor(
     readonly workspace: Workspace,
-    { config, prepare, commandNames }: Start,
+    { config, prepare, commandNames, looksForUpdates }: Start,
     private readonly onQuit: (state: State) => void,
   ) {
     this.commandNames = commandNames;
     const { machine, readOnly } = workspace;
     const settings = readUserSettings(machine);
+    this.looksForUpdates = looksForUpdates && settings.checkForUpdates;
     const surroundings = { config, settings, readOnly, history: readHistory(machine), remembered: recall(machine) };
     this.state = prepare(initialState({ ...surroundings, size: { width: 80, height: 24 }, now: Date.now() }));
     this.terminal = new Terminal(
@@ -54,6 +57,8 @@ class App implements World {
       this.reload();
       this.check();
       listTunnels(this).catch(() => {});
+      if (this.looksForUpdates)
+        lookForNewerRelease(this.workspace.machine, (version) => this.dispatch({ type: 'newer-release', version }));
     });
   }
 
@@ -117,6 +122,7 @@ export interface Start {
   readonly config: Surroundings['config'];
   /** For the doctor, which warns of hosts that are named like commands. */
   readonly commandNames: readonly string[];
+  readonly looksForUpdates: boolean;
   /** Sets the scene, such as the focus or an open form. */
   prepare(state: State): State;
 }

@@ -1,0 +1,68 @@
+import { readFileSync } from 'node:fs';
+import { type AddressInfo, createServer, type Server } from 'node:net';
+import path from 'node:path';
+import { toyServer } from '../demo/server';
+import { makeKey, startSshd } from '../test/support/sshd';
+import { amounts, type Figure, ratios } from './figure';
+import { homeWith } from './homes';
+import { interleaved, type Program, timed, weighed } from './measure';
+
+const ENDPOINTS = 1000;
+const isSilent = (at: number): boolean => at % 10 === 0;
+
+export async function* pinging(programs: readonly Program[]): AsyncGenerator<Figure> {
+  const keyFile = path.join(homeWith({}), 'key');
+  makeKey(keyFile);
+  const serve = toyServer('bench', readFileSync(keyFile));
+  const servers: Server[] = [];
+  let config = '';
+  for (let at = 0; at < ENDPOINTS; at++) {
+    const address = `127.9.${at >> 7}.${(at & 127) + 1}`;
+    const server = createServer((socket) => (isSilent(at) ? socket.on('error', () => {}).resume() : serve(socket)));
+    await new Promise<void>((listening) => server.listen(0, address, listening));
+    servers.push(server);
+    config += `Host h${at}\n HostName ${address}\n Port ${(server.address() as AddressInfo).port}\n`;
+  }
+  const home = homeWith({ config });
+  const runs = [];
+  for (const program of programs)
+    runs.push(await weighed([...program, 'ping', '--timeout', '2', '--format', 'json'], home, [1]));
+  for (const server of servers) server.close();
+  const wrong = runs.map(({ stdout }) => {
+    const results = JSON.parse(stdout.toString()) as { status: string }[];
+    return ENDPOINTS - results.filter(({ status }, at) => status === (isSilent(at) ? 'not-ssh' : 'online')).length;
+  });
+  yield amounts(
+    '`ping`, 1,000 endpoints, 100 silent, 2 s timeout',
+    15,
+    ' s',
+    runs.map(({ ms }) => ms / 1000),
+  );
+  yield amounts(
+    '… its memory',
+    250,
+    ' MB',
+    runs.map(({ megabytes }) => megabytes),
+  );
+  yield amounts('… misreported', 0, '', wrong);
+}
+
+export async function* executing(programs: readonly Program[]): AsyncGenerator<Figure> {
+  // parallel-ssh would lose hosts to the default limit.
+  const sshd = await startSshd('MaxStartups 100');
+  const names = Array.from({ length: 50 }, (_, at) => `h${at}`);
+  const home = homeWith({ config: sshd.block(names.join(' ')) });
+  const commands = [
+    ['parallel-ssh', '-p', '16', '-i', '-x', `-F ${home}/.ssh/config`, '-H', names.join(' '), 'echo hello'],
+    ...programs.map((program) => [...program, 'exec', '*', '--parallel', '16', '--', 'echo hello']),
+  ];
+  try {
+    const [theirs = 0, ...ours] = await interleaved(
+      commands.map((command) => async () => (await timed(command, home)).ms),
+      7,
+    );
+    yield ratios('`exec` on 50 hosts, 16 at once, against `parallel-ssh`', 1, ours, theirs);
+  } finally {
+    sshd.stop();
+  }
+}

@@ -1,0 +1,20 @@
+// The bundler reads these files as text.
+declare module '*.bash' {
+  const text: string;
+  export default text;
+}
+
+declare module '*.zsh' {
+  const text: string;
+  export default text;
+}
+
+declare module '*.fish' {
+  const text: string;
+  export default text;
+}
+
+declare module '*.ps1' {
+  const text: string;
+  export default text;
+}
