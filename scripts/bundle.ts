@@ -1,9 +1,11 @@
 import { builtinModules } from 'node:module';
 import { build, type Plugin } from 'esbuild';
+import { outlineOf } from '../src/cli/outline';
+import { buildProgram } from '../src/cli/program';
 import type { Stamp } from '../src/stamp';
 
-/** Too large to read at every start, so each is a bundle of its own. */
-export const LARGE_LIBRARIES = ['ssh2', 'yaml'];
+/** Too large to read at every start, so each is a bundle of its own: its name, and what it is imported as. */
+export const PARTS = { commands: './cli/parse', ssh2: 'ssh2', yaml: 'yaml' };
 
 const NATIVE_PARTS = /\.node$|^cpu-features$/;
 
@@ -28,7 +30,8 @@ function resolving(): Plugin {
         if (/blessed.lib.widgets.screen/.test(importer) && UNUSED_BLESSED.test(path))
           return { path: 'unused', namespace: 'stand-in' };
         if (builtinModules.includes(path)) return { path: `node:${path}`, external: true };
-        return kind !== 'entry-point' && LARGE_LIBRARIES.includes(path) ? { path, external: true } : undefined;
+        const part = kind !== 'entry-point' && Object.entries(PARTS).find(([, imported]) => imported === path)?.[0];
+        return part ? { path: part, external: true } : undefined;
       });
       plugin.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path }) => ({ contents: STAND_INS[path] }));
     },
@@ -44,14 +47,20 @@ export async function bundle(stamp: Stamp, outdir: string): Promise<string[]> {
     target: 'node20',
     minifyWhitespace: true,
     minifySyntax: true,
+    // Names stay when they are wanted for a profile or a stack.
+    minifyIdentifiers: !process.env.SSHM_DEBUG,
     legalComments: 'none',
     logLevel: 'error',
     metafile: true,
     supported: { 'dynamic-import': false },
-    define: { SSHM_STAMP: JSON.stringify(stamp), __dirname: '"."' },
+    define: {
+      SSHM_STAMP: JSON.stringify(stamp),
+      SSHM_OUTLINE: JSON.stringify(JSON.stringify(outlineOf(buildProgram()))),
+      __dirname: '"."',
+    },
     plugins: [resolving()],
     loader: { '.bash': 'text', '.zsh': 'text', '.fish': 'text', '.ps1': 'text' },
-    entryPoints: { sshm: 'src/main.ts', ...Object.fromEntries(LARGE_LIBRARIES.map((name) => [name, name])) },
+    entryPoints: { sshm: 'src/main.ts', ...PARTS, commands: 'src/cli/parse.ts' },
     outdir,
     banner: { js: '(function (module, exports, require) {' },
     footer: { js: '})' },

@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { Stamp } from '../src/stamp';
-import { bundle, LARGE_LIBRARIES } from './bundle';
+import { bundle, PARTS } from './bundle';
 import { manPage } from './manual';
 
 export const LICENCES = 'THIRD-PARTY-LICENSES.txt';
@@ -41,7 +41,7 @@ function writeCodeCaches(folder: string, node: string): void {
     for (const args of [['search', '-f', 'json'], ['search', 'a'], ['info', 'a'], ['__complete', ''], ['a'], []]) {
       await load('sshm').run(args);
     }
-    for (const name of ${JSON.stringify(LARGE_LIBRARIES)}) load(name);
+    for (const name of ${JSON.stringify(Object.keys(PARTS))}) load(name);
     for (const [name, { script }] of loaded) {
       require('fs').writeFileSync(process.argv[1] + '/' + cacheOf(name), script.createCachedData());
     }

@@ -1,21 +1,20 @@
 // arguments → the command tree → one command, loaded only now → an exit code.
-import { CommanderError } from 'commander';
 import { withConnectSpelledOut } from './cli/arguments';
+import type { Outline } from './cli/outline';
 import { warn } from './cli/output';
-import { buildProgram } from './cli/program';
+import { runQuickly } from './cli/quick';
 import { causeOf } from './errors';
 
-export async function run(args: readonly string[]): Promise<number> {
-  let exitCode = 0;
+// The bundler fills this in, as JSON.
+declare const SSHM_OUTLINE: string;
+
+export async function run(typed: readonly string[]): Promise<number> {
   try {
-    const program = buildProgram(args, (code) => {
-      exitCode = code;
-    });
-    if (args[0] === '__complete') return (await import('./cli/complete')).complete(program, args.slice(1));
-    await program.parseAsync(withConnectSpelledOut(args, program), { from: 'user' });
-    return exitCode;
+    const outline = JSON.parse(SSHM_OUTLINE) as Outline;
+    if (typed[0] === '__complete') return (await import('./cli/complete')).complete(outline, typed.slice(1));
+    const args = withConnectSpelledOut(typed, outline);
+    return (await runQuickly(args, outline)) ?? (await (await import('./cli/parse')).parseAndRun(args));
   } catch (error) {
-    if (error instanceof CommanderError) return error.exitCode;
     warn(process.env.SSHM_DEBUG && error instanceof Error ? `${error.stack}` : causeOf(error));
     return 1;
   }

@@ -1,15 +1,15 @@
 import { SshmError } from '../errors';
 import { editsFrom, withDestination } from '../hosts/change/fields';
-import { commandNames } from './arguments';
 import { type ChangeOptions, change, hasFields, requireAllowed } from './changing';
 import type { Invocation } from './invocation';
+import { commandNames } from './outline';
 import { isInteractive, warn } from './output';
 
 export async function run({
   workspace,
   args: [name, destination],
   options,
-  program,
+  outline,
 }: Invocation<ChangeOptions>): Promise<number> {
   requireAllowed(workspace, options);
   const { file } = options;
@@ -23,7 +23,7 @@ export async function run({
   if (name === undefined) throw new SshmError('The new host needs a name: sshm add NAME --hostname ADDRESS.');
   const { set, tag } = editsFrom(withDestination(options, destination), workspace.machine);
   const code = change(workspace, { kind: 'add', host: { name, settings: set, tags: tag }, file }, options);
-  if (commandNames(program).includes(name))
+  if (commandNames(outline).includes(name))
     warn(`warning: "${name}" is also a command; log in with "sshm connect ${name}".`);
   return code;
 }

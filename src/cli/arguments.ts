@@ -1,6 +1,6 @@
 // `sshm web -t ls -c` cannot be parsed by a command tree alone: sshm's flags may follow the host, but from the remote
 // command's first word on nothing is sshm's.
-import type { Command } from 'commander';
+import { commandNames, type Outline } from './outline';
 
 /** Where the next word that is not a flag or a flag's value stands, or `--`. */
 function nextOperand(args: readonly string[], from: number): number {
@@ -11,15 +11,11 @@ function nextOperand(args: readonly string[], from: number): number {
   return at;
 }
 
-export function commandNames(program: Command): string[] {
-  return [...program.commands.flatMap((command) => [command.name(), ...command.aliases()]), 'help'];
-}
-
 /** Rewrites a login as `connect FLAGS -- HOST COMMAND…`, and leaves every other command as it is. */
-export function withConnectSpelledOut(args: readonly string[], program: Command): string[] {
+export function withConnectSpelledOut(args: readonly string[], outline: Outline): string[] {
   const first = nextOperand(args, 0);
   const word = args[first];
-  if (word === undefined || (word !== 'connect' && commandNames(program).includes(word))) return [...args];
+  if (word === undefined || (word !== 'connect' && commandNames(outline).includes(word))) return [...args];
   const rest = word === 'connect' ? args.toSpliced(first, 1) : args;
   const hostAt = nextOperand(rest, 0);
   if (hostAt >= rest.length || rest[hostAt] === '--') return ['connect', ...rest];

@@ -6,9 +6,9 @@ import { mendModes } from '../hosts/doctor/files';
 import { loadConfig, type Workspace } from '../hosts/workspace';
 import { printable } from '../text/printable';
 import { count } from '../text/words';
-import { commandNames } from './arguments';
 import { printDiff, requireAllowed } from './changing';
 import type { Invocation } from './invocation';
+import { commandNames } from './outline';
 import { coloured, print, printJson, tell } from './output';
 
 interface Options {
@@ -31,11 +31,11 @@ function fix(workspace: Workspace, { dryRun = false, format }: Options): void {
   else if (!outcome && !modes.length) tell('There is nothing that --fix can mend.');
 }
 
-export function run({ workspace, options, program }: Invocation<Options>): number {
+export function run({ workspace, options, outline }: Invocation<Options>): number {
   if (options.fix) fix(workspace, options);
   const config = loadConfig(workspace);
   const { home } = config.machine;
-  const findings = examine(config, { commandNames: commandNames(program), asksSsh: options.askSsh });
+  const findings = examine(config, { commandNames: commandNames(outline), asksSsh: options.askSsh });
   const errors = findings.filter(({ severity }) => severity === 'error').length;
   if (options.format === 'json') {
     printJson(

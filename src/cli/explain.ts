@@ -2,7 +2,7 @@ import { formatDestination } from '../config/address';
 import { type Config, isListed, placeOf } from '../config/model';
 import { SshmError } from '../errors';
 import { blockLabel, type Explanation, explain, type Origin } from '../hosts/explain';
-import { valuesFor } from '../hosts/host';
+import { valuesFor } from '../hosts/values';
 import { printable } from '../text/printable';
 import { padded, widthOf } from '../text/width';
 import { type Invocation, loadAndWarn } from './invocation';

@@ -1,7 +1,7 @@
-import type { Command } from 'commander';
 import type { Config } from '../config/model';
 import { describeProblem, readingProblems } from '../config/problems';
 import { loadConfig, type Workspace } from '../hosts/workspace';
+import type { Outline } from './outline';
 import { warn } from './output';
 
 export interface Invocation<Options = object> {
@@ -9,7 +9,7 @@ export interface Invocation<Options = object> {
   readonly args: readonly string[];
   /** The command's own and the global ones. */
   readonly options: Options;
-  readonly program: Command;
+  readonly outline: Outline;
   /** Those of `args` that came after `--`. */
   readonly afterDashes: readonly string[];
 }

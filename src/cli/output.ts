@@ -26,10 +26,13 @@ export function write(descriptor: number, content: string | Buffer): void {
     (descriptor === STDOUT ? process.stdout : process.stderr).write(content);
     return;
   }
-  const bytes = typeof content === 'string' ? Buffer.from(content) : content;
-  for (let done = 0; done < bytes.length; ) {
+  const length = Buffer.byteLength(content);
+  // A string is copied into a buffer only if it does not go in one piece.
+  let rest = content;
+  for (let done = 0; done < length; ) {
     try {
-      done += writeSync(descriptor, bytes, done);
+      if (done && typeof rest === 'string') rest = Buffer.from(rest);
+      done += typeof rest === 'string' ? writeSync(descriptor, rest) : writeSync(descriptor, rest, done);
     } catch (error) {
       if (errorCode(error) === 'EAGAIN') sleep(1);
       else if (descriptor === STDERR) return;

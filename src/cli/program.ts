@@ -14,6 +14,7 @@ import { defineReachCommands } from './definitions/reach';
 import { defineReadCommands } from './definitions/read';
 import { defineSetupCommands } from './definitions/setup';
 import { defineTransferCommands } from './definitions/transfer';
+import { outlineOf } from './outline';
 import { warn, write } from './output';
 
 const EXAMPLES = [
@@ -63,7 +64,7 @@ export function buildProgram(argv: readonly string[] = [], onExitCode?: (code: n
         workspace: openWorkspace(options),
         args: command.args,
         options: options as never,
-        program,
+        outline: outlineOf(program),
         afterDashes,
       };
       await recoverIfInterrupted(invocation.workspace, options);

@@ -22,7 +22,8 @@ function printRecords(hosts: Iterable<Host>): void {
   let records: object[] = [];
   const flush = (): void => {
     if (!records.length) return;
-    write(1, opening + printableJson(records).slice(1, -2));
+    write(1, opening);
+    write(1, printableJson(records).slice(1, -2));
     opening = ',';
     records = [];
   };

@@ -35,13 +35,17 @@ export const CRITERIA_SINCE = new Map([
   ['sessiontype', 1000],
 ]);
 
+export function conditionFor(alias: string): HostCondition {
+  return { kind: 'host', names: [alias], patterns: NONE, vetoes: NONE };
+}
+
 function hostCondition(header: Directive): Condition {
   const words = header.args;
   if (words.includes('') || !(words.length || header.file.text[header.parts.valueStart] === '#')) {
     return { kind: 'broken', fault: 'Host needs a name' };
   }
   const isName = (word: string): boolean => !word.startsWith('!') && !isPattern(word);
-  if (words.length === 1 && isName(header.value)) return { kind: 'host', names: words, patterns: NONE, vetoes: NONE };
+
   return {
     kind: 'host',
     names: [...new Set(words.filter(isName))],

@@ -1,17 +1,29 @@
 // A config in the order that ssh reads it, with every Include in its place.
-import { type Condition, holdsForAll } from './condition';
+import { type Condition, conditionFor, conditionOf, holdsForAll } from './condition';
 import type { Machine } from './machine';
 import type { RunIndex } from './run-index';
 import type { Directive, Section, SourceFile } from './scan';
 
 /** One reading of a Host or Match line. A file that is included twice gives each of its sections two blocks. */
-export interface Block {
-  readonly section: Section;
-  readonly header: Directive;
-  readonly condition: Condition;
-  /** The block whose Include brought this one in; it must apply too. */
-  readonly parent: Block | undefined;
-  readonly isSystem: boolean;
+export class Block {
+  private parsed: Condition | undefined = undefined;
+
+  constructor(
+    readonly section: Section,
+    /** The block whose Include brought this one in; it must apply too. */
+    readonly parent: Block | undefined,
+    readonly isSystem: boolean,
+  ) {}
+
+  get header(): Directive {
+    return this.section.header as Directive;
+  }
+
+  get condition(): Condition {
+    const { alias } = this.section;
+    this.parsed ??= alias === undefined ? conditionOf(this.header) : conditionFor(alias);
+    return this.parsed;
+  }
 }
 
 /** Lines that ssh reads one after another under one block: a section, or a part of it between Includes. */
@@ -29,7 +41,7 @@ export class Run {
 
   /** Whether this is where the block's own header is read. */
   get opensBlock(): boolean {
-    return this.from === this.section.header?.end;
+    return this.from > 0 && this.from === this.section.bodyStart;
   }
 
   get directives(): readonly Directive[] {
@@ -69,6 +81,7 @@ export interface Config {
   readonly main: SourceFile | undefined;
   /** The user's files, each once, in reading order. */
   readonly files: readonly SourceFile[];
+  readonly systemFiles: readonly SourceFile[];
   readonly runs: readonly Run[];
   readonly index: RunIndex;
   /** The literal aliases of the user's files, each once, in reading order. */
@@ -84,6 +97,7 @@ export function appliesToAll(block: Block | undefined): boolean {
 }
 
 export function namesHost(block: Block | undefined, name: string): block is Block {
+  if (block?.section.alias !== undefined) return block.section.alias === name;
   return block?.condition.kind === 'host' && hasName(block.condition.names, name);
 }
 

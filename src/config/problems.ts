@@ -1,11 +1,14 @@
 // What is wrong with the text of a config, found without asking ssh.
+
 import { didYouMean } from '../text/suggest';
 import { CRITERIA_SINCE } from './condition';
 import type { Oddity } from './decode';
 import { type Keyword, settingNames } from './keywords';
 import { type Machine, NEWEST_RELEASE, releaseOf } from './machine';
+import type { Run } from './model';
 import { appliesToAll, type Block, type Config, type Problem, shortPath } from './model';
 import { matchesList } from './pattern';
+import { irregularSections } from './plain';
 import type { Directive, SourceFile } from './scan';
 import { valueFault } from './validate';
 
@@ -82,9 +85,9 @@ function headerProblem({ condition, header }: Block, machine: Machine): Problem 
 }
 
 /** Calls `visit` for each line but the headers, with whether an IgnoreUnknown before it covers its keyword. */
-export function eachSettingLine(config: Config, visit: (directive: Directive, isExcused: boolean) => void): void {
+export function eachSettingLine(runs: readonly Run[], visit: (directive: Directive, isExcused: boolean) => void): void {
   let excused: string[] | undefined;
-  for (const run of config.runs) {
+  for (const run of runs) {
     for (const directive of run.directives) {
       const { key } = directive.keyword;
       if (key === 'ignoreunknown' && appliesToAll(run.block)) excused ??= directive.value.toLowerCase().split(',');
@@ -103,7 +106,9 @@ export function inReadingOrder<T extends Problem>(config: Config, problems: read
 export function readingProblems(config: Config): Problem[] {
   const { machine } = config;
   const problems = [...config.files.flatMap(oddityProblems), ...config.includeProblems];
-  for (const { block, opensBlock } of config.runs) {
+  const irregular = new Set([...config.files, ...config.systemFiles].flatMap((file) => [...irregularSections(file)]));
+  const runs = config.runs.filter((run) => irregular.has(run.section));
+  for (const { block, opensBlock } of runs) {
     const problem = block && opensBlock && headerProblem(block, machine);
     if (problem) problems.push(problem);
   }
@@ -111,8 +116,8 @@ export function readingProblems(config: Config): Problem[] {
     const fault = valueFault(directive, machine);
     if (fault) problems.push(badLine(directive, fault));
   };
-  for (const file of config.files) for (const section of file.sections) section.includes.forEach(checkValue);
-  eachSettingLine(config, (directive, isExcused) => {
+  for (const section of irregular) section.includes.forEach(checkValue);
+  eachSettingLine(runs, (directive, isExcused) => {
     if (isKnown(directive.keyword, machine) || directive.hasOpenQuote) checkValue(directive);
     else if (!isExcused) problems.push(unknownKeyword(directive));
   });

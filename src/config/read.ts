@@ -2,10 +2,10 @@
 // the runs that apply to a name (resolve) → the lines that win (settings).
 import path from 'node:path';
 import { SshmError } from '../errors';
-import { conditionOf } from './condition';
+
 import { expandGlob } from './glob';
 import { type FileRead, type Machine, releaseOf } from './machine';
-import { type Block, type Config, type IncludeSite, type Problem, Run, shortPath } from './model';
+import { Block, type Config, type IncludeSite, type Problem, Run, shortPath } from './model';
 import { RunIndex } from './run-index';
 import { type Directive, type Section, SourceFile } from './scan';
 
@@ -98,23 +98,36 @@ class Reader {
     const isRepeat = this.seen.has(file);
     this.seen.add(file);
     this.open.push(file);
-    for (const section of file.sections) {
-      const block = section.header ? this.newBlock(section, section.header, outer) : outer;
-      let from = section.bodyStart;
-      for (const include of section.includes) {
-        this.addRun(block, section, from, include.start, isRepeat);
-        if (!include.hasOpenQuote) for (const argument of include.args) this.follow(include, argument, block);
-        from = include.end;
+    const { sections } = file;
+    for (let at = 0; at < sections.length; at++) {
+      const section = sections[at] as Section;
+      if (section.alias === undefined || section.includes.length) this.readSection(section, outer, isRepeat);
+      else {
+        const run = new Run(
+          this.runs.length,
+          new Block(section, outer, this.isSystem),
+          section,
+          section.bodyStart,
+          section.end,
+        );
+        this.runs.push(run);
+        this.index.addNamed(section.alias, run);
       }
-      this.addRun(block, section, from, section.end, isRepeat);
     }
     this.open.pop();
   }
 
-  private newBlock(section: Section, header: Directive, parent: Block | undefined): Block {
-    const condition = conditionOf(header);
-    if (condition.kind === 'match') this.wantsFinalPass ||= condition.criteria.some(({ name }) => name === 'final');
-    return { section, header, condition, parent, isSystem: this.isSystem };
+  private readSection(section: Section, outer: Block | undefined, isRepeat: boolean): void {
+    const block = section.header ? new Block(section, outer, this.isSystem) : outer;
+    if (block?.condition.kind === 'match')
+      this.wantsFinalPass ||= block.condition.criteria.some(({ name }) => name === 'final');
+    let from = section.bodyStart;
+    for (const include of section.includes) {
+      this.addRun(block, section, from, include.start, isRepeat);
+      if (!include.hasOpenQuote) for (const argument of include.args) this.follow(include, argument, block);
+      from = include.end;
+    }
+    this.addRun(block, section, from, section.end, isRepeat);
   }
 
   private addRun(block: Block | undefined, section: Section, from: number, to: number, isRepeat: boolean): void {
@@ -217,6 +230,7 @@ export function readConfig(source: ConfigSource, earlier?: Config): Config {
     systemPath: source.systemPath,
     main: main instanceof SourceFile ? main : undefined,
     files,
+    systemFiles: [...reader.seen].slice(files.length),
     names,
     runs: reader.runs,
     index: reader.index,

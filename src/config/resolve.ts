@@ -57,11 +57,10 @@ function readThrough(runs: readonly Run[], pass: Pass): void {
 
 const canonicalizing = new WeakMap<Config, boolean>();
 
-function mentionsCanonicalization(config: Config): boolean {
+export function mentionsCanonicalization(config: Config): boolean {
   let mentions = canonicalizing.get(config);
   if (mentions === undefined) {
-    const files = new Set(config.runs.map((run) => run.section.file));
-    mentions = [...files].some(({ text }) => /canonicalizehostname/i.test(text));
+    mentions = [...config.files, ...config.systemFiles].some(({ text }) => /canonicalizehostname/i.test(text));
     canonicalizing.set(config, mentions);
   }
   return mentions;

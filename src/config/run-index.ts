@@ -5,10 +5,13 @@ import type { Block, Run } from './model';
 
 interface Trie {
   readonly runs: Run[];
-  readonly next: Map<number, Trie>;
+  next: Map<number, Trie> | undefined;
+  readonly parent: Trie | undefined;
+  /** For a node of the starts: all the runs of names that get this far, by how far they get among the ends. */
+  withEnds: Map<Trie, readonly Run[]> | undefined;
 }
 
-const newTrie = (): Trie => ({ runs: [], next: new Map() });
+const newTrie = (parent?: Trie): Trie => ({ runs: [], next: undefined, parent, withEnds: undefined });
 const NO_RUNS: readonly Run[] = [];
 
 const fixedStart = (pattern: string): string => pattern.replace(/[*?].*/s, '');
@@ -35,9 +38,21 @@ function merge(a: readonly Run[], b: readonly Run[]): readonly Run[] {
   return merged;
 }
 
+/** The last node with runs on the name's way through the trie, else its root. */
+function deepest(root: Trie, name: string, from: number, step: number): Trie {
+  let found = root;
+  let node: Trie | undefined = root;
+  for (let at = from; at >= 0 && at < name.length; at += step) {
+    node = node.next?.get(name.charCodeAt(at));
+    if (node === undefined) break;
+    if (node.runs.length) found = node;
+  }
+  return found;
+}
+
 export class RunIndex {
   private readonly general: Run[] = [];
-  private readonly named = new Map<string, Run[]>();
+  private readonly named = new Map<string, Run | Run[]>();
   private readonly starts = newTrie();
   private readonly ends = newTrie();
 
@@ -48,22 +63,26 @@ export class RunIndex {
       this.general.push(run);
       return true;
     }
-    for (const name of condition.names) {
-      const runs = this.named.get(name);
-      if (runs) runs.push(run);
-      else this.named.set(name, [run]);
-    }
+    for (const name of condition.names) this.addNamed(name, run);
     for (const pattern of condition.patterns) this.addPattern(pattern, run);
     return false;
+  }
+
+  addNamed(name: string, run: Run): void {
+    const earlier = this.named.get(name);
+    if (Array.isArray(earlier)) earlier.push(run);
+    else this.named.set(name, earlier ? [earlier, run] : run);
   }
 
   private addPattern(pattern: string, run: Run): void {
     const start = fixedStart(pattern);
     const end = fixedEnd(pattern);
     let node = start ? this.starts : this.ends;
-    for (const char of start ? start.split('') : end.split('').reverse()) {
-      const child = node.next.get(char.charCodeAt(0)) ?? newTrie();
-      node.next.set(char.charCodeAt(0), child);
+    for (let at = 0; at < (start || end).length; at++) {
+      const char = start ? start.charCodeAt(at) : end.charCodeAt(end.length - 1 - at);
+      node.next ??= new Map();
+      const child: Trie = node.next.get(char) ?? newTrie(node);
+      node.next.set(char, child);
       node = child;
     }
     if (node.runs.at(-1) !== run) node.runs.push(run);
@@ -75,22 +94,33 @@ export class RunIndex {
   }
 
   byName(name: string): readonly Run[] {
-    return this.named.get(name) ?? NO_RUNS;
+    const runs = this.named.get(name) ?? NO_RUNS;
+    return Array.isArray(runs) ? runs : [runs as Run];
   }
 
-  /** In reading order: every run that applies to the name, among others that may not. */
+  /** The run that names it, if there is just one. */
+  onlyRun(name: string): Run | undefined {
+    const runs = this.named.get(name);
+    return Array.isArray(runs) ? undefined : runs;
+  }
+
+  /** In reading order: the runs that may apply without naming it. Names that the tries treat alike get the same list. */
+  unnamed(name: string): readonly Run[] {
+    const start = deepest(this.starts, name, 0, 1);
+    const end = deepest(this.ends, name, name.length - 1, -1);
+    start.withEnds ??= new Map();
+    let runs = start.withEnds.get(end);
+    if (!runs) {
+      runs = this.general;
+      for (const last of [start, end])
+        for (let node: Trie | undefined = last; node; node = node.parent) runs = merge(runs, node.runs);
+      start.withEnds.set(end, runs);
+    }
+    return runs;
+  }
+
+  /** In reading order: every run that applies to the name, among others that may not. Only once all are added. */
   candidates(name: string): readonly Run[] {
-    let runs = this.byName(name);
-    let node: Trie | undefined = this.starts;
-    for (let at = 0; node && at < name.length; at++) {
-      node = node.next.get(name.charCodeAt(at));
-      if (node) runs = merge(runs, node.runs);
-    }
-    node = this.ends;
-    for (let at = name.length - 1; node && at >= 0; at--) {
-      node = node.next.get(name.charCodeAt(at));
-      if (node) runs = merge(runs, node.runs);
-    }
-    return merge(runs, this.general);
+    return merge(this.byName(name), this.unnamed(name));
   }
 }

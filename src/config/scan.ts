@@ -90,13 +90,19 @@ export class Section {
 
   constructor(
     readonly file: SourceFile,
-    readonly header: Directive | undefined,
+    readonly start: number,
+    /** 0 for the lines that a file opens with. */
+    readonly bodyStart: number,
+    /** The name, where the header is `Host` and one plain name. Most are, and such a header is parsed only if asked. */
+    readonly alias: string | undefined,
+    private parsedHeader: Directive | undefined,
   ) {
     this.end = file.text.length;
   }
 
-  get bodyStart(): number {
-    return this.header?.end ?? 0;
+  get header(): Directive | undefined {
+    if (this.bodyStart) this.parsedHeader ??= directiveAt(this.file, this.start);
+    return this.parsedHeader;
   }
 
   get directives(): readonly Directive[] {
@@ -118,7 +124,7 @@ export class Section {
 }
 
 const STRUCTURE_LINE =
-  /(?:^|\n)[ \t\r]*(?:=[ \t]*)?(?:(?:host|match|include)(?![^ \t\r\n=])|"(?:host|match|include)")/gi;
+  /(?:^|\n)(?:host ([\w.:-]+)(?=\r?\n)|[ \t\r]*(?:=[ \t]*)?(?:(?:host|match|include)(?![^ \t\r\n=])|"(?:host|match|include)"))/gi;
 
 export class SourceFile {
   readonly content: Buffer;
@@ -143,14 +149,23 @@ export class SourceFile {
 
   private findSections(): Section[] {
     const { text } = this;
-    let current = new Section(this, undefined);
+    let current = new Section(this, 0, 0, undefined, undefined);
     const sections = [current];
     STRUCTURE_LINE.lastIndex = 0;
-    while (STRUCTURE_LINE.test(text)) {
-      const directive = directiveAt(this, text.lastIndexOf('\n', STRUCTURE_LINE.lastIndex - 1) + 1) as Directive;
-      if (directive.keyword.key !== 'include') {
-        current.end = directive.start;
-        current = new Section(this, directive);
+    for (let found = STRUCTURE_LINE.exec(text); found; found = STRUCTURE_LINE.exec(text)) {
+      const alias = found[1];
+      const after = STRUCTURE_LINE.lastIndex;
+      const start = text.charCodeAt(found.index) === 10 ? found.index + 1 : 0;
+      const directive = alias === undefined ? (directiveAt(this, start) as Directive) : undefined;
+      if (directive?.keyword.key !== 'include') {
+        current.end = start;
+        current = new Section(
+          this,
+          start,
+          directive?.end ?? after + (text.charCodeAt(after) === 13 ? 2 : 1),
+          alias,
+          directive,
+        );
         sections.push(current);
       } else if (current.includes === NO_DIRECTIVES) current.includes = [directive];
       else (current.includes as Directive[]).push(directive);

@@ -65,7 +65,9 @@ export function settingsOf(resolution: Resolution, key?: string): Settings {
 }
 
 export function winnerOf(settings: Settings, key: string): Directive | undefined {
-  return settings.winners.find(({ keyword }) => keyword.key === key);
+  const { winners } = settings;
+  for (let at = 0; at < winners.length; at++) if (winners[at]?.keyword.key === key) return winners[at];
+  return undefined;
 }
 
 export function expandHostname(value: string, name: string): string {

@@ -11,15 +11,8 @@ export interface TagLine {
   readonly tags: string[];
 }
 
-interface FileTags {
-  readonly ofFile: TagLine[];
-  readonly bySection: Map<Section, TagLine[]>;
-}
-
-const TAG_LINE = /(?<=^|\n)([ \t]*#[ \t\xa0\xc2]*(tags[ \t]*:|filetags[ \t]*:|purple:tags\b)[ \t]*)([^\r\n]*)\r?\n?/gi;
-const ANY_TAG_LINE = /tags/i;
+const TAG_LINE = /([ \t]*#[ \t\xa0\xc2]*(tags[ \t]*:|filetags[ \t]*:|purple:tags\b)[ \t]*)([^\r\n]*)\r?\n?/iy;
 const NO_LINES: readonly TagLine[] = [];
-const found = new WeakMap<SourceFile, FileTags>();
 
 export function splitTags(list: string): string[] {
   return list
@@ -28,54 +21,77 @@ export function splitTags(list: string): string[] {
     .filter(Boolean);
 }
 
-function findTags(file: SourceFile): FileTags {
-  const tags: FileTags = { ofFile: [], bySection: new Map() };
-  const { sections, text } = file;
-  if (!ANY_TAG_LINE.test(text)) return tags;
-  let at = 0;
-  for (const match of text.matchAll(TAG_LINE)) {
-    const start = match.index;
-    const list = (match[3] as string).trimEnd();
-    const listStart = start + (match[1] as string).length;
-    const end = start + match[0].length;
-    const line = {
-      start,
-      end,
-      listStart,
-      listEnd: listStart + list.length,
-      tags: splitTags(readable(match[3] as string)),
-    };
-    while ((sections[at] as Section).end <= start) at++;
-    const around = sections[at] as Section;
-    const kind = (match[2] as string).charAt(0).toLowerCase();
-    let owner: Section | undefined;
-    if (kind === 'p') owner = around;
-    else if (kind === 't') owner = (around.directives.at(-1)?.start ?? 0) <= start ? sections[at + 1] : undefined;
-    else if (at === 0 && start < (around.includes[0]?.start ?? Infinity)) tags.ofFile.push(line);
-    if (!owner) continue;
-    const lines = tags.bySection.get(owner);
-    if (lines) lines.push(line);
-    else tags.bySection.set(owner, [line]);
+/** `kind` is the first letter of the label. */
+function tagLinesIn(file: SourceFile, from: number, to: number, kind: 't' | 'f' | 'p'): TagLine[] {
+  const lines: TagLine[] = [];
+  for (let start = from; start < to; start = file.lineEnd(start)) {
+    TAG_LINE.lastIndex = start;
+    const [whole, lead = '', label = '', list = ''] = TAG_LINE.exec(file.text) ?? [];
+    if (!whole || label.charAt(0).toLowerCase() !== kind) continue;
+    const listStart = start + lead.length;
+    const listEnd = listStart + list.replace(/[ \t]+$/, '').length;
+    lines.push({ start, end: start + whole.length, listStart, listEnd, tags: splitTags(readable(list)) });
   }
-  return tags;
+  return lines;
 }
 
-function tagsIn(file: SourceFile): FileTags {
-  let tags = found.get(file);
-  if (!tags) {
-    tags = findTags(file);
-    found.set(file, tags);
+/** Where the comments and blank lines above the section's header begin. */
+function gapStart({ file, start }: Section): number {
+  const { text } = file;
+  let gap = start;
+  while (gap > 0) {
+    const line = gap < 2 ? 0 : text.lastIndexOf('\n', gap - 2) + 1;
+    let at = line;
+    let char = text.charCodeAt(at);
+    while (char === 32 || char === 9 || char === 13) char = text.charCodeAt(++at);
+    if (char !== 35 && char !== 10) break;
+    gap = line;
   }
-  return tags;
+  return gap;
+}
+
+interface FileFacts {
+  readonly fileTagLines: readonly TagLine[];
+  readonly hasPurpleTags: boolean;
+  /** By the text above a header, which many hosts have in common. */
+  readonly tagsByGap: Map<string, readonly string[]>;
+}
+
+const facts = new WeakMap<SourceFile, FileFacts>();
+
+function factsOf(file: SourceFile): FileFacts {
+  let known = facts.get(file);
+  if (!known) {
+    const opening = file.sections[0] as Section;
+    const fileTagLines = tagLinesIn(file, 0, opening.includes[0]?.start ?? opening.end, 'f');
+    known = { fileTagLines, hasPurpleTags: /purple:tags/i.test(file.text), tagsByGap: new Map() };
+    facts.set(file, known);
+  }
+  return known;
 }
 
 /** The `# Tags:` lines above the section's header, and the `# purple:tags` lines inside it. */
 export function tagLinesOf(section: Section): readonly TagLine[] {
-  return tagsIn(section.file).bySection.get(section) ?? NO_LINES;
+  const { file, start, bodyStart, end } = section;
+  if (!bodyStart) return NO_LINES;
+  const above = tagLinesIn(file, gapStart(section), start, 't');
+  return factsOf(file).hasPurpleTags ? [...above, ...tagLinesIn(file, bodyStart, end, 'p')] : above;
 }
 
 export function fileTagLinesOf(file: SourceFile): readonly TagLine[] {
-  return tagsIn(file).ofFile;
+  return factsOf(file).fileTagLines;
+}
+
+/** The section's own tags, and then its file's. */
+export function allTagsOf(section: Section): readonly string[] {
+  const { hasPurpleTags, fileTagLines, tagsByGap } = factsOf(section.file);
+  const gap = section.file.text.slice(gapStart(section), section.start);
+  let tags = hasPurpleTags ? undefined : tagsByGap.get(gap);
+  if (!tags) {
+    tags = collectTags([...tagLinesOf(section), ...fileTagLines], []);
+    tagsByGap.set(gap, tags);
+  }
+  return tags;
 }
 
 export function sameTag(a: string, b: string): boolean {

@@ -53,7 +53,7 @@ export function valueFault(directive: Directive, machine: Machine): string | und
     case 'forward':
       return forwardFault(directive, machine);
     case 'jump':
-      return parseJumps(value)?.every(({ port }) => !port || portNumber(port, machine))
+      return /^[\w.-]+$/.test(value) || parseJumps(value)?.every(({ port }) => !port || portNumber(port, machine))
         ? undefined
         : 'ProxyJump takes [USER@]HOST[:PORT], or several joined by commas without blanks';
     default:

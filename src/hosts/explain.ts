@@ -4,8 +4,8 @@ import { type Block, type Config, lineText, ownBlocks, placeOf } from '../config
 import { resolve } from '../config/resolve';
 import type { Directive } from '../config/scan';
 import { beatenBy, expandHostname, settingsOf } from '../config/settings';
-import { valuesOf } from './host';
 import { type JumpChain, jumpChain } from './jumps';
+import { valuesOf } from './values';
 
 export interface Origin {
   readonly line: Directive;

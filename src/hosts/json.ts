@@ -2,7 +2,7 @@
 import type { Config } from '../config/model';
 import { resolve } from '../config/resolve';
 import { isNone, settingsOf, winnerOf } from '../config/settings';
-import { type Host, otherOptions, SHOWN_APART } from './host';
+import { type Host, otherOptions, ownRunsOf, SHOWN_APART } from './host';
 
 interface Caveats {
   undecided?: readonly string[];
@@ -18,7 +18,7 @@ export interface HostRecord extends Caveats {
   proxy_jump: string;
   proxy_command: string;
   options: string;
-  tags: string[];
+  tags: readonly string[];
 }
 
 function withCaveats<T extends object>(record: T & Caveats, host: Host): T & Caveats {
@@ -35,10 +35,10 @@ export function hostRecord(host: Host): HostRecord {
       hostname,
       user,
       port,
-      identity: host.identity?.value ?? '',
+      identity: host.identity,
       proxy_jump: host.proxyJump,
       proxy_command: host.proxyCommand,
-      options: otherOptions(host),
+      options: host.options,
       tags,
     },
     host,
@@ -46,16 +46,18 @@ export function hostRecord(host: Host): HostRecord {
 }
 
 export function infoRecord(config: Config, host: Host): object {
-  const settings = settingsOf(resolve(config, host.name));
+  const resolution = resolve(config, host.name);
+  const settings = settingsOf(resolution);
   const command = winnerOf(settings, 'remotecommand')?.value;
   return withCaveats(
     {
       canonical_name: host.name,
       target: { host: host.name, hostname: host.hostname || null, user: host.user || null, port: Number(host.port) },
-      identity_file: host.identity?.value ?? null,
+      identity_file: host.identity || null,
       proxy_jump: host.proxyJump || null,
       proxy_command: host.proxyCommand || null,
-      options: otherOptions(host, new Set([...SHOWN_APART, 'remotecommand', 'requesttty'])) || null,
+      options:
+        otherOptions(ownRunsOf(resolution), settings, new Set([...SHOWN_APART, 'remotecommand', 'requesttty'])) || null,
       tags: host.tags,
       remote_command: command && !isNone(command) ? command : null,
       request_tty: winnerOf(settings, 'requesttty')?.value ?? null,

@@ -1,6 +1,6 @@
 import { type Destination, parseJumps } from '../config/address';
 import type { Config } from '../config/model';
-import { valuesFor } from './host';
+import { valuesFor } from './values';
 
 export interface JumpChain {
   /** In the order that ssh connects to them. */

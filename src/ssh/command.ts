@@ -1,11 +1,11 @@
 // The folder's entry. Every login is the system's ssh, started with an argument list: `attach` lends it the terminal,
 // and `capture` runs it unseen. Probes, tunnels, exec and keys are built on these two.
-import type { Config } from '../config/model';
+import type { ConfigSource } from '../config/read';
 import { causeOf, errorCode, SshmError } from '../errors';
 import { shellWord } from '../text/words';
 
 /** With -F, ssh skips the system's config, so it is passed only for a file that ssh would not find by itself. */
-export function configArgs({ path, systemPath }: Pick<Config, 'path' | 'systemPath'>): string[] {
+export function configArgs({ path, systemPath }: ConfigSource): string[] {
   return systemPath ? [] : ['-F', path];
 }
 
@@ -15,7 +15,7 @@ export function optionArgs(options: Record<string, string | number>): string[] {
 
 /** After `--`, neither the host nor the command can be taken for an option. */
 export function sshArgs(
-  config: Config,
+  config: ConfigSource,
   flags: readonly string[],
   host: string,
   command: readonly string[] = [],
@@ -24,7 +24,7 @@ export function sshArgs(
 }
 
 /** The command as a person would type it. */
-export function sshCommandLine(config: Config, flags: readonly string[], host: string): string {
+export function sshCommandLine(config: ConfigSource, flags: readonly string[], host: string): string {
   return ['ssh', ...configArgs(config), ...flags, host].map(shellWord).join(' ');
 }
 

@@ -1,4 +1,4 @@
-import type { Config } from '../config/model';
+import type { ConfigSource } from '../config/read';
 import { recordLogin } from '../store/history';
 import { attach, type Ending } from './attach';
 import { sshArgs } from './command';
@@ -11,7 +11,7 @@ export interface Login {
 }
 
 /** The warning is for afterwards, since the terminal is ssh's meanwhile. */
-export async function connect(config: Config, login: Login): Promise<Ending & { warning: string | undefined }> {
+export async function connect(config: ConfigSource, login: Login): Promise<Ending & { warning: string | undefined }> {
   const { name, user, forceTty, command } = login;
   let warning: string | undefined;
   const args = sshArgs(config, forceTty ? ['-t'] : [], user ? `${user}@${name}` : name, command);

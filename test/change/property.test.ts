@@ -5,7 +5,7 @@ import { SshmError } from '../../src/errors';
 import { commitChange, commitStep } from '../../src/hosts/change/commit';
 import { editsFrom } from '../../src/hosts/change/fields';
 import { tagsNamed } from '../../src/hosts/select';
-import { ALIASES, configs, runs } from '../support/configs';
+import { ALIASES, configs, plainConfigs, runs } from '../support/configs';
 import { inHome } from '../support/home';
 
 const oneOf = fc.constantFrom;
@@ -117,7 +117,14 @@ test('random changes take effect, move nothing else, and undo to the same bytes'
       for (const _ of snapshots.slice(1)) commitStep(workspace, 'redo');
       expect(home.snapshot()).toEqual(last);
     });
-  fc.assert(fc.property(configs, fc.array(requests, { minLength: 1, maxLength: 3 }), holds), runs(70));
+  fc.assert(
+    fc.property(
+      fc.oneof({ weight: 3, arbitrary: configs }, plainConfigs),
+      fc.array(requests, { minLength: 1, maxLength: 3 }),
+      holds,
+    ),
+    runs(70),
+  );
   // A planner that refused everything would satisfy the rest.
   expect(made / tried).toBeGreaterThan(0.6);
 });

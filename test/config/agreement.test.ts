@@ -2,11 +2,15 @@ import { cpSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { irregularSections } from '../../src/config/plain';
+import { SourceFile } from '../../src/config/scan';
 import { explain } from '../../src/hosts/explain';
-import { listHosts } from '../../src/hosts/host';
+import { listHosts, resolvedHost } from '../../src/hosts/host';
 import { hostRecord } from '../../src/hosts/json';
+import { plainHost } from '../../src/hosts/plain-host';
+import { isSurelyListed } from '../../src/hosts/select';
 import { expectToAgree } from '../support/agreement';
-import { ALIASES, configs, runs } from '../support/configs';
+import { ALIASES, configs, plainConfigs, runs } from '../support/configs';
 import { homeWith, inHome, ROOT } from '../support/home';
 
 const CASES = path.join(ROOT, 'test/fixtures/cases');
@@ -27,7 +31,7 @@ test('every host of a random config agrees with ssh -G', () => {
         expectToAgree(hostRecord(host), home.ssh(host.name));
       }
     });
-  fc.assert(fc.property(configs, agrees), runs(120));
+  fc.assert(fc.property(fc.oneof({ weight: 3, arbitrary: configs }, plainConfigs), agrees), runs(120));
 });
 
 test('explain agrees with ssh -G for any name, listed or not', () => {
@@ -63,4 +67,46 @@ test.each([
 ])('%s', (_, text) => {
   const home = homeWith(text);
   expectToAgree(home.hosts().a, home.ssh('a'));
+});
+
+test('the short cuts give what the full reading gives', () => {
+  let taken = 0;
+  const agrees = (files) =>
+    inHome(files, (home) => {
+      const config = home.load();
+      for (const name of [...ALIASES, 'h1.test', 'we'])
+        expect(isSurelyListed(home.workspace(), name)).toBe(config.names.includes(name));
+      for (const name of config.names) {
+        const quick = plainHost(config, name);
+        if (quick) taken++;
+        if (quick) expect(hostRecord(quick)).toEqual(hostRecord(resolvedHost(config, name)));
+      }
+    });
+  fc.assert(fc.property(fc.oneof(plainConfigs, configs), agrees), runs(400));
+  expect(taken).toBeGreaterThan(100);
+});
+
+test('every line that is taken for plain is one that ssh accepts', () => {
+  const forms = [
+    'HostName ::1',
+    'Port 59999',
+    'ProxyJump a.b-c',
+    'AddKeysToAgent yes',
+    'ConnectTimeout 999999',
+    'User a@b',
+    'IdentityFile ~/a+b',
+  ];
+  const near = [
+    'Port 0',
+    'Port 65536',
+    'Compression true',
+    'HostName %x',
+    'User a b',
+    'User',
+    'ConnectTimeout -1',
+    'Host',
+  ];
+  const isPlain = (line) => irregularSections(new SourceFile('', '', Buffer.from(`Host a\n ${line}\n`))).size === 0;
+  expect([...forms, ...near].filter(isPlain)).toEqual(forms);
+  expect(homeWith(`Host a\n${forms.join('\n')}\n`).ssh('a')).toBeDefined();
 });

@@ -92,6 +92,46 @@ export const configs = fc
   .tuple(...FILES.map((_, depth) => file(depth)))
   .map((texts) => Object.fromEntries(FILES.map((name, at) => [name, texts[at]])));
 
+const plainLine = oneOf(
+  ...[
+    'HostName h1.test',
+    'hostname h2.test',
+    'User ann',
+    'USER bob',
+    'Port 2200',
+    'Port 22',
+    'IdentityFile ~/k1',
+    'IdentityFile ~/k3',
+  ],
+  ...['ProxyJump j1', 'Compression yes', 'ServerAliveInterval 10', '# User nobody', ''],
+);
+const patternLine = oneOf('*', 'web*', '*.lan', 'web? db', '* !x', 'w*2', 'd* *1');
+
+/** Mostly what the reader's short cuts take: one block for each alias, among pattern blocks that may say anything. */
+export const plainConfigs = fc
+  .tuple(
+    fc.shuffledSubarray(ALIASES, { minLength: 2 }),
+    fc.array(
+      fc.tuple(
+        oneOf('', '\n', '# Tags: a\n'),
+        fc.array(plainLine, { maxLength: 5 }),
+        fc.option(fc.tuple(patternLine, fc.array(setting, { maxLength: 3 })), { freq: 2 }),
+      ),
+      { minLength: 7, maxLength: 7 },
+    ),
+    oneOf('\n', '\r\n'),
+  )
+  .map(([names, parts, eol]) => {
+    const blocks = names.map((name, at) => {
+      const [lead, lines, pattern] = parts[at];
+      const general = pattern
+        ? `Host ${pattern[0]}\n${pattern[1].map((line) => `  ${line.join(' ')}\n`).join('')}`
+        : '';
+      return `${general}${lead}Host ${name}\n${lines.map((line) => `  ${line}\n`).join('')}`.replaceAll('\n', eol);
+    });
+    return { config: `Include one.conf\n${blocks.slice(1).join('')}`, 'one.conf': blocks[0] };
+  });
+
 /** The same cases on every run, unless SEED and RUNS ask for others. */
 export const runs = (numRuns) => ({
   seed: Number(process.env.SEED ?? 20_261_221),

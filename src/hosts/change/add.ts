@@ -6,7 +6,7 @@ import { beatenBy, type Resolution, settingsOf } from '../../config/settings';
 import { blockIn, lineIn, type Style, styleOf } from '../../config/style';
 import { collectTags, hasTag, tagLinesOf } from '../../config/tags';
 import { SshmError } from '../../errors';
-import { hostNamed } from '../host';
+import { hostNamed, ownRunsOf } from '../host';
 import { above, indexOf, insertingAt, type Place } from './blocks';
 import type { Draft } from './draft';
 import { requireNewName } from './fields';
@@ -111,10 +111,11 @@ const asSetting = ({ keyword, written, value }: Directive): Setting => ({ keywor
 
 /** The host's own lines that are in force; for a host that ssh never reaches, those that would be. */
 export function ownLines(config: Config, name: string): Directive[] {
-  const { ownRuns } = hostNamed(config, name);
+  const resolution = resolve(config, name);
+  const ownRuns = ownRunsOf(resolution);
   if (ownRuns.length) {
     const own = new Set(ownRuns.flatMap(({ directives }) => directives));
-    return settingsOf(resolve(config, name)).winners.filter((line) => own.has(line));
+    return settingsOf(resolution).winners.filter((line) => own.has(line));
   }
   const lines: Directive[] = [];
   for (const line of ownBlocks(config, name).flatMap(({ section }) => section.directives)) {

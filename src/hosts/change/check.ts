@@ -8,6 +8,7 @@ import { SshmError } from '../../errors';
 import { isUnknownKeywordComplaint, isWorthAsking, refusedBySsh } from '../../ssh/judge';
 import { someOf } from '../../text/words';
 import { jumpChain } from '../jumps';
+import { isPlainlySame } from '../plain-host';
 import { tagsNamed } from '../select';
 import { expandHome } from '../workspace';
 import { differences, type ValueOf } from './compare';
@@ -32,9 +33,11 @@ export function requireOthersUnchanged(
   };
   for (const name of before.names) {
     if (touched.has(name)) continue;
-    if (!isListed(after, name)) refuse(name, 'it would be gone');
-    const changed = differences(before, name, after, name, expected);
-    if (changed.length) refuse(name, someOf(changed));
+    if (!isPlainlySame(before, after, name)) {
+      if (!isListed(after, name)) refuse(name, 'it would be gone');
+      const changed = differences(before, name, after, name, expected);
+      if (changed.length) refuse(name, someOf(changed));
+    }
     const [was, is] = [tagsNamed(before, name), tagsNamed(after, name)];
     if (was.length !== is.length || was.some((tag) => !is.includes(tag))) refuse(name, 'its tags');
   }

@@ -1,6 +1,6 @@
 import { isListed } from '../../config/model';
 import { count, someOf } from '../../text/words';
-import { valuesFor } from '../host';
+import { valuesFor } from '../values';
 import { withHosts } from './add';
 import type { Draft } from './draft';
 import type { NewHost } from './intent';

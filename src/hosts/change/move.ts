@@ -71,7 +71,7 @@ export function withHostsMoved(start: Draft, names: readonly string[], typedFile
   if (typeof result === 'string') throw new SshmError(`${result} Nothing was changed.`, 'file');
   const { config } = result;
   const retagged = names.filter(
-    (name) => `${tagsNamed(start.config, name).sort()}` !== `${tagsNamed(config, name).sort()}`,
+    (name) => `${tagsNamed(start.config, name).toSorted()}` !== `${tagsNamed(config, name).toSorted()}`,
   );
   return result.noting(
     retagged.length ? [`The files' FileTags differ, so the tags of ${someOf(retagged)} change with the move.`] : [],

@@ -6,7 +6,7 @@ import type { Directive } from '../../config/scan';
 import { removingSections, removingWords } from '../../config/splice';
 import { lineIn, styleOf } from '../../config/style';
 import { someOf } from '../../text/words';
-import { valuesFor } from '../host';
+import { valuesFor } from '../values';
 import { blocksNaming, isTheirs } from './blocks';
 import type { Draft } from './draft';
 

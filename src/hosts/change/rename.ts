@@ -5,7 +5,7 @@ import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
 import { replacing, type Splice } from '../../config/splice';
 import { count, someOf } from '../../text/words';
-import { valuesFor } from '../host';
+import { valuesFor } from '../values';
 import { requireFreeName } from './add';
 import { differences, type ValueOf } from './compare';
 import type { Draft } from './draft';

@@ -21,7 +21,7 @@ export function syntax(config: Config, asksSsh: boolean): Problem[] {
   const problems = readingProblems(config);
   const ruleAt = new Map(problems.map(({ file, line, rule }) => [placeOf(file, line), rule]));
   const doubtful: [line: Directive, isExcused: boolean][] = [];
-  eachSettingLine(config, (line, isExcused) => {
+  eachSettingLine(config.runs, (line, isExcused) => {
     const fault = tokenFault(line);
     if (fault)
       problems.push(

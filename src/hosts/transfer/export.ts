@@ -33,7 +33,10 @@ export function exportHosts(
     hosts.map(({ host, lines }) => ({
       ...hostRecord(host),
       options: lines
-        .filter((line) => line !== host.identity && !SHOWN_APART.has(line.keyword.key))
+        .filter(
+          (line) =>
+            line !== lines.find(({ keyword }) => keyword.key === 'identityfile') && !SHOWN_APART.has(line.keyword.key),
+        )
         .map(lineText)
         .join('\n'),
     }));
