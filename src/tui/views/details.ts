@@ -7,9 +7,9 @@ import { placeOf } from '../../config/model';
 import { blockLabel, explain, type Origin } from '../../hosts/explain';
 import type { Host } from '../../hosts/host';
 import { describeTunnel } from '../../ssh/forward';
-import { padded } from '../../text/width';
+import { padded, widthOf } from '../../text/width';
 import { ago, count } from '../../text/words';
-import { ACCENT, BAD, DIM, type Line, lineWidth, type Span, spaces, WARN } from '../line';
+import { ACCENT, BAD, DIM, type Line, lineWidth, spaces, WARN } from '../line';
 import type { State } from '../state';
 import { statusLine } from './status';
 
@@ -35,18 +35,16 @@ function facts(state: State, host: Host): Line[] {
 export function detailLines(state: State, host: Host, width: number, isFull: boolean): Line[] {
   const { config } = state.table.catalog;
   const { settings, undecided, mayCanonicalize, jumps, obstacles } = explain(config, host.name);
-  const keywordWidth = Math.min(16, Math.max(0, ...settings.map(({ line }) => line.keyword.name.length))) + 1;
-  const originOf = ({ line, block }: Origin): string => {
-    const place =
-      line.file.path.startsWith(config.machine.home) && !isFull
-        ? `${basename(line.file.path)}:${line.line}`
-        : placeOf(config, line);
-    return block?.section === host.block.section ? place : `${place} (${blockLabel(block)})`;
-  };
-  const withOrigin = (line: Line, origin: Origin): Line[] => {
-    const from: Span = [originOf(origin), DIM];
-    const gap = Math.min(width, 76) - lineWidth([...line, from]);
-    return gap > 1 ? [[...line, spaces(gap), from]] : [line, [[`  ${from[0]}`, DIM]]];
+  const lengths = settings.map(({ line }) => line.keyword.name.length);
+  const keywordWidth = Math.max(7, ...lengths.filter((length) => length <= (isFull ? 22 : 12))) + 1;
+  // On the same line where there is room, if need be without the block's name.
+  const withOrigin = (text: Line, { line, block }: Origin): Line[] => {
+    const isShort = line.file.path.startsWith(config.machine.home) && !isFull;
+    const place = isShort ? `${basename(line.file.path)}:${line.line}` : placeOf(config, line);
+    const origin = block?.section === host.block.section ? place : `${place} (${blockLabel(block)})`;
+    const room = Math.min(width, 76) - lineWidth(text);
+    const fitting = (isFull ? [origin] : [origin, place]).find((each) => widthOf(each) + 2 <= room);
+    return fitting ? [[...text, spaces(room - widthOf(fitting)), [fitting, DIM]]] : [text, [[`  ${origin}`, DIM]]];
   };
   const settingLines = settings.flatMap((setting) => {
     const { name } = setting.line.keyword;
