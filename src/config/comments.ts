@@ -30,6 +30,9 @@ export function leadStart(section: Section): number {
     const line = file.text.slice(from, start);
     const isTags = /^[ \t]*#[ \t]*tags[ \t]*:/i.test(line);
     const isAnothers = NOT_A_HOSTS_COMMENT.test(line) || SWITCHED_OFF.test(line) || /purple:/.test(line);
+    // What is indented below a switched-off line goes on from it.
+    while (SWITCHED_OFF.test(line) && /^#(\t| {2})/.test(file.text.slice(start, start + 3)))
+      start = file.lineEnd(start);
     if (!isTags && (!COMMENT.test(line) || isAnothers || indentOf(line) > headerIndent)) break;
     start = from;
   }

@@ -10,6 +10,8 @@ export interface NewLine {
   readonly keyword: Keyword;
   /** With the quotes that it needs. */
   readonly written: string;
+  /** Where it is copied from a file: the same as bytes, which need not be UTF-8. */
+  readonly bytes?: string;
 }
 
 interface Layout {
@@ -45,6 +47,10 @@ function layoutOf(lines: readonly Directive[], fallback: Layout): Layout {
   };
 }
 
+// An Include often stands at the margin, whatever the block's indent.
+const settingsIn = ({ directives }: Section): Directive[] =>
+  directives.filter(({ keyword }) => keyword.kind !== 'structure');
+
 function styleFrom(file: SourceFile): Style {
   const blocks = file.sections.slice(1).slice(-SECTIONS_SAMPLED);
   const headers = blocks.flatMap(({ header }) => header ?? []);
@@ -64,7 +70,7 @@ function styleFrom(file: SourceFile): Style {
   return {
     eol: lineEndOf(file),
     header: { ...layoutOf(headers.slice(-1), { indent: '', separator: ' ', column: 0 }), column: 0 },
-    line: layoutOf(blocks.findLast(({ directives }) => directives.length)?.directives ?? [], {
+    line: layoutOf(blocks.map(settingsIn).findLast((lines) => lines.length) ?? [], {
       indent: '    ',
       separator: ' ',
       column: 0,
@@ -94,15 +100,15 @@ export const DEFAULT_STYLE: Style = {
 /** The bytes of a line, with its end. */
 export function lineIn(
   style: Style,
-  { keyword, written }: NewLine,
+  { keyword, written, bytes }: NewLine,
   { indent, separator, column } = style.line,
 ): string {
-  return bytewise(indent + (style.spell(keyword) + separator).padEnd(column) + written + style.eol);
+  return indent + (style.spell(keyword) + separator).padEnd(column) + (bytes ?? bytewise(written)) + style.eol;
 }
 
 export function lineInSection(section: Section, line: NewLine): string {
   const style = styleOf(section.file);
-  return lineIn(style, line, layoutOf(section.directives, style.line));
+  return lineIn(style, line, layoutOf(settingsIn(section), style.line));
 }
 
 export function tagLineIn(style: Style, tags: readonly string[]): string {

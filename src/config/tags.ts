@@ -30,7 +30,13 @@ function tagLinesIn(file: SourceFile, from: number, to: number, kind: 't' | 'f' 
     if (!whole || label.charAt(0).toLowerCase() !== kind) continue;
     const listStart = start + lead.length;
     const listEnd = listStart + list.replace(/[ \t]+$/, '').length;
-    lines.push({ start, end: start + whole.length, listStart, listEnd, tags: splitTags(readable(list)) });
+    lines.push({
+      start,
+      end: start + whole.length,
+      listStart,
+      listEnd,
+      tags: splitTags(list.split(',').map(readable).join(',')),
+    });
   }
   return lines;
 }

@@ -48,6 +48,12 @@ describe('add', () =>
       'Host *\n  User u\n\nHost a\n\nHost b\n  HostName h\n',
     ],
     [
+      'indented, though an Include is not',
+      'Host a\n User u\n\nInclude none\n',
+      'add b h',
+      'Host a\n User u\n\nInclude none\n\nHost b\n HostName h\n',
+    ],
+    [
       'with quotes where ssh needs them',
       '',
       ['add', 'b', '--user', 'j "d"', '-o', 'IdentityFile=~/a b'],
@@ -68,6 +74,12 @@ describe('edit', () =>
       'Host a\n IdentityFile 1\n IdentityFile 2\n',
       'edit a --identity 3',
       'Host a\n IdentityFile 3\n IdentityFile 2\n',
+    ],
+    [
+      'an empty identity takes only the first key',
+      'Host a\n IdentityFile 1\n IdentityFile 2\n',
+      ['edit', 'a', '--identity', ''],
+      'Host a\n IdentityFile 2\n',
     ],
     [
       'a forward adds up',
@@ -145,5 +157,17 @@ describe('clone and rm', () =>
       '# Tags: t\nHost b # both\n User u\n',
     ],
     ['every block of a host', 'Host a\n User u\nHost b\nHost a\n Port 2\n', 'rm a -y', 'Host b\n'],
+    [
+      'a clone keeps bytes that are not UTF-8',
+      'Host a\n User j\xfc\n',
+      'clone a b',
+      'Host a\n User j\xfc\n\nHost b\n User j\xfc\n',
+    ],
+    [
+      'a block that was switched off stays whole',
+      '#Host old\n#  User o\n#  # retired\n# about a\nHost a\n',
+      'rm a -y',
+      '#Host old\n#  User o\n#  # retired\n',
+    ],
     ['file tags stay', '# FileTags: f\nHost a\nHost b\n', 'rm a -y', '# FileTags: f\nHost b\n'],
   ]));

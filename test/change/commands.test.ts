@@ -31,6 +31,7 @@ describe('refusals name the cause and change nothing', () => {
     [['edit', 'tag:none', '--port', '2'], /No host has the tag/],
     [['edit', 'a', 'z*', '--port', '2'], /No host matches "z\*"/],
     [['move', 'a'], /--to/],
+    [['edit', 'a', '--unset', 'Prot'], /Did you mean Port/],
     [['rm', 'a'], /--yes/],
     [['undo'], /nothing to undo/],
     ...['add n h', 'edit a --port 2', 'move a --to x', 'clone a n', 'rm a -y', 'undo', 'redo'].map((line) => [
@@ -150,4 +151,28 @@ test('a rename carries the history along, and its undo carries it back', () => {
   expect(JSON.parse(home.read(file)).connections).toEqual({ c: { ...entry, host_name: 'c' } });
   home.ok('undo');
   expect(JSON.parse(home.read(file)).connections).toEqual({ a: entry });
+});
+
+test.each([
+  ['edit a --hostname 10.0.0.1', /other blocks match a now, which changes User from "corp" to unset/],
+  ['clone a b --hostname 10.0.0.1', /other blocks match b than a, which changes User/],
+  ['rm gate -y', /comment above went too: "the door".*\*.lan still jumps through gate/s],
+  ['edit a --identity .ssh/config', /only from this folder/],
+])('%s warns of what else follows', (line, warning) => {
+  const home = homeWith(
+    'Host a\n HostName a.corp\n# the door\nHost gate\nHost *.lan\n ProxyJump gate\nMatch host *.corp\n User corp\n',
+  );
+  expect(home.ok(...line.split(' '))).toMatch(warning);
+});
+
+test('unsetting may not make a loop of jump hosts either', () => {
+  expect(
+    homeWith('Host g\n ProxyJump none\nHost *\n ProxyJump g\n').refusal('edit', 'g', '--unset', 'ProxyJump'),
+  ).toContain('loop');
+});
+
+test.each(['move a --to new', 'clone a b --user z'])('%s keeps a keyword covered by IgnoreUnknown', (line) => {
+  const home = homeWith('Host *\n IgnoreUnknown Vendor*\n User me\nHost a\n VendorThing yes\n');
+  home.ok(...line.split(' '));
+  expect([home.read().split('\n')[0], home.ssh('other')]).toEqual(['IgnoreUnknown Vendor*', expect.anything()]);
 });

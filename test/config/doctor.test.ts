@@ -55,6 +55,12 @@ const RULES: [string, string, unknown, unknown][] = [
     'Host a\n Port 1\nHost a b\n Port 2\nHost a\n User u\n',
   ],
   [
+    'overridden-value',
+    'config:4',
+    'Host *\n User y\nHost *.corp\n User z\n',
+    'Host *\n ConnectTimeout 60\nHost a *.corp\n ConnectTimeout 1m\n',
+  ],
+  [
     'trapped-include',
     'config:2',
     { config: 'Host a\nInclude b\n', b: 'Host b\n' },

@@ -124,6 +124,12 @@ test('a host behind an Include in another block is listed, marked, with the valu
   expect(home.ok('search')).toContain('second (unreachable)');
 });
 
+test('a UTF-8 tag added to a Latin-1 line reads back', () => {
+  const home = homeWith(Buffer.from('# Tags: café\nHost a\n', 'latin1'));
+  home.ok('edit', 'a', '--tag', 'né');
+  expect(home.hosts().a.tags).toEqual(['café', 'né']);
+});
+
 test('tags add up from every place that may hold them', () => {
   const home = homeWith(
     '# FileTags: file\n\n# Tags: one, two\n\n# words\n# Tags: three\nHost a\n  # purple:tags four,one\nHost b\n',

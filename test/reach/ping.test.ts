@@ -170,6 +170,21 @@ describe('through other hosts', () => {
     expect([(await ping(home, 'far')).far.status, home.read('known_hosts')]).toEqual(['online', '']);
   });
 
+  test('30 endpoints behind one default sshd are all online, by jump or by command', async () => {
+    const home = homeWith();
+    const ports = await Promise.all(
+      Array.from({ length: 30 }, () => serve((socket) => socket.end('SSH-2.0-Tiny\r\n'))),
+    );
+    const blocks = ports.map(
+      (port) =>
+        at(`j${port}`, port, 'ProxyJump gate') +
+        at(`c${port}`, port, `ProxyCommand ssh -F ${home.config} -W 127.0.0.1:${port} gate`),
+    );
+    home.write('config', blocks.join('') + gate.block('gate'));
+    const { results } = await ping(home, '--timeout', '30');
+    expect(results.filter(({ status }) => status !== 'online')).toEqual([]);
+  });
+
   test('a loop of jump hosts is not followed', async () => {
     expect((await ping(homeWith(at('a', 1, 'ProxyJump a')))).a).toMatchObject({
       status: 'unknown',

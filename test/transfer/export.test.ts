@@ -2,7 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { homeWith } from '../support/home';
 
-const CONFIG = `# Tags: prod, two words, =cmd
+const CONFIG = `IgnoreUnknown Vendor
+# Tags: prod, two words, =cmd
 Host web web2
   HostName %h.example.test
   User "CORP\\pat o'neil"
@@ -17,6 +18,7 @@ Host 10.0.0.1
   ProxyCommand sh -c "nc -x 'a b' %h %p"
 Host db
   HostName ::1
+  Vendor yes
   ProxyJump me@web:2,web2
 Host *
   User ops

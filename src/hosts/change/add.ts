@@ -107,7 +107,12 @@ export function withHosts(
   return withSettings(draft, new Map(hosts.map(({ name, settings }) => [name, settings])), true);
 }
 
-const asSetting = ({ keyword, written, value }: Directive): Setting => ({ keyword, written, value });
+const asSetting = ({ keyword, written, value, file, parts }: Directive): Setting => ({
+  keyword,
+  written,
+  value,
+  bytes: file.text.slice(parts.valueStart, parts.valueEnd),
+});
 
 /** The host's own lines that are in force; for a host that ssh never reaches, those that would be. */
 export function ownLines(config: Config, name: string): Directive[] {
@@ -137,10 +142,13 @@ export function ownTags(config: Config, name: string): string[] {
 
 export function withClone(draft: Draft, source: string, name: string, edits: Edits, file: string | undefined): Draft {
   const { config } = draft;
-  const settings = ownSettings(config, source).filter(
-    ({ keyword, value }) =>
-      !edits.unset.some((each) => each.keyword.key === keyword.key && (each.value ?? value) === value),
+  const own = ownSettings(config, source);
+  const dropped = edits.unset.flatMap(({ keyword, value, leads }) =>
+    own
+      .filter((each) => each.keyword.key === keyword.key && (value ?? each.value) === each.value)
+      .slice(0, leads ? 1 : undefined),
   );
+  const settings = own.filter((each) => !dropped.includes(each));
   for (const setting of edits.set) {
     const { keyword, leads, replaces } = setting;
     const at = settings.findIndex(

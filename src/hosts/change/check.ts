@@ -1,6 +1,7 @@
 // A plan is checked by reading its result as ssh will. This trusts none of the code that made the splices.
 
 import { existsSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
 import { type Config, isListed, type Problem } from '../../config/model';
 import { describeProblem, keywordSuggestion, readingProblems } from '../../config/problems';
 import { isNone } from '../../config/settings';
@@ -11,16 +12,8 @@ import { jumpChain } from '../jumps';
 import { isPlainlySame } from '../plain-host';
 import { tagsNamed } from '../select';
 import { expandHome } from '../workspace';
-import { differences, type ValueOf } from './compare';
+import { differences, patternOf, type ValueOf, witnesses } from './compare';
 import type { Setting } from './intent';
-
-/** A name for each pattern, so that the hosts that only patterns stand for are watched too. */
-function witnesses({ runs }: Config): string[] {
-  const patterns = new Set(
-    runs.flatMap(({ block }) => (block?.condition.kind === 'host' ? block.condition.patterns : [])),
-  );
-  return ['*', ...patterns].map((pattern) => pattern.replaceAll('*', 'any-name').replaceAll('?', '~'));
-}
 
 export function requireOthersUnchanged(
   before: Config,
@@ -43,7 +36,7 @@ export function requireOthersUnchanged(
   }
   for (const name of witnesses(before)) {
     const changed = touched.has(name) ? [] : differences(before, name, after, name, expected);
-    if (changed.length) refuse(name.replaceAll('any-name', '*').replaceAll('~', '?'), someOf(changed));
+    if (changed.length) refuse(patternOf(name), someOf(changed));
   }
 }
 
@@ -92,13 +85,17 @@ export function requireNoJumpLoop(after: Config, names: Iterable<string>): void 
   for (const name of names) {
     const { hops, loopsAt } = jumpChain(after, name);
     const route = [name, ...hops.map(({ host }) => host).reverse()].join(' → ');
-    if (loopsAt) throw new SshmError(`That ProxyJump would go round in a loop: ${route}.`, 'proxyjump');
+    if (loopsAt) throw new SshmError(`Its jump hosts would go round in a loop: ${route}.`, 'proxyjump');
   }
 }
 
 export function missingKeyWarnings({ machine }: Config, settings: readonly Setting[]): string[] {
   const keys = new Set(settings.filter(({ keyword }) => keyword.key === 'identityfile').map(({ value }) => value));
-  return [...keys]
-    .filter((key) => !isNone(key) && !/[%$]/.test(key) && !existsSync(expandHome(key, machine.home)))
-    .map((key) => `warning: the key file ${key} does not exist.`);
+  return [...keys].flatMap((key) => {
+    if (isNone(key) || /[%$]/.test(key)) return [];
+    if (!existsSync(expandHome(key, machine.home))) return [`warning: the key file ${key} does not exist.`];
+    return key.startsWith('~') || isAbsolute(key)
+      ? []
+      : [`warning: ssh finds the key file ${key} only from this folder; give its full path.`];
+  });
 }

@@ -1,9 +1,11 @@
 // How a name's settings differ between two readings of the config.
+import { keywordFor, slotOf } from '../../config/keywords';
 import type { Config } from '../../config/model';
 import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
 import { settingsOf } from '../../config/settings';
-import { pushTo } from '../../text/words';
+import { pushTo, someOf } from '../../text/words';
+import type { Edits } from './intent';
 
 export type ValueOf = (line: Directive) => string;
 
@@ -30,7 +32,8 @@ export function differences(
   const [was, is] = [old, current].map(({ winners, doubts }, side) => {
     const values = new Map<string, string[]>();
     const textOf = side ? plainValue : expected;
-    for (const line of winners) pushTo(values, line.keyword.name, `"${textOf(line)}"`);
+    for (const line of winners)
+      if (line.keyword.key !== 'ignoreunknown') pushTo(values, line.keyword.name, `"${textOf(line)}"`);
     for (const line of doubts) pushTo(values, line.keyword.name, `maybe "${textOf(line)}"`);
     return values;
   }) as [Map<string, string[]>, Map<string, string[]>];
@@ -39,3 +42,35 @@ export function differences(
     return from === to ? [] : [`${keyword} from ${from} to ${to}`];
   });
 }
+
+/** Warns of what a new name, hostname or user changes besides, because other blocks match now. */
+export function sideEffects(
+  before: Config,
+  name: string,
+  after: Config,
+  newName: string,
+  edits: Edits,
+  expected?: ValueOf,
+): string[] {
+  const asked = new Set(['hostname', ...[...edits.set, ...edits.unset].map(({ keyword }) => slotOf(keyword))]);
+  const changed = differences(before, name, after, newName, expected).filter(
+    (each) => !asked.has(slotOf(keywordFor(each.replace(/ .*/s, '')))),
+  );
+  return changed.length
+    ? [
+        `warning: other blocks match ${newName}${name === newName ? ' now' : ` than ${name}`}, which changes ${someOf(changed)}.`,
+      ]
+    : [];
+}
+
+/** A name for each pattern, so that the hosts that only patterns stand for are watched too. */
+export function witnesses({ runs }: Config): string[] {
+  const patterns = new Set(
+    runs.flatMap(({ block }) =>
+      block?.section.alias === undefined && block?.condition.kind === 'host' ? block.condition.patterns : [],
+    ),
+  );
+  return [...patterns.add('*')].map((pattern) => pattern.replaceAll('*', 'any-name').replaceAll('?', '^'));
+}
+
+export const patternOf = (witness: string): string => witness.replaceAll('any-name', '*').replaceAll('^', '?');

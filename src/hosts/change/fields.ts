@@ -167,7 +167,9 @@ export function editsFrom(texts: FieldTexts, machine: Machine): Edits {
   const set: Setting[] = [];
   const unset: Removal[] = (texts.unset ?? []).map((name) => ({ keyword: keywordNamed(name) }));
   const take = (name: string, text: string, read: typeof literalSetting): unknown =>
-    text ? set.push(read(name, text, machine)) : unset.push({ keyword: keywordNamed(name) });
+    text
+      ? set.push(read(name, text, machine))
+      : unset.push({ keyword: keywordNamed(name), leads: read === literalSetting && keywordNamed(name).addsUp });
   for (const [field, name] of Object.entries(FIELD_KEYWORDS)) {
     const text = texts[field as keyof typeof FIELD_KEYWORDS];
     if (text !== undefined) take(name, text.replace(/^ +| +$/g, ''), literalSetting);

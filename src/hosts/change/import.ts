@@ -3,7 +3,7 @@ import { count, someOf } from '../../text/words';
 import { valuesFor } from '../values';
 import { withHosts } from './add';
 import type { Draft } from './draft';
-import type { NewHost } from './intent';
+import type { NewHost, Setting } from './intent';
 import { withTags } from './tag';
 
 interface Imported {
@@ -11,9 +11,13 @@ interface Imported {
   readonly hosts: readonly NewHost[];
   readonly summary: string;
   readonly report: string;
+  readonly excused?: readonly string[];
 }
 
 const MOST_NAMED = 20;
+
+// Inside a block it would cover that host alone, and ssh would refuse the config for all others.
+const isExcuse = ({ keyword }: Pick<Setting, 'keyword'>): boolean => keyword.key === 'ignoreunknown';
 
 export function withImported(start: Draft, all: readonly NewHost[], file: string | undefined): Imported {
   const { config } = start;
@@ -22,8 +26,9 @@ export function withImported(start: Draft, all: readonly NewHost[], file: string
     .filter(({ name }) => !isListed(config, name))
     .map((host) => {
       // Exports spell out the default port; it needs a line only where a pattern would give another.
-      const isNeedless = ({ keyword, value }: NewHost['settings'][number]): boolean =>
-        keyword.key === 'port' && value === '22' && !host.conditional && valuesFor(config, host.name).port === '22';
+      const isNeedless = ({ keyword, value }: Setting): boolean =>
+        isExcuse({ keyword }) ||
+        (keyword.key === 'port' && value === '22' && !host.conditional && valuesFor(config, host.name).port === '22');
       return { ...host, settings: host.settings.filter((setting) => !isNeedless(setting)) };
     });
   const notes = existing.length
@@ -33,6 +38,7 @@ export function withImported(start: Draft, all: readonly NewHost[], file: string
   return {
     draft: withHosts(start.noting(notes), hosts, file),
     hosts,
+    excused: all.flatMap(({ settings }) => settings.filter(isExcuse).map(({ value }) => value)),
     summary: `import ${words}`,
     report: `Imported ${words}.`,
   };

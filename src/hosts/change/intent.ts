@@ -15,6 +15,8 @@ export interface Setting extends NewLine {
 
 export interface Removal {
   readonly keyword: Keyword;
+  /** Only a block's first such line. */
+  readonly leads?: boolean;
   /** Only the line with this value. */
   readonly value?: string;
 }

@@ -5,6 +5,7 @@ import { lineEndOf, removingSections, sectionText } from '../../config/splice';
 import { styleOf } from '../../config/style';
 import { SshmError } from '../../errors';
 import { someOf } from '../../text/words';
+import { hostNamed } from '../host';
 import { tagsNamed } from '../select';
 import { ownSettings, placeIn } from './add';
 import { above, blocksNaming, insertingAt, type Place, separated } from './blocks';
@@ -68,7 +69,13 @@ export function withHostsMoved(start: Draft, names: readonly string[], typedFile
     const second = tryToMove(start, withTarget(apart, path, above(first.section)), names, path);
     if (typeof second !== 'string') result = second;
   }
-  if (typeof result === 'string') throw new SshmError(`${result} Nothing was changed.`, 'file');
+  if (typeof result === 'string') {
+    const isTrapped = names.some((name) => hostNamed(start.config, name).isUnreachable);
+    const remedy = isTrapped
+      ? '\nssh ignores its block where it stands now; "sshm doctor" says how to mend that first.'
+      : '';
+    throw new SshmError(`${result} Nothing was changed.${remedy}`, 'file');
+  }
   const { config } = result;
   const retagged = names.filter(
     (name) => `${tagsNamed(start.config, name).toSorted()}` !== `${tagsNamed(config, name).toSorted()}`,

@@ -1,6 +1,7 @@
 // The folder's entry. intent → a draft, made by splices → the check → a plan; `commit.ts` then writes it.
 // A plan is a value: --dry-run, the form's preview and the journal all show the same one.
 
+import { slotOf } from '../../config/keywords';
 import { type Config, isListed, ownBlocks } from '../../config/model';
 import { SshmError } from '../../errors';
 import type { FileChange } from '../../store/journal';
@@ -9,8 +10,9 @@ import { requireListed } from '../select';
 import type { Workspace } from '../workspace';
 import { withClone, withHosts } from './add';
 import { missingKeyWarnings, requireAcceptedBySsh, requireNoJumpLoop, requireOthersUnchanged } from './check';
-import type { ValueOf } from './compare';
+import { sideEffects, type ValueOf } from './compare';
 import { Draft } from './draft';
+import { withUnknownExcused } from './excuse';
 import { withImported, withImportedTags } from './import';
 import type { Intent, Setting } from './intent';
 import { settingsIn } from './intent';
@@ -43,6 +45,8 @@ interface Proposal extends Pick<Plan, 'summary' | 'report' | 'renamed' | 'subjec
   readonly touched: readonly string[];
   readonly settings?: readonly Setting[];
   readonly expected?: ValueOf | undefined;
+  /** IgnoreUnknown values that came with imported hosts. */
+  readonly excused?: readonly string[] | undefined;
 }
 
 const hostsPhrase = (names: readonly string[]): string =>
@@ -64,6 +68,11 @@ function proposeEdit(start: Draft, { names: given, edits, rename, file }: Intent
   draft = withSettings(draft, new Map(names.map((name) => [name, edits.set])));
   if (edits.tag.length) draft = withTags(draft, new Map(names.map((name) => [name, edits.tag])));
   draft = withoutTags(draft, chosen, edits.untag);
+  const expected = to === undefined ? undefined : valueAfterRename(from, to);
+  if (to !== undefined || edits.set.length || edits.unset.length) {
+    const { config } = draft;
+    draft = draft.noting(given.flatMap((name) => sideEffects(start.config, name, config, to ?? name, edits, expected)));
+  }
   const common = { draft, touched: [...given, ...names], settings: edits.set };
   if (to === undefined)
     return { ...common, summary: `edit ${hostsPhrase(names)}`, report: `Changed ${hostsPhrase(names)}.` };
@@ -74,7 +83,7 @@ function proposeEdit(start: Draft, { names: given, edits, rename, file }: Intent
     report: `Renamed ${words}.`,
     renamed: [from, to],
     subject: to,
-    expected: valueAfterRename(from, to),
+    expected,
   };
 }
 
@@ -99,7 +108,8 @@ function propose(start: Draft, intent: Intent): Proposal {
     }
     case 'clone': {
       const { source, name, edits, file } = intent;
-      const draft = withClone(start, source, name, edits, file);
+      const cloned = withClone(start, source, name, edits, file);
+      const draft = cloned.noting(sideEffects(config, source, cloned.config, name, edits));
       const report = `Cloned ${source} as ${name} in ${fileOf(draft, name)}.`;
       return {
         draft,
@@ -158,13 +168,15 @@ const MOST_NOTES = 8;
 
 export function planChange(workspace: Workspace, intent: Intent): Plan {
   const start = Draft.of(workspace);
-  const { draft, touched, settings = [], expected, ...words } = propose(start, intent);
+  const { draft: proposed, touched, settings = [], expected, excused, ...words } = propose(start, intent);
+  const draft = withUnknownExcused(start, proposed, excused);
   const after = draft.config;
   const changes = inWritingOrder(draft);
   if (changes.length) {
     requireAcceptedBySsh(start.config, after, settings);
     requireOthersUnchanged(start.config, after, new Set(touched), expected);
-    if (settings.some(({ keyword }) => keyword.key === 'proxyjump'))
+    const removals = intent.kind === 'edit' ? intent.edits.unset : [];
+    if ([...settings, ...removals].some(({ keyword }) => slotOf(keyword) === 'proxyjump'))
       requireNoJumpLoop(
         after,
         touched.filter((name) => isListed(after, name)),

@@ -1,5 +1,5 @@
 import { parseJumps } from '../../config/address';
-import { ownRanges } from '../../config/comments';
+import { leadComments, ownRanges } from '../../config/comments';
 import { keywordFor } from '../../config/keywords';
 import type { Block, Config } from '../../config/model';
 import type { Directive } from '../../config/scan';
@@ -8,16 +8,18 @@ import { lineIn, styleOf } from '../../config/style';
 import { someOf } from '../../text/words';
 import { valuesFor } from '../values';
 import { blocksNaming, isTheirs } from './blocks';
+import { patternOf, witnesses } from './compare';
 import type { Draft } from './draft';
 
 /** The other hosts whose ProxyJump or ProxyCommand names one of these. */
 export function hostsGoingThrough(config: Config, names: ReadonlySet<string>): string[] {
   if (!config.files.some(({ text }) => /proxy(jump|command)/i.test(text))) return [];
-  return config.names.filter((other) => {
+  const users = [...config.names, ...witnesses(config)].filter((other) => {
     const { proxyJump, proxyCommand } = valuesFor(config, other);
     const hops = (proxyJump && parseJumps(proxyJump)?.map(({ host }) => host)) || proxyCommand.split(/[\s@"']/);
     return !names.has(other) && hops.some((hop) => names.has(hop));
   });
+  return users.map(patternOf);
 }
 
 export function withoutHosts(draft: Draft, chosen: ReadonlySet<string>): Draft {
@@ -45,7 +47,9 @@ export function withoutHosts(draft: Draft, chosen: ReadonlySet<string>): Draft {
     }));
   });
   const dependants = hostsGoingThrough(config, chosen);
+  const comments = whole.flatMap(({ section }) => leadComments(section)).map((text) => `"${text}"`);
   const notes = [
+    ...(comments.length ? [`The comment above went too: ${someOf(comments)}.`] : []),
     ...whole
       .filter(keepsIncludes)
       .map(

@@ -7,7 +7,7 @@ import { replacing, type Splice } from '../../config/splice';
 import { count, someOf } from '../../text/words';
 import { valuesFor } from '../values';
 import { requireFreeName } from './add';
-import { differences, type ValueOf } from './compare';
+import type { ValueOf } from './compare';
 import type { Draft } from './draft';
 import { literalSetting } from './fields';
 import { hostsGoingThrough } from './remove';
@@ -61,8 +61,6 @@ export function withHostRenamed(start: Draft, from: string, to: string, getsHost
     );
     notes.push(`${to} gets "HostName ${address}", so that it leads to the same machine.`);
   }
-  const changed = differences(config, from, draft.config, to, renamed).filter((each) => !each.startsWith('HostName '));
-  if (changed.length) notes.push(`warning: other blocks match the new name, which changes ${someOf(changed)}.`);
   const byCommand = hostsGoingThrough(draft.config, new Set([from]));
   if (byCommand.length) notes.push(`warning: the ProxyCommand of ${someOf(byCommand)} still names ${from}.`);
   return draft.noting(notes);

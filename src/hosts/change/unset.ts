@@ -1,4 +1,5 @@
 import { type Block, lineText, placeOf } from '../../config/model';
+import { keywordSuggestion } from '../../config/problems';
 import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
 import { settingsOf } from '../../config/settings';
@@ -20,17 +21,26 @@ export function withoutSettings(
 ): Draft {
   if (!removals.length) return start;
   const linesIn = ({ section }: Block): Directive[] =>
-    section.directives.filter((line) => removals.some((each) => isMeant(line, each)));
+    removals.flatMap((each) =>
+      section.directives.filter((line) => isMeant(line, each)).slice(0, each.leads ? 1 : undefined),
+    );
   const apart = separated(start, chosen, (block) => linesIn(block).length > 0);
   const lines = blocksNaming(apart.config, chosen)
     .filter((block) => isTheirs(block, chosen))
     .flatMap(linesIn);
+  const typo = removals.find(
+    (each) => each.keyword.kind === 'unknown' && !lines.some((line) => isMeant(line, each)),
+  )?.keyword;
+  if (typo) throw new SshmError(`There is no "${typo.name}" line to unset.${keywordSuggestion(typo)}`, typo.key);
   const draft = apart.spliced(lines.map((line) => removing(line.file, line)));
   const notes: string[] = [];
   for (const name of chosen) {
     const { winners } = settingsOf(resolve(draft.config, name));
     for (const removal of removals) {
-      const left = isReplaced(removal) ? undefined : winners.find((line) => isMeant(line, removal));
+      const left =
+        isReplaced(removal) || (removal.leads && lines.length)
+          ? undefined
+          : winners.find((line) => isMeant(line, removal));
       if (!left) continue;
       const origin = `"${lineText(left)}" from ${placeOf(draft.config, left)}`;
       if (!lines.some((line) => isMeant(line, removal))) {

@@ -4,7 +4,7 @@ import { inReadingOrder } from '../../config/problems';
 import { configModes, keyFiles } from './files';
 import { missingIncludes, trappedIncludes } from './includes';
 import { commentedJumpNone, hostNames, jumpLoops, riskyDefaults, syntax } from './lines';
-import { perHost } from './overrides';
+import { perHost, shadowedPatterns } from './overrides';
 
 export interface Examination {
   /** The names that `sshm NAME` takes for a command. */
@@ -21,6 +21,7 @@ export function examine(config: Config, { commandNames, asksSsh }: Examination):
     ...trappedIncludes(config),
     ...missingIncludes(config),
     ...perHost(config),
+    ...shadowedPatterns(config),
     ...hostNames(config, commandNames),
     ...keyFiles(config),
     ...riskyDefaults(config),

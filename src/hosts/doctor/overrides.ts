@@ -1,6 +1,7 @@
 // Rules that need a host's settings worked out.
+
 import { forwardFields, portNumber } from '../../config/address';
-import { type Block, type Config, lineText, namesHost, type Problem, placeOf } from '../../config/model';
+import { appliesToAll, type Block, type Config, lineText, namesHost, type Problem, placeOf } from '../../config/model';
 import { problemAt } from '../../config/problems';
 import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
@@ -23,8 +24,16 @@ function isOccasional(block: Block | undefined): boolean {
   return !isFixed || isOccasional(parent);
 }
 
+const SECONDS: Record<string, number> = { m: 60, h: 3600, d: 86_400, w: 604_800 };
+const secondsIn = (time: string): number =>
+  [...time.toLowerCase().matchAll(/([\d.]+)(\w?)/g)].reduce(
+    (sum, [, amount, unit = '']) => sum + Number(amount) * (SECONDS[unit] ?? 1),
+    0,
+  );
+
 function saySame(a: Directive, b: Directive, { machine }: Config): boolean {
   if (a.keyword.key !== b.keyword.key) return false;
+  if (a.keyword.kind === 'time' || a.keyword.kind === 'number') return secondsIn(a.value) === secondsIn(b.value);
   if (a.keyword.kind === 'port') return portNumber(a.value, machine) === portNumber(b.value, machine);
   return a.keyword.kind === 'choice' || a.keyword.key === 'hostname'
     ? a.value.toLowerCase() === b.value.toLowerCase()
@@ -97,6 +106,30 @@ function forwardClashes({ config, name }: Resolution, winners: readonly Directiv
         { ...problemAt(line, 'duplicate-forward', 'warning', message, 'Give one of them another port.'), host: name },
       ],
     ];
+  });
+}
+
+/** A pattern's line that no name can ever get, because a block for all names came first. */
+export function shadowedPatterns(config: Config): Problem[] {
+  const general: [Directive, Block | undefined][] = [];
+  return config.runs.flatMap((run) => {
+    const { block } = run;
+    if (block?.isSystem || block?.section.alias !== undefined) return [];
+    if (!block || appliesToAll(block)) {
+      general.push(
+        ...run.directives
+          .filter(({ keyword }) => !keyword.addsUp)
+          .map((line): [Directive, Block | undefined] => [line, block]),
+      );
+      return [];
+    }
+    if (block.condition.kind !== 'host' || block.condition.names.length || block.section !== run.section) return [];
+    const name = block.condition.patterns.join(' ');
+    return run.directives.flatMap((line) => {
+      const [winner, winnersBlock] = general.find(([earlier]) => earlier.keyword.key === line.keyword.key) ?? [];
+      if (!winner || saySame(winner, line, config) || line.keyword.kind === 'obsolete') return [];
+      return [{ ...describeLoss(config, line, { name, block, winner, winnersBlock }), host: undefined }];
+    });
   });
 }
 

@@ -11,7 +11,7 @@ const HEADINGS = {
   user: 'user username login sshuser account ansibleuser',
   port: 'port sshport portnumber ansibleport',
   identity: 'identity identityfile key keyfile sshkey keypath privatekey',
-  jump: 'proxyjump jump jumphost bastion gateway via',
+  jump: 'proxyjump jump jumphost bastion',
   proxyCommand: 'proxycommand',
   options: 'options sshoptions',
   tags: 'tags tag groups group labels',
@@ -124,6 +124,9 @@ export function readCsv(text: string): Reading {
         `the row has more cells than the header's ${headings.length}. Put quotes around a cell with "${header.delimiter}" in it.`,
       );
     const cell = (role: Role): string => cells[header.roles.get(role) ?? -1] ?? '';
+    if (cell('hostname').includes('/')) throw new BadRow(line, `"${cell('hostname')}" is not an address.`);
+    if (/^(yes|no|true|false|n\/a)$/i.test(cell('jump')))
+      throw new BadRow(line, `"${cell('jump')}" is not a jump host; name one, or leave the cell empty.`);
     const extras = keywordColumns.flatMap(([at, heading]) => (cells[at] ? [`${plain(heading)} ${cells[at]}`] : []));
     return {
       line,

@@ -1,12 +1,14 @@
 // Each host goes out with all that the user's files give it, inherited or not, so that it stands alone.
+
 import { destinationFault } from '../../config/address';
 import { readable } from '../../config/decode';
 import { type Config, lineText } from '../../config/model';
 import { resolve } from '../../config/resolve';
+import type { Directive } from '../../config/scan';
 import { settingsOf } from '../../config/settings';
 import { blockIn, DEFAULT_STYLE } from '../../config/style';
 import { printableJson } from '../../text/printable';
-import { someOf } from '../../text/words';
+import { someOf, unique } from '../../text/words';
 import { hostNamed, SHOWN_APART } from '../host';
 import { type HostRecord, hostRecord } from '../json';
 import { writeAnsible } from './ansible/write';
@@ -41,7 +43,24 @@ export function exportHosts(
         .join('\n'),
     }));
   const writers: Record<ExportFormat, () => string> = {
-    ssh: () => hosts.map(({ host, lines }) => readable(blockIn(DEFAULT_STYLE, host.name, lines, host.tags))).join('\n'),
+    ssh: () => {
+      // IgnoreUnknown works for all hosts only from the top.
+      const isExcuse = ({ keyword }: Directive): boolean => keyword.key === 'ignoreunknown';
+      const excused = unique(
+        hosts.flatMap(({ lines }) => lines.filter(isExcuse).flatMap(({ value }) => value.split(','))),
+      );
+      const blocks = hosts.map(({ host, lines }) =>
+        readable(
+          blockIn(
+            DEFAULT_STYLE,
+            host.name,
+            lines.filter((line) => !isExcuse(line)),
+            host.tags,
+          ),
+        ),
+      );
+      return [...(excused.length ? [`IgnoreUnknown ${excused.join(',')}\n`] : []), ...blocks].join('\n');
+    },
     csv: () => writeCsv(records()),
     json: () => `${printableJson(records())}\n`,
     ansible: () => writeAnsible(records()),

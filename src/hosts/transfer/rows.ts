@@ -1,8 +1,10 @@
 // What every format is read into, and how a row becomes a host that is safe to write.
+
 import type { Machine } from '../../config/machine';
 import { isNone } from '../../config/settings';
 import { SshmError } from '../../errors';
 import { count } from '../../text/words';
+import type { FieldTexts } from '../change/fields';
 import {
   distinctSettings,
   literalSetting,
@@ -14,15 +16,11 @@ import {
 } from '../change/fields';
 import { type NewHost, type Setting, settingsIn } from '../change/intent';
 
-export interface Row {
+export interface Row extends Omit<FieldTexts, 'option' | 'unset' | 'tag' | 'untag'> {
   readonly line: number;
   readonly name: string;
-  readonly hostname?: string | undefined;
-  readonly user?: string | undefined;
-  readonly port?: string | undefined;
-  readonly identity?: string | undefined;
-  readonly jump?: string | undefined;
-  readonly proxyCommand?: string | undefined;
+  /** Where each of the options stands, if not on the row's line. */
+  readonly optionLines?: readonly number[];
   /** Config lines. */
   readonly options: readonly string[];
   readonly tags: readonly string[];
@@ -46,7 +44,7 @@ export class BadRow extends SshmError {
   }
 }
 
-function hostFrom(row: Row, origin: string, machine: Machine): NewHost {
+function hostFrom(row: Row, source: string, machine: Machine): NewHost {
   requireNewName(row.name);
   const { hostname, user, port } = /@|^[^:]*:\d+$|\]:\d+$/.test(row.hostname ?? '')
     ? withDestination({ ...row, hostname: undefined as string | undefined }, row.hostname)
@@ -60,12 +58,15 @@ function hostFrom(row: Row, origin: string, machine: Machine): NewHost {
     ProxyCommand: row.proxyCommand,
   };
   const fromOptions = (lines: readonly string[]): Setting[] =>
-    lines.map((line) => optionSetting(...splitOption(line), machine));
+    lines.map((line, at) => ({
+      ...optionSetting(...splitOption(line), machine),
+      origin: `${source}:${(lines === row.options && row.optionLines?.[at]) || row.line}`,
+    }));
   const fromFields = Object.entries(named).flatMap(([keyword, text]) =>
     text ? [literalSetting(keyword, text, machine)] : [],
   );
   const withOrigin = (settings: Setting[]): Setting[] =>
-    distinctSettings(settings).map((setting) => ({ ...setting, origin }));
+    distinctSettings(settings).map((setting) => ({ origin: `${source}:${row.line}`, ...setting }));
   return {
     name: row.name,
     settings: withOrigin([...fromFields, ...fromOptions(row.options)]),
@@ -87,7 +88,7 @@ export function hostsFrom(rows: readonly Row[], source: string, machine: Machine
     const origin = `${source}:${row.line}`;
     try {
       const first = hosts.get(row.name)?.row;
-      if (!first) hosts.set(row.name, { host: hostFrom(row, origin, machine), row });
+      if (!first) hosts.set(row.name, { host: hostFrom(row, source, machine), row });
       else if (JSON.stringify({ ...first, line: 0 }) !== JSON.stringify({ ...row, line: 0 })) {
         throw new SshmError(`"${row.name}" is on line ${first.line} too, with other values.`);
       }

@@ -7,7 +7,7 @@ import { readConfig } from '../../config/read';
 import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
 import { settingsOf } from '../../config/settings';
-import { count } from '../../text/words';
+
 import { tagsNamed } from '../select';
 import { BadRow, type Reading, type Row } from './rows';
 
@@ -29,7 +29,14 @@ function rowFor(config: Config, name: string): Row {
     return criteria && options.length ? [{ criteria, options }] : [];
   });
   const line = ownBlocks(config, name)[0]?.header.line ?? 1;
-  return { line, name, options: winners.map(withoutComment), tags: tagsNamed(config, name), conditional };
+  return {
+    line,
+    name,
+    options: winners.map(withoutComment),
+    optionLines: winners.map((each) => each.line),
+    tags: tagsNamed(config, name),
+    conditional,
+  };
 }
 
 export function readSshText(text: string, real: Machine): Reading {
@@ -43,10 +50,9 @@ export function readSshText(text: string, real: Machine): Reading {
   const general = blocks.filter(({ condition }) => condition.kind !== 'host' || !condition.names.length);
   const notes = [
     ...(general.length
-      ? [
-          `What ${count(general.length, 'pattern or Match block')} gave these hosts is now theirs; no other host is affected.`,
-        ]
+      ? [`Patterns and Match blocks (${general.length}) were not copied; each host has the settings that they gave it.`]
       : []),
+    ...(/(^|\s)#(?!\s*(file)?tags)/im.test(text) ? ['Comments were not copied.'] : []),
     ...config.includes.map(({ directive }) => `"${lineText(directive)}" on line ${directive.line} was not followed.`),
   ];
   const matchCommands = blocks

@@ -13,7 +13,7 @@ import { BATCH, batchEnvironment, causeIn, promptNeeded, scratchFolder, withoutE
 import { type Child, capture, endChild, startChild } from '../capture';
 import { optionArgs, sshArgs } from '../command';
 import { destinationFlags, type Effective } from '../effective';
-import { LOGINS_PER_SERVER, Slots, shared } from '../slots';
+import { type Slots, shared } from '../slots';
 import type { Link } from './handshake';
 import { USER_FILES } from './known-hosts';
 import { childLink } from './links';
@@ -49,12 +49,13 @@ let sockets = 0;
 export class Gateways {
   private readonly opened = new Map<string, Promise<Gateway>>();
   private readonly masters: Child[] = [];
-  private readonly logins = new Slots(LOGINS_PER_SERVER);
+
   private isClosed = false;
 
   constructor(
     private readonly config: Config,
     private readonly timeoutMs: number,
+    private readonly servers: Slots,
   ) {}
 
   through(hops: readonly Hop[]): Promise<Gateway> {
@@ -88,7 +89,7 @@ export class Gateways {
         ...(command && { ProxyCommand: command.replaceAll('%', '%%') }),
       }),
     );
-    const stderr = await this.logins.within(`${settings.hostname}:${settings.port}`, () => this.logIn(args, socket));
+    const stderr = await this.servers.within(`${settings.hostname} ${settings.port}`, () => this.logIn(args, socket));
     if (stderr === undefined) {
       const client = new MuxClient(socket);
       return {

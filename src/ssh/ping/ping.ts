@@ -45,7 +45,7 @@ class Pinger {
     private readonly options: PingOptions,
   ) {
     this.names = new NameResolver(options.timeoutMs);
-    this.gateways = new Gateways(config, options.timeoutMs);
+    this.gateways = new Gateways(config, options.timeoutMs, this.servers);
     this.knownHosts = new KnownHosts(config.machine);
   }
 
@@ -126,7 +126,12 @@ class Pinger {
         process.platform === 'win32'
           ? ['cmd', '/c', command]
           : [process.env.SHELL || '/bin/sh', '-c', `exec ${command}`];
-      return this.greet(command, template, undefined, types, () => childLink(shell, args));
+      // Commands that differ only in their target go through the same server.
+      const way = template
+        .replace(/-W\s*\S+/, '')
+        .replaceAll(host.hostname, '')
+        .replaceAll(` ${host.port}`, '');
+      return this.greet(command, way, undefined, types, () => childLink(shell, args));
     }
     const hops = await this.hopsTo(host);
     if (!hops.length) return this.greetDirectly(host, types);

@@ -16,7 +16,10 @@ const TURNED_AWAY = /^(Exceeded MaxStartups|Not allowed at this time)/;
 
 /** As an sshd does when too many have connected and not logged in. */
 export function wasDropped({ banner, said, isConnected, ending }: Greeting): boolean {
-  return !banner && isConnected && ending !== undefined && (said === '' || TURNED_AWAY.test(said));
+  if (banner || ending === undefined) return false;
+  return isConnected
+    ? said === '' || TURNED_AWAY.test(said)
+    : /^kex_exchange_identification: .*(closed|reset)/.test(ending);
 }
 
 /** Without `known`, ssh would not check the key either. */
