@@ -1,5 +1,5 @@
 import { SshmError } from '../errors';
-import { hostsGoingThrough } from '../hosts/change/remove';
+import { describeDependants, hostsGoingThrough } from '../hosts/change/remove';
 import { selectHosts } from '../hosts/select';
 import { loadConfig } from '../hosts/workspace';
 import { count, someOf } from '../text/words';
@@ -15,7 +15,7 @@ export function run({ workspace, args, options }: Invocation<{ yes?: boolean; dr
     const what = names.length > 1 ? `${count(names.length, 'host')} (${someOf(names, 10)})` : `${names[0]}`;
     if (!canAsk()) throw new SshmError(`Pass --yes to delete ${what}.`);
     const dependants = hostsGoingThrough(config, new Set(names));
-    if (dependants.length) tell(`It is the jump host of ${someOf(dependants)}.`);
+    if (dependants.size) tell(describeDependants(dependants));
     if (!agrees(`Delete ${what}?`)) {
       tell('Nothing was changed.');
       return 1;

@@ -49,10 +49,13 @@ export async function run({ workspace, args: [name = ''], options }: Invocation<
     return (await attach('ssh', sshArgs(config, flags, name))).code;
   }
   const signal = cancelOnSignals();
-  const leaveAtOnce = (): never => process.exit(signal.reason);
-  signal.addEventListener('abort', leaveAtOnce);
-  const tunnel = await startTunnel(config, name, forwards, canAsk() ? (login) => login() : undefined);
-  signal.removeEventListener('abort', leaveAtOnce);
+  const tunnel = await startTunnel(config, name, forwards, {
+    lend: canAsk() ? (login) => login() : undefined,
+    signal,
+  }).catch((error) => {
+    if (!signal.aborted) throw error;
+  });
+  if (!tunnel) return signal.reason;
   let code = 0;
   try {
     if (saving) change(workspace, saving, options);

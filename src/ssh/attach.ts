@@ -8,6 +8,8 @@ export interface Ending {
   /** As a shell reports it: 128 plus the number, for a signal. */
   readonly code: number;
   readonly signal: NodeJS.Signals | null;
+  /** A signal was passed on to it, whatever it made of that. */
+  readonly wasInterrupted?: boolean;
 }
 
 const PASSED_ON: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
@@ -18,7 +20,11 @@ export function endingOf(code: number | null, signal: NodeJS.Signals | null): En
 
 export function attach(program: string, args: readonly string[], onStarted?: () => void): Promise<Ending> {
   return new Promise((resolve, reject) => {
-    const passOn = (signal: NodeJS.Signals): void => void child.kill(signal);
+    let wasInterrupted = false;
+    const passOn = (signal: NodeJS.Signals): void => {
+      wasInterrupted = true;
+      child.kill(signal);
+    };
     // ssh's own suspend (~^Z) stops only ssh; the shell gets the terminal back when sshm stops too.
     const followStop = (): void => {
       if (child.pid && processFacts(child.pid)?.state === 'T') process.kill(process.pid, 'SIGSTOP');
@@ -35,7 +41,7 @@ export function attach(program: string, args: readonly string[], onStarted?: () 
     });
     child.on('exit', (code, signal) => {
       listen('off');
-      resolve(endingOf(code, signal));
+      resolve({ ...endingOf(code, signal), wasInterrupted });
     });
     if (child.pid) onStarted?.();
   });

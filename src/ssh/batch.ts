@@ -74,6 +74,8 @@ export function promptNeeded(stderr: string): string | undefined {
 
 const CAUSES: [RegExp, string][] = [
   [/IDENTIFICATION HAS CHANGED/, 'its host key has changed'],
+  [/bad configuration options|Bad owner or permissions/, 'ssh refuses the config; see "sshm doctor"'],
+  [/Host key verification failed/, 'its host key has not been accepted yet'],
   [/Connection refused|ECONNREFUSED/, 'connection refused'],
   [/timed out|ETIMEDOUT/i, 'timed out'],
   [
@@ -96,4 +98,18 @@ export function causeIn(stderr: string): string {
   return (
     CAUSES.find(([pattern]) => pattern.test(stderr))?.[1] ?? telling?.trim().replace(/\.$/, '').slice(0, 200) ?? ''
   );
+}
+
+/** The server hung up before it said who it is, as a busy sshd does. Nothing has run, so another try is safe. */
+export function wasDroppedEarly(stderr: string): boolean {
+  return /^(?:kex|ssh)_exchange_identification: .*(?:closed|reset)/.test(stderr);
+}
+
+export const TRIES_WHEN_DROPPED = 6;
+
+/** In milliseconds; uneven, so that those who were dropped together do not come back together. */
+export const pauseAfter = (tries: number): number => tries * 100 * (0.5 + Math.random());
+
+export function isConfigFault(stderr: string): boolean {
+  return /bad configuration options|Bad owner or permissions/.test(stderr);
 }

@@ -4,6 +4,9 @@ import type { ConfigSource } from '../config/read';
 import { causeOf, errorCode, SshmError } from '../errors';
 import { shellWord } from '../text/words';
 
+/** ssh's exit code for its own failures. */
+export const SSH_FAILED = 255;
+
 /** With -F, ssh skips the system's config, so it is passed only for a file that ssh would not find by itself. */
 export function configArgs({ path, systemPath }: ConfigSource): string[] {
   return systemPath ? [] : ['-F', path];

@@ -1,7 +1,10 @@
 import type { ConfigSource } from '../config/read';
-import { recordLogin } from '../store/history';
+import { forgetLogin, recordLogin } from '../store/history';
 import { attach, type Ending } from './attach';
-import { sshArgs } from './command';
+import { SSH_FAILED, sshArgs } from './command';
+
+// Later than this, the same exit code is more likely a session that was cut off.
+const LONGEST_FAILED_LOGIN_MS = 30_000;
 
 export interface Login {
   readonly name: string;
@@ -15,8 +18,13 @@ export async function connect(config: ConfigSource, login: Login): Promise<Endin
   const { name, user, forceTty, command } = login;
   let warning: string | undefined;
   const args = sshArgs(config, forceTty ? ['-t'] : [], user ? `${user}@${name}` : name, command);
+  const started = Date.now();
   const ending = await attach('ssh', args, () => {
     warning = recordLogin(config.machine, name);
   });
+  // It is recorded at once, so that it shows meanwhile and outlasts a closed terminal.
+  const neverGotIn =
+    ending.code === SSH_FAILED && !ending.wasInterrupted && Date.now() - started < LONGEST_FAILED_LOGIN_MS;
+  if (neverGotIn && !warning) forgetLogin(config.machine, name);
   return { ...ending, warning };
 }

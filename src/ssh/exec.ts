@@ -1,5 +1,5 @@
 // One command on many hosts.
-import { createHash } from 'node:crypto';
+
 import { setMaxListeners } from 'node:events';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -10,9 +10,19 @@ import { resolve } from '../config/resolve';
 import { settingsOf, winnerOf } from '../config/settings';
 import { attempt } from '../store/machine';
 import { endingOf } from './attach';
-import { BATCH, batchEnvironment, scratchFolder, withoutExtras } from './batch';
+import {
+  BATCH,
+  batchEnvironment,
+  causeIn,
+  pauseAfter,
+  scratchFolder,
+  TRIES_WHEN_DROPPED,
+  wasDroppedEarly,
+  withoutExtras,
+} from './batch';
 import { endChild, startChild } from './capture';
-import { cannotStart, optionArgs, sshArgs } from './command';
+import { cannotStart, optionArgs, SSH_FAILED, sshArgs } from './command';
+import { LONGEST_LINE, Output } from './exec-output';
 import { LOGINS_PER_SERVER, Slots } from './slots';
 
 export type StreamName = 'stdout' | 'stderr';
@@ -22,6 +32,8 @@ export interface ExecResult {
   readonly exitCode: number;
   readonly hasTimedOut: boolean;
   readonly durationMs: number;
+  /** Why ssh itself failed, if it did. */
+  readonly cause: string;
   readonly stdout: string;
   readonly stderr: string;
   /** Not all of the output was kept. */
@@ -43,43 +55,10 @@ export interface ExecOptions {
 
 export const EXEC_DEFAULTS = { parallel: 16, timeoutSeconds: 300 };
 const TIMED_OUT = 124;
-const SSH_FAILED = 255;
+
 const KEPT_PER_STREAM = 1024 * 1024;
 const KEPT_IN_ALL = 64 * 1024 * 1024;
-const LONGEST_LINE = 64 * 1024;
 const LOGIN_TAKES_MS = 1500;
-const MOST_TRIES = 6;
-// The server hung up before it said who it is, so the command cannot have run.
-const DROPPED = /^(?:kex|ssh)_exchange_identification: .*(?:closed|reset)/m;
-
-class Output {
-  kept = '';
-  isTruncated = false;
-  readonly hash = createHash('sha1');
-  private partial = '';
-
-  constructor(
-    private readonly room: number,
-    private readonly onLines: ((lines: readonly string[]) => void) | undefined,
-  ) {}
-
-  add(text: string): void {
-    if (!this.onLines) {
-      this.hash.update(text);
-      this.isTruncated ||= this.kept.length + text.length > this.room;
-      if (this.kept.length < this.room) this.kept += text.slice(0, this.room - this.kept.length);
-      return;
-    }
-    const lines = (this.partial + text).split('\n');
-    this.partial = lines.pop() ?? '';
-    if (this.partial.length > LONGEST_LINE) [lines[lines.length], this.partial] = [this.partial, ''];
-    if (lines.length) this.onLines(lines);
-  }
-
-  end(): void {
-    if (this.partial) this.onLines?.([this.partial]);
-  }
-}
 
 /** The first server on the way, and the options that keep a dead host from taking minutes. */
 function routeOf(config: Config, name: string): { server: string; flags: string[] } {
@@ -128,7 +107,7 @@ function runOnce(
     // A jump host's ssh speaks here. Its word of a drop is held back, in case the next try makes it moot.
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
       onLoggedIn();
-      if (isFirst && mayRetry && DROPPED.test(text)) held = '';
+      if (isFirst && mayRetry && wasDroppedEarly(text)) held = '';
       isFirst = false;
       if (held !== undefined && held.length < LONGEST_LINE) held += text;
       else outputs.stderr.add(text);
@@ -140,7 +119,8 @@ function runOnce(
       signal.removeEventListener('abort', stop);
       const said = attempt(() => readFileSync(log, 'utf8')) ?? '';
       rmSync(log, { force: true });
-      if (mayRetry && code === SSH_FAILED && DROPPED.test(said) && (isFirst || held)) return settle('dropped');
+      if (mayRetry && code === SSH_FAILED && said.split('\n').some(wasDroppedEarly) && (isFirst || held))
+        return settle('dropped');
       outputs.stderr.add((held ?? '') + said.replaceAll('\r\n', '\n'));
       settle(hasTimedOut ? 'timed-out' : endingOf(code, endedBy).code);
     });
@@ -164,11 +144,13 @@ export async function execOnHosts(config: Config, names: readonly string[], opti
     let outcome: Awaited<ReturnType<typeof runOnce>> = fault ? SSH_FAILED : 'dropped';
     let started = performance.now();
     for (let tries = 1; outcome === 'dropped'; tries++) {
-      if (tries > 1) await delay(tries * 100 * (0.5 + Math.random()));
+      if (tries > 1) await delay(pauseAfter(tries));
       const onLoggedIn = await logins.take(server);
       if (signal.aborted) return onLoggedIn();
       started = performance.now();
-      outcome = await runOnce({ args, outputs, mayRetry: tries < MOST_TRIES, onLoggedIn }, options).finally(onLoggedIn);
+      outcome = await runOnce({ args, outputs, mayRetry: tries < TRIES_WHEN_DROPPED, onLoggedIn }, options).finally(
+        onLoggedIn,
+      );
     }
     const { stdout, stderr } = outputs;
     stdout.end();
@@ -179,6 +161,7 @@ export async function execOnHosts(config: Config, names: readonly string[], opti
       name,
       exitCode,
       hasTimedOut: outcome === 'timed-out',
+      cause: exitCode === SSH_FAILED ? causeIn(stderr.last) : '',
       durationMs: Math.round(performance.now() - started),
       stdout: stdout.kept,
       stderr: stderr.kept,
@@ -193,6 +176,6 @@ export async function execOnHosts(config: Config, names: readonly string[], opti
   await Promise.all(Array.from({ length: Math.min(parallel, names.length) }, work));
 }
 
-export function describeFailure({ exitCode, hasTimedOut }: ExecResult): string {
-  return hasTimedOut ? 'timed out' : exitCode === SSH_FAILED ? 'ssh failed' : `exit ${exitCode}`;
+export function describeFailure({ exitCode, hasTimedOut, cause }: ExecResult): string {
+  return hasTimedOut ? 'timed out' : cause ? `ssh failed: ${cause}` : `exit ${exitCode}`;
 }

@@ -58,13 +58,11 @@ export function parseForward(type: ForwardType, spec: string, machine: Machine):
 const listenPart = ({ bind, listen }: Forward): string => (bind ? `${bracketed(bind)}:${listen}` : listen);
 
 /**
- * Given no address, ssh listens on both loopbacks and calls it success if either is free, and GatewayPorts would open
+ * Given no address, ssh and sshd listen on both loopbacks and call it success if either is free, and GatewayPorts would open
  * the port to the network. Naming 127.0.0.1 rules out both.
  */
 export function withBindSpelledOut(forward: Forward): Forward {
-  return forward.bind || forward.type === 'remote' || isSocketPath(forward.listen)
-    ? forward
-    : { ...forward, bind: '127.0.0.1' };
+  return forward.bind || isSocketPath(forward.listen) ? forward : { ...forward, bind: '127.0.0.1' };
 }
 
 export function forwardSpec(forward: Forward): string {

@@ -1,32 +1,18 @@
 // A tunnel is an ssh control master in the background. Forwards are added, and it is checked and stopped, through its
 // socket: so "started" is ssh's own answer, and no process is ever signalled by a remembered id.
-import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { closeSync, openSync, readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { devNull } from 'node:os';
 import { join } from 'node:path';
 import type { Machine } from '../config/machine';
 import type { Config } from '../config/model';
-import { resolve } from '../config/resolve';
-import { settingsOf, winnerOf } from '../config/settings';
 import { errorCode, SshmError } from '../errors';
 import { makePrivateFolder } from '../store/folder';
 import { recordLogin } from '../store/history';
 import { attempt } from '../store/machine';
 import { forgetTunnel, recordedTunnels, saveTunnel, type TunnelRecord, tunnelFolder } from '../store/tunnels';
-import { attach } from './attach';
-import {
-  BATCH,
-  batchEnvironment,
-  causeIn,
-  LONGEST_SOCKET_PATH,
-  makeShortTempFolder,
-  promptNeeded,
-  withoutExtras,
-} from './batch';
+import { causeIn, LONGEST_SOCKET_PATH, makeShortTempFolder } from './batch';
 import { type Captured, capture } from './capture';
-import { cannotStart, optionArgs, sshArgs } from './command';
 import {
   describeForward,
   type Forward,
@@ -36,15 +22,11 @@ import {
   isSocketPath,
   withBindSpelledOut,
 } from './forward';
+import { type Attendance, startMaster } from './tunnel-login';
 
 export interface Tunnel extends TunnelRecord {
   readonly pid: number | undefined;
 }
-
-/** Runs the login on the user's terminal, for when it needs a prompt. */
-export type Lender = <T>(login: () => Promise<T>) => Promise<T>;
-
-const LOGIN_TIMEOUT_MS = 45_000;
 
 function control(socket: string, command: string, flags: readonly string[] = []): Promise<Captured> {
   return capture('ssh', ['-F', devNull, '-S', socket, '-O', command, ...flags, 'tunnel'], { timeoutMs: 10_000 });
@@ -68,56 +50,6 @@ async function requireFreePort(forward: Forward): Promise<void> {
   if (fault) throw new SshmError(`Port ${listen} on ${bind} ${fault}.`, 'port');
 }
 
-/** Gives ssh's complaint, or nothing once it is logged in and has gone to the background. */
-function logInUnseen(args: readonly string[], log: string): Promise<string | undefined> {
-  return new Promise((settle, reject) => {
-    // A file and not a pipe, which would break when sshm ends.
-    const stderr = openSync(log, 'w', 0o600);
-    const child = spawn('ssh', [...BATCH, ...args], {
-      detached: true,
-      stdio: ['ignore', 'ignore', stderr],
-      env: batchEnvironment(),
-    });
-    closeSync(stderr);
-    const stop = (): unknown => attempt(() => process.kill(-(child.pid as number), 'SIGKILL'));
-    const timer = setTimeout(stop, LOGIN_TIMEOUT_MS);
-    process.on('exit', stop);
-    const done = (): void => {
-      clearTimeout(timer);
-      process.off('exit', stop);
-    };
-    child.on('error', (error) => {
-      done();
-      reject(cannotStart('ssh', error));
-    });
-    child.on('exit', (code) => {
-      done();
-      settle(code === 0 ? undefined : readFileSync(log, 'utf8') || 'timed out');
-    });
-  });
-}
-
-async function startMaster(
-  config: Config,
-  name: string,
-  socket: string,
-  log: string,
-  lend: Lender | undefined,
-): Promise<void> {
-  const settings = settingsOf(resolve(config, name));
-  // Without keep-alives, a tunnel whose network is gone would go on looking alive.
-  const defaults = Object.entries({ ServerAliveInterval: 15, ConnectTimeout: 20 }).filter(
-    ([keyword]) => !winnerOf(settings, keyword.toLowerCase()),
-  );
-  const options = optionArgs({ ControlMaster: 'yes', ControlPersist: 'no', ...Object.fromEntries(defaults) });
-  const args = sshArgs(config, [...withoutExtras(config, 'none'), ...options, '-S', socket, '-f'], name);
-  const complaint = await logInUnseen(args, log);
-  if (complaint === undefined) return;
-  if (!lend || !promptNeeded(complaint)) throw new SshmError(`Cannot log in to ${name}: ${causeIn(complaint)}.`);
-  const { code } = await lend(() => attach('ssh', args));
-  if (code) throw new SshmError(`Cannot log in to ${name}: ssh ended with exit code ${code}.`);
-}
-
 async function addForward(socket: string, name: string, forward: Forward): Promise<Forward> {
   const { code, stdout, stderr } = await control(socket, 'forward', forwardFlags([forward]));
   // Asked for port 0, the server chooses one.
@@ -133,7 +65,7 @@ export async function startTunnel(
   config: Config,
   name: string,
   forwards: readonly Forward[],
-  lend?: Lender,
+  attendance: Attendance,
 ): Promise<TunnelRecord> {
   const { machine } = config;
   if (machine.platform === 'win32')
@@ -147,9 +79,10 @@ export async function startTunnel(
   const isFit = Buffer.byteLength(join(folder, `${id}.sock`)) <= LONGEST_SOCKET_PATH && !/[%$]/.test(folder);
   const socket = join(isFit ? folder : makeShortTempFolder(), `${id}.sock`);
   try {
-    await startMaster(config, name, socket, join(folder, `${id}.log`), lend);
+    await startMaster(config, name, socket, join(folder, `${id}.log`), attendance);
     const made: Forward[] = [];
     for (const forward of forwards) made.push(await addForward(socket, name, forward));
+    attendance.signal.throwIfAborted();
     const specs = made.map((forward) => ({ type: forward.type, spec: forwardSpec(forward) }));
     const tunnel = { id, host: name, forwards: specs, started_at: new Date().toISOString(), socket };
     saveTunnel(machine, tunnel);

@@ -84,12 +84,26 @@ function entryIn(connections: Map<string, unknown>, name: string): JsonObject {
   return entry;
 }
 
+/** The time that this process's last login to each host wrote over. */
+const replaced = new Map<string, unknown>();
+
 export function recordLogin(machine: Machine, name: string, forward?: RememberedForward): string | undefined {
   return updateHistory(machine, (connections) => {
     const entry = entryIn(connections, name);
+    replaced.set(name, entry.last_connect);
     entry.last_connect = new Date().toISOString();
     entry.connect_count = (Number(entry.connect_count) || 0) + 1;
     if (forward) entry.port_forwarding = forward;
+  });
+}
+
+/** Takes back the last login, for a connection that turned out to fail. */
+export function forgetLogin(machine: Machine, name: string): void {
+  updateHistory(machine, (connections) => {
+    const entry = entryIn(connections, name);
+    entry.connect_count = Math.max(0, Number(entry.connect_count) - 1);
+    entry.last_connect = replaced.get(name) ?? entry.last_connect;
+    if (!entry.connect_count && !entry.port_forwarding) connections.delete(name);
   });
 }
 

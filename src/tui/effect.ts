@@ -13,6 +13,9 @@ import type { Size, Style } from './line';
 import type { Catalog } from './table/catalog';
 import type { Input } from './terminal/input';
 
+/** Work that goes on in the background until it is done or cancelled. */
+export type Job = 'ping' | 'run' | 'tunnel';
+
 export type Effect =
   | { readonly kind: 'quit' | 'suspend' | 'redraw' }
   | { readonly kind: 'remember'; readonly facts: JsonObject }
@@ -20,7 +23,7 @@ export type Effect =
   | { readonly kind: 'undo' | 'redo' }
   | { readonly kind: 'ping'; readonly names: readonly string[] }
   | { readonly kind: 'run'; readonly names: readonly string[]; readonly command: string }
-  | { readonly kind: 'cancel'; readonly job: 'ping' | 'run' }
+  | { readonly kind: 'cancel'; readonly job: Job }
   | { readonly kind: 'list-tunnels' }
   | { readonly kind: 'start-tunnel'; readonly name: string; readonly forward: Forward; readonly isSaved: boolean }
   | { readonly kind: 'stop-tunnel'; readonly tunnel: TunnelRecord }

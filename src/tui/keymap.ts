@@ -123,6 +123,10 @@ export function buildKeymap(settings: unknown = {}): Keymap {
   if (![...commandOf.values()].includes('quit')) commandOf.set('ctrl+c', 'quit');
   const keysOf = new Map<Command, string[]>([...defaults.keys()].map((command) => [command, []]));
   for (const [key, command] of commandOf) keysOf.get(command)?.push(key);
+  for (const [command, [key]] of defaults) {
+    if (key && !keysOf.get(command)?.length)
+      mistakes.push(`config.json: "${commandOf.get(key)}" took the key of "${command}". Give that another, or [].`);
+  }
   return { keysOf, commandOf, escQuits, mistakes };
 }
 

@@ -10,7 +10,7 @@ import { moveBy } from './features/browse';
 import { afterChange, showPreview } from './features/change';
 import { filterSuggestion, withFilter } from './features/filter';
 import { click, wheel } from './features/mouse';
-import { cancelPing, withPingResults, withRunResults } from './features/reach';
+import { cancelPing, withoutStalePings, withPingResults, withRunResults } from './features/reach';
 import { connect } from './features/row';
 import { afterTunnelStart } from './features/tunnels';
 import { scrolledTo } from './line';
@@ -74,7 +74,7 @@ function onAction(state: State, action: Action): Step {
     case 'resized':
       return [{ ...state, size: action.size }];
     case 'loaded':
-      return [withTable(state, relisted(state.table, { catalog: action.catalog }))];
+      return [withTable(withoutStalePings(state, action.catalog), relisted(state.table, { catalog: action.catalog }))];
     case 'checked':
       return [{ ...state, findings: action.findings }];
     case 'history':

@@ -102,6 +102,14 @@ describe('history', () => {
     },
   );
 
+  test('a connection that fails is no login', () => {
+    const home = recording();
+    home.write(home.own('sshm_history.json'), JSON.stringify(GO_FILE));
+    home.fake('ssh', 'exit 255');
+    for (const name of ['web', 'nas.lan']) home.run([name]);
+    expect(stored(home)).toEqual(GO_FILE);
+  });
+
   test('one that cannot be written stops nothing', () => {
     const home = recording();
     mkdirSync(home.own('sshm_history.json'), { recursive: true });

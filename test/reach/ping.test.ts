@@ -185,6 +185,23 @@ describe('through other hosts', () => {
     expect(results.filter(({ status }) => status !== 'online')).toEqual([]);
   });
 
+  test('40 jump hosts that are one default sshd are all online', async () => {
+    const blocks = Array.from(
+      { length: 40 },
+      (_, index) => gate.block(`g${index}`) + gate.block(`far${index}`, `ProxyJump g${index}`),
+    );
+    const { results } = await ping(homeWith(blocks.join('')), 'far*', '--timeout', '30');
+    expect(results.filter(({ status }) => status !== 'online')).toEqual([]);
+  });
+
+  test('a config that ssh refuses leaves the hosts behind a jump unknown', async () => {
+    const home = homeWith(`${target.block('far', 'ProxyJump gate') + gate.block('gate')}Prot 2\n`);
+    expect((await ping(home, 'far')).far).toMatchObject({
+      status: 'unknown',
+      detail: expect.stringContaining('sshm doctor'),
+    });
+  });
+
   test('a loop of jump hosts is not followed', async () => {
     expect((await ping(homeWith(at('a', 1, 'ProxyJump a')))).a).toMatchObject({
       status: 'unknown',

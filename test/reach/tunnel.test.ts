@@ -49,7 +49,7 @@ test('a busy port, a refused login and a bad spec are errors, and nothing is sav
   const before = home.read();
   const start = (...args) => home.refusal('tunnel', 'start', 'box', '--background', '--save', ...args);
   expect(start('-L', `${echo}:127.0.0.1:1`)).toContain(`Port ${echo} on 127.0.0.1 is in use`);
-  expect(start('-R', '/no/such/folder/socket:127.0.0.1:1')).toContain('box will not listen there');
+  expect(start('-R', `${echo}:127.0.0.1:1`)).toContain('box will not listen there');
   expect(start('-L', '80')).toContain('[BIND:]PORT:HOST:HOSTPORT');
   expect(start('-L', '99999:h:1')).toContain('not a port');
   expect(home.read()).toBe(before);

@@ -1,4 +1,5 @@
 // A throwaway HOME, with sshm and the real ssh pointed at it.
+
 import { spawn, spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -7,6 +8,7 @@ import { onTestFinished } from 'vitest';
 import { readConfig } from '../../src/config/read';
 import { openWorkspace } from '../../src/hosts/workspace';
 import { localMachine } from '../../src/store/machine';
+import { sleep } from '../../src/store/process';
 
 export const ROOT = path.resolve(import.meta.dirname, '../..');
 export const SSHM = path.join(ROOT, 'bin/sshm.js');
@@ -122,8 +124,15 @@ export class Home {
     return readConfig(this.workspace());
   }
 
-  remove() {
-    rmSync(this.dir, { recursive: true, force: true, maxRetries: 5 });
+  /** A program whose terminal was just closed may still be writing. */
+  remove(triesLeft = 20) {
+    try {
+      rmSync(this.dir, { recursive: true, force: true });
+    } catch (error) {
+      if (!triesLeft) throw error;
+      sleep(100);
+      this.remove(triesLeft - 1);
+    }
   }
 }
 

@@ -1,8 +1,10 @@
 // Drives sshm in a real tmux, so that a test reads like a user's story.
+
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished } from 'vitest';
+import { sleep } from '../../src/store/process';
 import { shellWord } from '../../src/text/words';
 import { type Home, SSHM } from './home';
 
@@ -48,7 +50,7 @@ export class Ui {
     for (const key of keys) {
       this.tmux('send-keys', '-t', ':0', key);
       // A finger leaves a gap after Esc.
-      if (key === 'Escape') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 150);
+      if (key === 'Escape') sleep(150);
     }
     return this;
   }

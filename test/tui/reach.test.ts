@@ -33,7 +33,7 @@ test("escape codes in a server's banner and output stay text", async () => {
 test('x shows the hosts and the command first, then a result for each', async () => {
   const ui = await open(homeWith(sshd.block('one two three')));
   await ui.type(' G xseq 100; exit 2').sees(/Run on 2 hosts.*seq 100.*on one, two/s);
-  await ui.press('Enter').sees(/✕ one +exit 2.*✕ two +exit 2/s);
+  await ui.press('Enter').sees(/✕ one .* exit 2.*✕ two .* exit 2/s);
   await ui.press('Down', 'Enter', 'End').sees(/two: exit 2.*│ 100 /s);
 });
 
@@ -56,6 +56,25 @@ test('f forwards a port that outlives sshm, remembers it, and F stops it', async
   await again.press('Escape').type('F').sees(`127.0.0.1:${port} → localhost:${echo}`);
   await again.type('\ry').sees('No tunnel is running');
   expect(home.json('tunnel', 'list')).toEqual([]);
+});
+
+test('Esc cancels a tunnel that is still logging in', async () => {
+  const ui = await open(homeWith('Host slow\n ProxyCommand sh -c "sleep 100; : %n $HOME"\n'));
+  await ui
+    .type(`f${await freePort()}`)
+    .press('C-s')
+    .sees('Logging in to slow');
+  await expect.poll(() => processesWith(`slow ${ui.home.dir}`)).not.toEqual([]);
+  await ui.press('Escape').isOn('slow');
+  await expect.poll(() => processesWith(`slow ${ui.home.dir}`)).toEqual([]);
+});
+
+test('a narrow table tells why a host is down, until the host leads elsewhere', async () => {
+  const ui = await open(homeWith(`Host a\n HostName 127.0.0.1\n Port ${await freePort()}\n`));
+  await ui.type('p').sees('1 offline');
+  await ui.type('k').sees('offline, connection refused');
+  ui.home.ok('edit', 'a', '--port', `${sshd.port}`);
+  await ui.seesNo('✕');
 });
 
 test('the demo pings and logs in, and leaves nothing behind', async () => {

@@ -151,12 +151,13 @@ describe('seeing a host', () => {
 
 test('the mouse scrolls, selects, sorts and connects', async () => {
   const home = homeWith(FILES);
-  home.fake('ssh', 'echo "to $4"; exit 255');
+  home.fake('ssh', 'echo "to $4"; read line; echo "got <$line>"; exit 255');
   const ui = await open(home);
   await ui.type('\x1b[<65;9;9M').isOn('web');
   await ui.click(8, 4).isOn('my-web');
   await ui.click(ui.screen().split('\n')[2].indexOf('USER'), 2).sees('sorted by user');
-  await ui.type('\x1b[<0;9;9M\x1b[<0;9;9M').sees('to db');
+  await ui.type('\x1b[<0;9;9M\x1b[<0;9;9m'.repeat(2)).sees('to db');
+  await ui.type('clean\r').sees('got <clean>');
 });
 
 describe('config.json', () => {

@@ -5,21 +5,28 @@ import type { Block, Config } from '../../config/model';
 import type { Directive } from '../../config/scan';
 import { removingSections, removingWords } from '../../config/splice';
 import { lineIn, styleOf } from '../../config/style';
-import { someOf } from '../../text/words';
+import { someOf, unique } from '../../text/words';
+import { plainHost } from '../plain-host';
 import { valuesFor } from '../values';
 import { blocksNaming, isTheirs } from './blocks';
 import { patternOf, witnesses } from './compare';
 import type { Draft } from './draft';
 
-/** The other hosts whose ProxyJump or ProxyCommand names one of these. */
-export function hostsGoingThrough(config: Config, names: ReadonlySet<string>): string[] {
-  if (!config.files.some(({ text }) => /proxy(jump|command)/i.test(text))) return [];
-  const users = [...config.names, ...witnesses(config)].filter((other) => {
-    const { proxyJump, proxyCommand } = valuesFor(config, other);
+/** For each other host or pattern whose ProxyJump or ProxyCommand names one of these: that one. */
+export function hostsGoingThrough(config: Config, names: ReadonlySet<string>): Map<string, string> {
+  const users = new Map<string, string>();
+  if (!config.files.some(({ text }) => /proxy(jump|command)/i.test(text))) return users;
+  for (const other of [...config.names, ...witnesses(config)]) {
+    const { proxyJump, proxyCommand } = plainHost(config, other) ?? valuesFor(config, other);
     const hops = (proxyJump && parseJumps(proxyJump)?.map(({ host }) => host)) || proxyCommand.split(/[\s@"']/);
-    return !names.has(other) && hops.some((hop) => names.has(hop));
-  });
-  return users.map(patternOf);
+    const hop = hops.find((each) => names.has(each));
+    if (hop && !names.has(other)) users.set(patternOf(other), hop);
+  }
+  return users;
+}
+
+export function describeDependants(users: ReadonlyMap<string, string>): string {
+  return `${someOf([...users.keys()])} still ${users.size > 1 ? 'jump' : 'jumps'} through ${someOf(unique(users.values()))}.`;
 }
 
 export function withoutHosts(draft: Draft, chosen: ReadonlySet<string>): Draft {
@@ -56,11 +63,7 @@ export function withoutHosts(draft: Draft, chosen: ReadonlySet<string>): Draft {
         ({ header }) =>
           `The Include inside the block at ${draft.short(header.file.path)}:${header.line} stays, under "Host !*", where it applies to no host.`,
       ),
-    ...(dependants.length
-      ? [
-          `warning: ${someOf(dependants)} still ${dependants.length > 1 ? 'jump' : 'jumps'} through ${someOf([...chosen])}.`,
-        ]
-      : []),
+    ...(dependants.size ? [`warning: ${describeDependants(dependants)}`] : []),
   ];
   return draft
     .spliced([

@@ -61,7 +61,7 @@ export function withHostRenamed(start: Draft, from: string, to: string, getsHost
     );
     notes.push(`${to} gets "HostName ${address}", so that it leads to the same machine.`);
   }
-  const byCommand = hostsGoingThrough(draft.config, new Set([from]));
+  const byCommand = [...hostsGoingThrough(draft.config, new Set([from])).keys()];
   if (byCommand.length) notes.push(`warning: the ProxyCommand of ${someOf(byCommand)} still names ${from}.`);
   return draft.noting(notes);
 }

@@ -9,7 +9,18 @@ import { type Destination, formatDestination } from '../../config/address';
 import { quoteWord } from '../../config/line';
 import type { Config } from '../../config/model';
 import { shellWord } from '../../text/words';
-import { BATCH, batchEnvironment, causeIn, promptNeeded, scratchFolder, withoutExtras } from '../batch';
+import {
+  BATCH,
+  batchEnvironment,
+  causeIn,
+  isConfigFault,
+  pauseAfter,
+  promptNeeded,
+  scratchFolder,
+  TRIES_WHEN_DROPPED,
+  wasDroppedEarly,
+  withoutExtras,
+} from '../batch';
 import { type Child, capture, endChild, startChild } from '../capture';
 import { optionArgs, sshArgs } from '../command';
 import { destinationFlags, type Effective } from '../effective';
@@ -89,7 +100,9 @@ export class Gateways {
         ...(command && { ProxyCommand: command.replaceAll('%', '%%') }),
       }),
     );
-    const stderr = await this.servers.within(`${settings.hostname} ${settings.port}`, () => this.logIn(args, socket));
+    const stderr = await this.servers.within(`${settings.hostname} ${settings.port}`, () =>
+      this.logInPatiently(args, socket),
+    );
     if (stderr === undefined) {
       const client = new MuxClient(socket);
       return {
@@ -104,7 +117,7 @@ export class Gateways {
       /Stdio forwarding request failed/.test(stderr) &&
       (await this.whyRefused(previous.linkTo(settings.hostname, settings.port)));
     const cause = causeIn(refusal || stderr) || 'the connection was closed';
-    const isUp = prompt !== undefined || cause.includes('key has changed');
+    const isUp = prompt !== undefined || cause.includes('key has changed') || isConfigFault(stderr);
     return {
       isOpen: false,
       status: isUp ? 'unknown' : 'offline',
@@ -114,6 +127,14 @@ export class Gateways {
 
   private whyRefused(link: Link): Promise<string> {
     return Promise.race([link.ended, delay(this.timeoutMs, '', { ref: false })]).finally(() => link.close());
+  }
+
+  private async logInPatiently(args: readonly string[], socket: string): Promise<string | undefined> {
+    for (let tries = 1; ; tries++) {
+      const stderr = await this.logIn(args, socket);
+      if (!stderr || !wasDroppedEarly(stderr) || tries === TRIES_WHEN_DROPPED) return stderr;
+      await delay(pauseAfter(tries));
+    }
   }
 
   /** Gives ssh's complaint, or nothing once the master is up. */

@@ -1,10 +1,12 @@
 // name → settings and jump chain → a link (socket, jump host or ProxyCommand) → a handshake → a verdict.
+
 import { setMaxListeners } from 'node:events';
 import { isIP } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import { type Destination, destinationFault, formatDestination, parseJumps } from '../../config/address';
 import type { Config } from '../../config/model';
 import { causeOf, SshmError } from '../../errors';
+import { pauseAfter, TRIES_WHEN_DROPPED } from '../batch';
 import { type Effective, effectiveSettings, expandTokens } from '../effective';
 import { LOGINS_PER_SERVER, Slots, shared } from '../slots';
 import { chainKey, Gateways, type Hop } from './gateways';
@@ -27,7 +29,6 @@ export interface PingOptions {
 const PROBES_AT_ONCE = 64;
 const HOSTS_IN_HAND = 2000;
 const PROBES_PER_JUMP_HOST = process.platform === 'win32' ? LOGINS_PER_SERVER : 16;
-const TRIES_WHEN_DROPPED = 5;
 
 class Pinger {
   private readonly names: NameResolver;
@@ -92,7 +93,7 @@ class Pinger {
         const greeting = await (jumpHost ? this.jumpHosts.within(jumpHost, once) : once());
         if (!wasDropped(greeting) || tries >= (greeting.said ? 3 * TRIES_WHEN_DROPPED : TRIES_WHEN_DROPPED))
           return greeting;
-        await delay(tries * 100 * (0.5 + Math.random()), undefined, { signal });
+        await delay(pauseAfter(tries), undefined, { signal });
       }
     };
     return shared(this.greetings, `${endpoint} ${algorithms}`, () => this.servers.within(server, patiently));
@@ -137,8 +138,11 @@ class Pinger {
     if (!hops.length) return this.greetDirectly(host, types);
     const gateway = await this.gateways.through(hops);
     if (!gateway.isOpen) return gateway;
-    const endpoint = `${chainKey(hops)} ${host.hostname} ${host.port}`;
-    return this.greet(endpoint, endpoint, chainKey(hops), types, () => gateway.linkTo(host.hostname, host.port));
+    // The same address may well be the same server, whichever way leads to it.
+    const server = `${host.hostname} ${host.port}`;
+    return this.greet(`${chainKey(hops)} ${server}`, server, chainKey(hops), types, () =>
+      gateway.linkTo(host.hostname, host.port),
+    );
   }
 
   async ping(name: string): Promise<Verdict> {

@@ -1,5 +1,5 @@
 // From what a server said to what the user is told.
-import { causeIn, promptNeeded } from '../batch';
+import { causeIn, isConfigFault, promptNeeded, wasDroppedEarly } from '../batch';
 import type { Greeting } from './handshake';
 import { judgeKey, type KnownKey } from './known-hosts';
 
@@ -17,9 +17,7 @@ const TURNED_AWAY = /^(Exceeded MaxStartups|Not allowed at this time)/;
 /** As an sshd does when too many have connected and not logged in. */
 export function wasDropped({ banner, said, isConnected, ending }: Greeting): boolean {
   if (banner || ending === undefined) return false;
-  return isConnected
-    ? said === '' || TURNED_AWAY.test(said)
-    : /^kex_exchange_identification: .*(closed|reset)/.test(ending);
+  return isConnected ? said === '' || TURNED_AWAY.test(said) : wasDroppedEarly(ending);
 }
 
 /** Without `known`, ssh would not check the key either. */
@@ -46,6 +44,7 @@ export function verdictOn(greeting: Greeting, known: readonly KnownKey[] | undef
       status: 'not-ssh',
       detail: `the port is open, but ${ending === undefined ? 'says nothing' : 'closes without a word'}`,
     };
+  if (ending && isConfigFault(ending)) return { status: 'unknown', detail: causeIn(ending) };
   const prompt = ending && promptNeeded(ending);
   if (prompt) return { status: 'unknown', detail: `the host on the way: ${prompt}` };
   return {

@@ -1,5 +1,6 @@
 import { SshmError } from '../../errors';
 import { type Editor, edit, editorWith } from '../editor';
+import type { Job } from '../effect';
 import type { Line } from '../line';
 import { closing, opening, type State, type Step, withTopDialog } from '../state';
 import type { Input } from '../terminal/input';
@@ -46,6 +47,8 @@ export interface Form {
   summary?(values: Values): readonly Line[];
   /** Nothing of worth is lost by leaving it. */
   readonly leavesFreely?: boolean;
+  /** The work that its submit began, which leaving it cancels. */
+  readonly job?: Job;
 }
 
 export function formOf(
@@ -110,6 +113,7 @@ function withNextSuggestion(form: Form, by: number): Form {
 
 function leave(state: State, form: Form): Step {
   const isChanged = form.fields.some(({ editor, initial, choices }) => editor.text !== (initial ?? choices?.[0] ?? ''));
+  if (form.job) return [closing(state), { kind: 'cancel', job: form.job }];
   if (!isChanged || form.leavesFreely) return [closing(state)];
   const lines: Line[] = [[['What you typed has not been saved.']]];
   return [

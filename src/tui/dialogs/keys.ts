@@ -8,7 +8,7 @@ export const DIALOG_KEYS = {
   save: [['ctrl+s'], 'save'],
   preview: [['ctrl+p'], 'see the diff before saving'],
   suggest: [['ctrl+n'], 'go through the suggestions'],
-  close: [['esc', 'ctrl+c'], 'close; asks first if something was changed'],
+  close: [['esc', 'ctrl+c'], 'close; asks first if a change to the config would be lost'],
 } as const;
 
 export const keyOf = (input: Input): string => (input.type === 'key' ? input.key : '');

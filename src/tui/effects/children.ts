@@ -4,6 +4,7 @@ import { resolve } from '../../config/resolve';
 import { isNone, settingsOf, winnerOf } from '../../config/settings';
 import { requireChangeable } from '../../hosts/change/commit';
 import { requireUsableName } from '../../hosts/select';
+import { SSH_FAILED } from '../../ssh/command';
 import { connect } from '../../ssh/connect';
 import { copyToClipboard, openEditor, openSftp, openTmuxWindows } from '../../ssh/desktop';
 import { readHistory } from '../../store/history';
@@ -12,7 +13,7 @@ import { count } from '../../text/words';
 import { BAD, GOOD, WARN } from '../line';
 import type { World } from './world';
 
-const SSH_FAILED = 255;
+const TOO_SHORT_TO_READ_MS = 2000;
 
 async function holdScreen(world: World, program: string, code: number): Promise<string> {
   const text = `${program} ended with exit code ${code}.`;
@@ -26,9 +27,13 @@ export async function logIn(world: World, name: string): Promise<void> {
   const command = winnerOf(settingsOf(resolve(config, name)), 'remotecommand');
   const { failure, warning } = await world.terminal.lend(async () => {
     world.terminal.write(`Connecting to ${printable(name)}...\r\n`);
+    const started = Date.now();
     const { code, warning } = await connect(config, { name });
+    const runsCommand = command !== undefined && !isNone(command.value);
+    if (runsCommand && code === 0 && Date.now() - started < TOO_SHORT_TO_READ_MS)
+      await holdScreen(world, `ssh ${name}`, code);
     // A shell's exit code is its last command's, which is no failure of the login.
-    const hasFailed = code === SSH_FAILED || (code !== 0 && command && !isNone(command.value));
+    const hasFailed = code === SSH_FAILED || (code !== 0 && runsCommand);
     return { failure: hasFailed ? await holdScreen(world, `ssh ${name}`, code) : undefined, warning };
   });
   world.dispatch({ type: 'history', history: readHistory(config.machine) });

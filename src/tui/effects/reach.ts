@@ -8,10 +8,9 @@ import type { PingResult } from '../../ssh/ping/ping';
 import { liveTunnels, startTunnel, stopTunnel, tunnelEnd } from '../../ssh/tunnel';
 import { readHistory } from '../../store/history';
 import type { TunnelRecord } from '../../store/tunnels';
+import type { Job } from '../effect';
 import { DIM } from '../line';
 import type { World } from './world';
-
-export type Job = 'ping' | 'run';
 
 const PING_TIMEOUT_MS = 5000;
 const BATCH_MS = 40;
@@ -21,21 +20,26 @@ export function cancel(job: Job): void {
   jobs.get(job)?.abort();
 }
 
+function begin(job: Job): AbortSignal {
+  cancel(job);
+  const controller = new AbortController();
+  jobs.set(job, controller);
+  return controller.signal;
+}
+
 /** Hands on what has arrived a few times a second, since each hand-over redraws the table. */
 async function inBatches<T>(
   job: Job,
   work: (signal: AbortSignal, add: (item: T) => void) => Promise<void>,
   deliver: (items: T[], isLast: boolean) => void,
 ): Promise<void> {
-  cancel(job);
-  const controller = new AbortController();
-  jobs.set(job, controller);
+  const signal = begin(job);
   const items: T[] = [];
   const flush = (isLast: boolean): unknown =>
-    !controller.signal.aborted && (items.length || isLast) && deliver(items.splice(0), isLast);
+    !signal.aborted && (items.length || isLast) && deliver(items.splice(0), isLast);
   const timer = setInterval(() => flush(false), BATCH_MS);
   try {
-    await work(controller.signal, (item) => items.push(item));
+    await work(signal, (item) => items.push(item));
   } finally {
     clearInterval(timer);
     flush(true);
@@ -81,20 +85,21 @@ export async function listTunnels(world: World): Promise<void> {
   }
 }
 
-let isStarting = false;
-
 export async function openTunnel(world: World, name: string, forward: Forward, isSaved: boolean): Promise<void> {
-  if (isStarting) return;
   const { workspace, terminal } = world;
   const { machine } = workspace;
   requireUsableName(name);
   const saving = isSaved ? savingForwards(name, [forward], machine) : undefined;
   if (saving) planChange(workspace, saving);
-  world.dispatch({ type: 'notice', text: `Logging in to ${name}…`, style: DIM });
-  isStarting = true;
-  const tunnel = await startTunnel(world.config(), name, [forward], (login) => terminal.lend(login)).finally(() => {
-    isStarting = false;
+  world.dispatch({ type: 'notice', text: `Logging in to ${name}…  Esc cancels.`, style: DIM });
+  const signal = begin('tunnel');
+  const tunnel = await startTunnel(world.config(), name, [forward], {
+    lend: (login) => terminal.lend(login),
+    signal,
+  }).catch((error) => {
+    if (!signal.aborted) throw error;
   });
+  if (!tunnel) return;
   world.dispatch({ type: 'history', history: readHistory(machine) });
   await listTunnels(world);
   world.dispatch({ type: 'tunnel-started', text: `Forwarding ${describeTunnel(tunnel, machine)} through ${name}.` });

@@ -5,7 +5,7 @@ import { hasTag } from '../../config/tags';
 import { SshmError } from '../../errors';
 import type { Outcome } from '../../hosts/change/commit';
 import { type Intent, NO_EDITS } from '../../hosts/change/intent';
-import { hostsGoingThrough } from '../../hosts/change/remove';
+import { describeDependants, hostsGoingThrough } from '../../hosts/change/remove';
 import type { Host } from '../../hosts/host';
 import { count, someOf } from '../../text/words';
 import { attempted, type FieldSpec, formOf, type Values } from '../dialogs/form';
@@ -86,7 +86,7 @@ export function askToDelete(state: State, hosts: readonly Host[]): Step {
   const dependants = hostsGoingThrough(config, new Set(names));
   const lines: Line[] = [
     [[someOf(names, 12), BOLD], [` in ${someOf([...files])}`]],
-    ...(dependants.length ? [[[`It is the jump host of ${someOf(dependants)}.`, WARN]] as Line] : []),
+    ...(dependants.size ? [[[describeDependants(dependants), WARN]] as Line] : []),
     [[`${keyFor(state.keymap, 'undo')} undoes it.`, DIM]],
   ];
   const onYes = (asked: State): Step => [asked, { kind: 'change', intent: { kind: 'remove', names } }];

@@ -10,6 +10,7 @@ import { formOf } from '../dialogs/form';
 import type { Item } from '../dialogs/picker';
 import { ACCENT, BAD, BOLD, DIM, GOOD, type Line, PLAIN, WARN } from '../line';
 import { closing, opening, type State, type Step, saying } from '../state';
+import type { Catalog } from '../table/catalog';
 import { chosenHosts } from '../table/table';
 import { hostsTitle } from './change';
 
@@ -51,11 +52,12 @@ export function cancelPing(state: State): Step {
 }
 
 const MOST_LINES_SHOWN = 5000;
+const COLOUR_CODE = /\x1b\[[\d;]*[mK]/g;
 
 function outputLines({ stdout, stderr, isTruncated }: ExecResult, most: number): Line[] {
   const linesOf = (text: string, style: number): Line[] =>
     (text ? text.replace(/\r?\n$/, '').split(/\r?\n/, most + 1) : []).map((line) => [
-      [line.replaceAll('\t', '    ').slice(0, 2000), style],
+      [line.replace(COLOUR_CODE, '').replaceAll('\t', '    ').slice(0, 2000), style],
     ]);
   const lines = [...linesOf(stdout, PLAIN), ...linesOf(stderr, WARN)];
   if (isTruncated || lines.length > most)
@@ -74,8 +76,8 @@ function resultItems({ running }: State): Item[] {
       line: [
         result.exitCode ? ['✕ ', BAD] : ['✓ ', GOOD],
         [padded(name, width)],
-        [`  ${outcome.padEnd(10)}`],
-        [`${(result.durationMs / 1000).toFixed(1)} s`, DIM],
+        [`${(result.durationMs / 1000).toFixed(1)} s`.padStart(9), DIM],
+        [`  ${outcome}`],
       ],
       get detail(): Line[] {
         return outputLines(result, 50);
@@ -89,6 +91,15 @@ function resultItems({ running }: State): Item[] {
       ],
     };
   });
+}
+
+function closeRun(state: State): Step {
+  const open = (state.running?.names.length ?? 0) - (state.running?.results.size ?? 0);
+  if (!open) return [state];
+  return [
+    saying(state, `Cancelled on ${count(open, 'host')}. What had started there may go on.`, WARN),
+    { kind: 'cancel', job: 'run' },
+  ];
 }
 
 export function openRunForm(state: State, hosts: readonly Host[]): Step {
@@ -112,7 +123,7 @@ export function openRunForm(state: State, hosts: readonly Host[]): Step {
         items: resultItems,
         pickLabel: 'whole output',
         whenEmpty: '',
-        onClose: (closed) => [closed, { kind: 'cancel', job: 'run' }],
+        onClose: closeRun,
       });
       return [
         { ...shown, running: { command, names, results: new Map() } },
@@ -127,4 +138,15 @@ export function withRunResults(state: State, arrived: readonly ExecResult[]): St
   if (!state.running) return state;
   const results = new Map([...state.running.results, ...arrived.map((result) => [result.name, result] as const)]);
   return { ...state, running: { ...state.running, results } };
+}
+
+/** A result is about an address, so it goes when the host leads elsewhere. */
+export function withoutStalePings(state: State, catalog: Catalog): State {
+  if (!state.pings.size) return state;
+  const routes = ({ entries }: Catalog): Map<string, string> =>
+    new Map(
+      entries.map(({ host }) => [host.name, [host.hostname, host.port, host.proxyJump, host.proxyCommand].join('\n')]),
+    );
+  const [was, is] = [routes(state.table.catalog), routes(catalog)];
+  return { ...state, pings: new Map([...state.pings].filter(([name]) => was.get(name) === is.get(name))) };
 }

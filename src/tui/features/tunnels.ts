@@ -13,14 +13,13 @@ import {
   savedForwards,
 } from '../../ssh/forward';
 import { attempt } from '../../store/machine';
+import { padded, widthOf } from '../../text/width';
 import { ago } from '../../text/words';
 import { type FieldSpec, formOf, type Values } from '../dialogs/form';
 import type { Item } from '../dialogs/picker';
 import { keyFor } from '../keymap';
 import { ACCENT, DIM, GOOD } from '../line';
 import { opening, type State, type Step, saying } from '../state';
-
-const TITLE = 'Forward a port through';
 
 const EXPLANATIONS: Record<string, (host: string) => string> = {
   local: (host) => `Local: a port on this machine leads to an address that ${host} can reach.`,
@@ -85,10 +84,10 @@ export function openForwardForm(state: State, { name }: Host): Step {
     },
   ];
   const form = formOf(fields, {
-    title: `${TITLE} ${name}`,
+    title: `Forward a port through ${name}`,
     focus: 1,
     submitLabel: 'start',
-    leavesFreely: true,
+    job: 'tunnel',
     summary(values) {
       const forward = attempt(() => forwardIn(values, config.machine));
       return forward ? [[[sshCommandLine(config, ['-N', ...forwardFlags([forward])], name), ACCENT]]] : [];
@@ -102,11 +101,16 @@ export function openForwardForm(state: State, { name }: Host): Step {
 }
 
 function tunnelItems({ tunnels, table, now }: State): Item[] {
+  const width = Math.max(...tunnels.map(({ host }) => widthOf(host)));
   return tunnels.map((tunnel) => {
     const forwards = describeTunnel(tunnel, table.catalog.config.machine);
     const onYes = (asked: State): Step => [asked, { kind: 'stop-tunnel', tunnel }];
     return {
-      line: [[`${tunnel.host}  `], [forwards, ACCENT], [`  ${ago(Date.parse(tunnel.started_at), now)}`, DIM]],
+      line: [
+        [padded(tunnel.host, width + 2)],
+        [forwards, ACCENT],
+        [`  ${ago(Date.parse(tunnel.started_at), now)}`, DIM],
+      ],
       pick: (state) => [
         opening(state, {
           kind: 'confirm',
@@ -127,11 +131,9 @@ export function showTunnels(state: State): Step {
   ];
 }
 
-/** The login takes a while, so the form may have been closed, and another opened, meanwhile. */
 export function afterTunnelStart(state: State, text: string): State {
-  const dialogs = state.dialogs.filter(({ title }) => !title.startsWith(TITLE));
   return saying(
-    { ...state, dialogs },
+    { ...state, dialogs: [] },
     `${text} It outlives sshm; ${keyFor(state.keymap, 'tunnels')} lists and stops tunnels.`,
     GOOD,
   );

@@ -26,6 +26,9 @@ export interface Catalog {
 
 const cellsOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : widthOf(printable(text)));
 
+export const tagsText = (tags: readonly string[]): string =>
+  tags.map((tag) => (tag.includes(' ') ? `"${tag}"` : tag)).join(' ');
+
 export function catalogOf(config: Config): Catalog {
   const widest = { name: 0, hostname: 0, user: 0, tags: 0 };
   let hiddenCount = 0;
@@ -36,7 +39,7 @@ export function catalogOf(config: Config): Catalog {
     widest.name = Math.max(widest.name, cellsOf(name));
     widest.hostname = Math.max(widest.hostname, host.isUnreachable ? 'unreachable'.length : cellsOf(hostname) + doubt);
     widest.user = Math.max(widest.user, cellsOf(user) + doubt);
-    if (tags.length) widest.tags = Math.max(widest.tags, cellsOf(tags.join(' ')));
+    if (tags.length) widest.tags = Math.max(widest.tags, cellsOf(tagsText(tags)));
     if (isHidden(host)) hiddenCount++;
     const isPinned = hasTag(tags, 'pinned');
     return { kind: 'host', host, lowerName: name.toLowerCase(), otherFields, isHidden: isHidden(host), isPinned };

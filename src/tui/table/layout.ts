@@ -1,7 +1,10 @@
 // Where things are on the screen. Drawing and the mouse both go by this.
+
 import { clamp, type Line, wrap } from '../line';
 import type { State } from '../state';
+import { statusLine } from '../views/status';
 import { COLUMN_COUNT, type Column, columnsFor } from './columns';
+import { hostAt } from './table';
 
 export const FILTER_ROW = 1;
 export const HEADINGS_ROW = 2;
@@ -17,18 +20,26 @@ export interface Layout {
   readonly notice: Line[];
 }
 
-export function layoutOf({ size: { width, height }, table, notice }: State): Layout {
+/** Above the footer: the notice, else the ping result that a pane would show. */
+function messageLines(state: State, hasPane: boolean): Line[] {
+  const { notice, dialogs, pings, table, size } = state;
+  if (notice && !dialogs.length) {
+    const lines = notice.text.split('\n').flatMap((text) => wrap([[` ${text}`, notice.style]], size.width - 1));
+    return lines.slice(0, Math.max(1, (size.height - FIRST_ROW) >> 1));
+  }
+  const host = hostAt(table, table.cursor);
+  return hasPane || !pings.size
+    ? []
+    : [[[' '], ...((state.focus === 'table' && host && statusLine(state, host)) || [])]];
+}
+
+export function layoutOf(state: State): Layout {
+  const { width, height } = state.size;
+  const { catalog } = state.table;
   const wanted = clamp(Math.round(width * 0.36), 32, 80);
-  const hasPane = width >= PANE_FROM_WIDTH && columnsFor(table.catalog, width - wanted).length === COLUMN_COUNT;
+  const hasPane = width >= PANE_FROM_WIDTH && columnsFor(catalog, width - wanted).length === COLUMN_COUNT;
   const tableWidth = hasPane ? width - wanted : width;
-  const noticeLines = (notice?.text.split('\n') ?? [])
-    .flatMap((text) => wrap([[` ${text}`, notice?.style]], width - 1))
-    .slice(0, Math.max(1, (height - FIRST_ROW) >> 1));
-  return {
-    columns: columnsFor(table.catalog, tableWidth),
-    tableWidth,
-    paneWidth: width - tableWidth,
-    rowCount: Math.max(1, height - FIRST_ROW - 1 - noticeLines.length),
-    notice: noticeLines,
-  };
+  const notice = messageLines(state, hasPane);
+  const rowCount = Math.max(1, height - FIRST_ROW - 1 - notice.length);
+  return { columns: columnsFor(catalog, tableWidth), tableWidth, paneWidth: width - tableWidth, rowCount, notice };
 }

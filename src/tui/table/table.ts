@@ -134,7 +134,9 @@ export function relisted(old: Table, changes: Partial<Listing>): Table {
   const listed = ranked(ordered, terms, table.showsHidden);
   const rows = grouped(listed, table, terms.length > 0);
   const fallback = isTyping || !old.rows.length ? firstHostRow(rows) : clamp(old.cursor, 0, rows.length - 1);
-  const cursor = (table.anchor && rowOf(rows, table.anchor)) ?? fallback;
+  // A heading is no place to wait while a host is being looked for.
+  const anchor = isTyping && terms.length && table.anchor?.name === undefined ? undefined : table.anchor;
+  const cursor = (anchor && rowOf(rows, anchor)) ?? fallback;
   const names = changes.catalog && table.marks.size ? new Set(catalog.config.names) : undefined;
   const marks = names ? new Set([...table.marks].filter((name) => names.has(name))) : table.marks;
   return { ...table, ordered, terms, listed, rows, cursor, marks };

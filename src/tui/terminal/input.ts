@@ -41,6 +41,8 @@ export const KEY_NAMES: ReadonlySet<string> = new Set(
 const PASTE_START = '\x1b[200~';
 const PASTE_END = '\x1b[201~';
 const WHEEL_ROWS = 3;
+const ESCAPE_WAIT_MS = 25;
+const RELEASE_WAIT_MS = 150;
 
 function keyName(char: string): string {
   const code = char.charCodeAt(0);
@@ -73,14 +75,20 @@ function sequence(text: string): Input[] | undefined {
 export class InputParser {
   private pending = '';
   private pasted: string[] | undefined = undefined;
+  /** A click waits for its button to come up, or that report would be typed into the ssh that a double click starts. */
+  private held: Input[] = [];
 
-  /** An Esc that may be a key of its own, or the start of a sequence. */
-  get isUndecided(): boolean {
-    return !this.pasted && this.pending !== '';
+  /** How long to wait before `flush`: for what may follow an Esc, or a click. 0 if nothing is open. */
+  get patienceMs(): number {
+    return this.pasted ? 0 : this.pending ? ESCAPE_WAIT_MS : this.held.length ? RELEASE_WAIT_MS : 0;
   }
 
   /** After a pause: what has come so far was typed. */
   flush(): Input[] {
+    return [...this.held.splice(0), ...(this.pending ? this.takePending() : [])];
+  }
+
+  private takePending(): Input[] {
     const { pending } = this;
     this.pending = '';
     if (pending.length > 2) return [];
@@ -88,9 +96,17 @@ export class InputParser {
   }
 
   feed(char: string): Input[] {
+    const inputs = this.parse(char);
+    if (this.pending && !inputs.length) return [];
+    const earlier = this.held;
+    this.held = inputs[0]?.type === 'click' ? inputs : [];
+    return this.held.length ? earlier : [...earlier, ...inputs];
+  }
+
+  private parse(char: string): Input[] {
     if (this.pasted) return this.feedPaste(char, this.pasted);
     if (char === '\x1b') {
-      const earlier = this.pending ? this.flush() : [];
+      const earlier = this.pending ? this.takePending() : [];
       this.pending = char;
       return earlier;
     }

@@ -7,13 +7,11 @@ import { ReadStream } from 'node:tty';
 import { attempt } from '../../store/machine';
 import { type Input, InputParser } from './input';
 
-const ESCAPE_WAIT_MS = 25;
-
 export class Keyboard {
   private readonly stream: ReadStream;
   private readonly decoder = new StringDecoder();
   private readonly parser = new InputParser();
-  private escapeTimer: NodeJS.Timeout | undefined = undefined;
+  private flushTimer: NodeJS.Timeout | undefined = undefined;
   private isListening = false;
 
   constructor(
@@ -35,16 +33,16 @@ export class Keyboard {
   }
 
   private take(char: string): void {
-    clearTimeout(this.escapeTimer);
+    clearTimeout(this.flushTimer);
     this.parser.feed(char).forEach(this.onInput);
-    if (!this.parser.isUndecided) return;
+    const { patienceMs } = this.parser;
+    this.flushTimer = undefined;
+    if (!patienceMs) return;
     // Bytes that came while we were busy are read before the wait counts as over.
     const timer = setTimeout(() => {
-      setImmediate(
-        () => this.escapeTimer === timer && this.parser.isUndecided && this.parser.flush().forEach(this.onInput),
-      );
-    }, ESCAPE_WAIT_MS);
-    this.escapeTimer = timer;
+      setImmediate(() => this.flushTimer === timer && this.parser.flush().forEach(this.onInput));
+    }, patienceMs);
+    this.flushTimer = timer;
   }
 
   listen(): void {

@@ -42,10 +42,10 @@ export function withDialog(behind: readonly Line[], state: State, dialog: Dialog
         ]
       : dimmed;
   });
-  // A dim notice says what is being waited for, and must not lie behind the box.
+
   return {
     lines: screen
-      .with(-1, state.notice?.style === DIM ? [[` ${state.notice.text}`]] : hintLine(hints, width))
+      .with(-1, state.notice ? [[` ${state.notice.text.split('\n')[0]}`, state.notice.style]] : hintLine(hints, width))
       .map((line) => fit(line, width, '')),
     caret: caret && { x: left + 2 + caret.x, y: top + 1 + caret.y },
   };

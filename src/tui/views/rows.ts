@@ -1,4 +1,5 @@
 // The table's headings and its visible rows.
+
 import { ago } from '../../text/words';
 import {
   ACCENT,
@@ -17,6 +18,7 @@ import {
 } from '../line';
 import type { State } from '../state';
 import type { Entry } from '../table/catalog';
+import { tagsText } from '../table/catalog';
 import { type Column, GAP, GUTTER } from '../table/columns';
 import type { Layout } from '../table/layout';
 import { matchedLetters } from '../table/rank';
@@ -58,7 +60,7 @@ function cellOf({ table, now }: State, entry: Entry, { id }: Column): Line {
     return last ? [[ago(last, now), DIM]] : [];
   }
   if (id === 'hostname' && host.isUnreachable) return [['unreachable', WARN]];
-  const text = id === 'tags' ? host.tags.join(' ') : host[id];
+  const text = id === 'tags' ? tagsText(host.tags) : host[id];
   const isQuiet = entry.isHidden || id === 'tags' || (id === 'port' && text === '22');
   const matched = id === 'port' ? new Set<number>() : matchedLetters(entry, id, text, table.terms);
   const doubt: Line = host.undecided.includes(KEYWORDS[id] ?? '') ? [['?', WARN + BOLD]] : [];

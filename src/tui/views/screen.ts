@@ -72,8 +72,7 @@ function footer(state: State): Line {
   if (table.rows[table.cursor]?.kind === 'group')
     hints = [hint('connect', 'fold'), hint('mark'), hint('next_grouping', 'grouping'), hint('filter')];
   if (!table.rows.length) hints = table.filter.text ? [hint('back', 'clear'), hint('filter')] : changes('add');
-  if (table.marks.size)
-    hints = [hint('ping'), hint('run'), ...changes('tag', 'move', 'delete'), hint('back', 'unmark')];
+  if (table.marks.size) hints = [hint('ping'), hint('run'), ...changes('tag', 'move', 'delete'), hint('back', 'clear')];
   if (state.pinging) hints = [hint('back', 'cancel ping'), hint('connect'), hint('filter')];
   return hintLine([...hints, hint('help'), hint('quit')], size.width, 2);
 }
