@@ -1,59 +1,15 @@
-// A short cut for the usual host: one block of plain lines, plus what Host patterns give it. It builds no line objects,
+// A short cut for the usual host: one block of plain lines, plus what general blocks give it. It builds no line objects,
 // which is most of the time at 10,000 hosts. For any other host it gives nothing, and the full resolution is used; a
 // property test holds the two to the same answers.
 import { keywordFor } from '../config/keywords';
 import { appliesToAll, type Block, type Config, type Run } from '../config/model';
 import { irregularSections } from '../config/plain';
-import { hostLineMatches, mentionsCanonicalization } from '../config/resolve';
+import { mentionsCanonicalization } from '../config/resolve';
 import type { Section, SourceFile } from '../config/scan';
-import { expandHostname, isNone, type Resolution, settingsOf, winnerOf } from '../config/settings';
+import { expandHostname } from '../config/settings';
 import { allTagsOf } from '../config/tags';
+import { applies, type Gift, giftOf, passes } from './gifts';
 import type { Host } from './host';
-import { type Values, valuesOf } from './values';
-
-/** What one run gives a name. Unlike in `Values`, an unset port is empty, and %h is still in the hostname. */
-interface Gift extends Values {
-  readonly run: Run;
-  readonly hasProxy: boolean;
-  /** It applies to every name that the index offers it for. */
-  readonly isSure: boolean;
-}
-
-const isPrefixOrSuffix = (pattern: string): boolean => /^\*[^*?]*$|^[^*?]*\*$/.test(pattern);
-
-function giftOf(config: Config, run: Run): Gift | undefined {
-  const { block } = run;
-  const condition = appliesToAll(block) ? undefined : block?.condition;
-  if (condition && (condition.kind !== 'host' || !appliesToAll(block?.parent))) return undefined;
-  const resolution: Resolution = {
-    config,
-    name: '',
-    runs: [run],
-    undecided: undefined,
-    finalPassFrom: 1,
-    mayCanonicalize: false,
-  };
-  const settings = settingsOf(resolution);
-  const jump = winnerOf(settings, 'proxyjump');
-  // Whether `ProxyJump none` also turns off a later ProxyCommand depends on the release.
-  if (jump && isNone(jump.value)) return undefined;
-  const { user, port, identity, proxyJump, proxyCommand } = valuesOf(resolution, settings);
-  return {
-    hostname: winnerOf(settings, 'hostname')?.value ?? '',
-    user,
-    port: winnerOf(settings, 'port') ? port : '',
-    identity,
-    proxyJump,
-    proxyCommand,
-    run,
-    hasProxy: Boolean(jump ?? winnerOf(settings, 'proxycommand')),
-    isSure: !condition || (!condition.vetoes.length && condition.patterns.every(isPrefixOrSuffix)),
-  };
-}
-
-function applies({ run: { block } }: Gift, name: string): boolean {
-  return block?.condition.kind === 'host' && hostLineMatches(block, block.condition, name);
-}
 
 // Keeps the regular expression's stack small.
 const LONGEST_BLOCK = 64 * 1024;
@@ -82,7 +38,7 @@ class ShortCut {
     return !this.irregular.has(run.section) && (parent === undefined || appliesToAll(parent)) ? run : undefined;
   }
 
-  /** Nothing where a Match line has a say. */
+  /** Nothing where a block of another kind has a say. */
   gifts(name: string): Gift[] | null {
     const runs = this.config.index.unnamed(name);
     let gifts = this.giftsOfRuns.get(runs);
@@ -130,7 +86,12 @@ export function plainHost(config: Config, name: string): Host | undefined {
     const gift = at < gifts.length ? (gifts[at] as Gift) : undefined;
     if (gift !== undefined && !(isOwnDue && gift.run.order > own.order)) {
       at++;
-      if (!gift.isSure && !applies(gift, name)) continue;
+      if (
+        gift.tests.length
+          ? !passes(gift, name, hostname, user || config.machine.account().name)
+          : !gift.isSure && !applies(gift, name)
+      )
+        continue;
       hostname ||= gift.hostname;
       user ||= gift.user;
       port ||= gift.port;
@@ -198,6 +159,7 @@ function plainRuns(shortCut: ShortCut, name: string): Run[] | undefined {
   const runs: Run[] = [];
   let place = 0;
   for (const gift of gifts) {
+    if (gift.tests.length) return undefined;
     if (!gift.isSure && !applies(gift, name)) continue;
     runs.push(gift.run);
     if (gift.run.order < own.order) place++;

@@ -202,6 +202,19 @@ describe('through other hosts', () => {
     });
   });
 
+  test("the user's own control master is used, with no new login", async () => {
+    const home = homeWith();
+    home.write(
+      'config',
+      target.block('far', 'ProxyJump gate') + gate.block('gate', `ControlPath ${home.path('master')}`),
+    );
+    const ssh = (...args) => execFileSync('ssh', ['-F', home.config, ...args, 'gate'], { stdio: 'ignore' });
+    ssh('-M', '-N', '-f');
+    onTestFinished(() => void ssh('-O', 'exit'));
+    const before = logins(gate);
+    expect([(await ping(home, 'far')).far.status, logins(gate)]).toEqual(['online', before]);
+  });
+
   test('a loop of jump hosts is not followed', async () => {
     expect((await ping(homeWith(at('a', 1, 'ProxyJump a')))).a).toMatchObject({
       status: 'unknown',

@@ -3,6 +3,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { homeWith } from '../support/home';
 import { exchange, processesWith, serve, shouting } from '../support/servers';
 import { freePort, startSshd } from '../support/sshd';
+import { open } from '../support/terminal';
 
 let sshd;
 beforeAll(async () => {
@@ -74,6 +75,16 @@ test('--save writes the forward, start uses it, and the history remembers it', a
     remote_port: `${echo}`,
     bind_address: '',
   });
+});
+
+test('on a terminal, a login that needs an answer gets its prompt', async () => {
+  const { home, echo, port } = await setUp();
+  home.write('config', sshd.block('box', `UserKnownHostsFile ${home.path('known_hosts')}`));
+  const args = ['tunnel', 'start', 'box', '-L', `${port}:127.0.0.1:${echo}`, '--background'];
+  expect(home.refusal(...args)).toContain('host key has not been accepted');
+  const ui = await open(home, { args, until: 'continue connecting' });
+  await ui.type('yes\r').sees(/Started tunnel.*ended 0/s);
+  expect(await exchange(port, 'asked')).toBe('ASKED');
 });
 
 test('a tunnel that died is not listed, and stop signals nobody', async () => {

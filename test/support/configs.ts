@@ -105,7 +105,10 @@ const plainLine = oneOf(
   ],
   ...['ProxyJump j1', 'Compression yes', 'ServerAliveInterval 10', '# User nobody', ''],
 );
-const patternLine = oneOf('*', 'web*', '*.lan', 'web? db', '* !x', 'w*2', 'd* *1');
+const patternLine = oneOf(
+  ...['*', 'web*', '*.lan', 'web? db', '* !x', 'w*2', 'd* *1'].map((each) => `Host ${each}`),
+  ...['host H1.*,gate', '!user ann', 'originalhost g*,web* user bob'].map((each) => `Match ${each}`),
+);
 
 /** Mostly what the reader's short cuts take: one block for each alias, among pattern blocks that may say anything. */
 export const plainConfigs = fc
@@ -124,9 +127,7 @@ export const plainConfigs = fc
   .map(([names, parts, eol]) => {
     const blocks = names.map((name, at) => {
       const [lead, lines, pattern] = parts[at];
-      const general = pattern
-        ? `Host ${pattern[0]}\n${pattern[1].map((line) => `  ${line.join(' ')}\n`).join('')}`
-        : '';
+      const general = pattern ? `${pattern[0]}\n${pattern[1].map((line) => `  ${line.join(' ')}\n`).join('')}` : '';
       return `${general}${lead}Host ${name}\n${lines.map((line) => `  ${line}\n`).join('')}`.replaceAll('\n', eol);
     });
     return { config: `Include one.conf\n${blocks.slice(1).join('')}`, 'one.conf': blocks[0] };
