@@ -11,13 +11,15 @@ export interface TagLine {
   readonly tags: string[];
 }
 
-const TAG_LINE = /([ \t]*#[ \t\xa0\xc2]*(tags[ \t]*:|filetags[ \t]*:|purple:tags\b)[ \t]*)([^\r\n]*)\r?\n?/iy;
+const TAG_LINE =
+  /([ \t]*#[ \t\xa0\xc2]*(tags[ \t]*:|filetags[ \t]*:|purple:tags\b)[ \t]*)((?:[^\r\n]*[^ \t\r\n])?)[ \t]*\r?\n?/iy;
 const NO_LINES: readonly TagLine[] = [];
 
-export function splitTags(list: string): string[] {
+/** Each is decoded by itself, since one line may have been written in two encodings. */
+function splitTags(list: string): string[] {
   return list
     .split(',')
-    .map((tag) => tag.trim())
+    .map((tag) => readable(tag).trim())
     .filter(Boolean);
 }
 
@@ -26,16 +28,17 @@ function tagLinesIn(file: SourceFile, from: number, to: number, kind: 't' | 'f' 
   const lines: TagLine[] = [];
   for (let start = from; start < to; start = file.lineEnd(start)) {
     TAG_LINE.lastIndex = start;
-    const [whole, lead = '', label = '', list = ''] = TAG_LINE.exec(file.text) ?? [];
-    if (!whole || label.charAt(0).toLowerCase() !== kind) continue;
-    const listStart = start + lead.length;
-    const listEnd = listStart + list.replace(/[ \t]+$/, '').length;
+    const found = TAG_LINE.exec(file.text);
+    if (found?.[2]?.charAt(0).toLowerCase() !== kind) continue;
+    const list = found[3] as string;
+    const listStart = start + (found[1] as string).length;
+    const listEnd = listStart + list.length;
     lines.push({
       start,
-      end: start + whole.length,
+      end: TAG_LINE.lastIndex,
       listStart,
       listEnd,
-      tags: splitTags(list.split(',').map(readable).join(',')),
+      tags: splitTags(list),
     });
   }
   return lines;
@@ -64,13 +67,19 @@ interface FileFacts {
 }
 
 const facts = new WeakMap<SourceFile, FileFacts>();
+const sharedTagsByGap = new Map<string, readonly string[]>();
+const MOST_GAPS_KEPT = 5000;
 
 function factsOf(file: SourceFile): FileFacts {
   let known = facts.get(file);
   if (!known) {
     const opening = file.sections[0] as Section;
     const fileTagLines = tagLinesIn(file, 0, opening.includes[0]?.start ?? opening.end, 'f');
-    known = { fileTagLines, hasPurpleTags: /purple:tags/i.test(file.text), tagsByGap: new Map() };
+    known = {
+      fileTagLines,
+      hasPurpleTags: /purple:tags/i.test(file.text),
+      tagsByGap: fileTagLines.length ? new Map() : sharedTagsByGap,
+    };
     facts.set(file, known);
   }
   return known;
@@ -94,8 +103,9 @@ export function allTagsOf(section: Section): readonly string[] {
   const gap = section.file.text.slice(gapStart(section), section.start);
   let tags = hasPurpleTags ? undefined : tagsByGap.get(gap);
   if (!tags) {
-    tags = collectTags([...tagLinesOf(section), ...fileTagLines], []);
-    tagsByGap.set(gap, tags);
+    tags = collectTags(fileTagLines, collectTags(tagLinesOf(section), []));
+    if (tagsByGap.size > MOST_GAPS_KEPT) tagsByGap.clear();
+    if (!hasPurpleTags) tagsByGap.set(gap, tags);
   }
   return tags;
 }

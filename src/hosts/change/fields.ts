@@ -6,7 +6,7 @@ import type { Machine } from '../../config/machine';
 import { isPattern } from '../../config/pattern';
 import { type Directive, SourceFile } from '../../config/scan';
 import { isNone } from '../../config/settings';
-import { hasTag, splitTags } from '../../config/tags';
+import { hasTag } from '../../config/tags';
 import { tokenFault, valueFault } from '../../config/validate';
 import { SshmError } from '../../errors';
 import type { Edits, Removal, Setting } from './intent';
@@ -100,7 +100,7 @@ export function tagList(texts: readonly string[]): string[] {
   const tags: string[] = [];
   for (const text of texts) {
     if (CONTROL.test(text)) throw new SshmError('A tag cannot hold a line break or a control character.', 'tags');
-    for (const tag of splitTags(text)) if (!hasTag(tags, tag)) tags.push(tag);
+    for (const tag of text.split(',').map((each) => each.trim())) if (tag && !hasTag(tags, tag)) tags.push(tag);
   }
   return tags;
 }
