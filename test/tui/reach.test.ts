@@ -58,6 +58,16 @@ test('f forwards a port that outlives sshm, remembers it, and F stops it', async
   expect(home.json('tunnel', 'list')).toEqual([]);
 });
 
+test('closing the terminal during a ping leaves no child and no temporary file', async () => {
+  const home = homeWith({ config: 'Host slow\n ProxyCommand sh -c "sleep 100; : %n $HOME"\n', '../tmp/.keep': '' });
+  const ui = await open(home, { env: `TMPDIR=${home.dir}/tmp` });
+  const traces = () => [...processesWith(`slow ${home.dir}`), ...readdirSync(`${home.dir}/tmp`)];
+  ui.type('p');
+  await expect.poll(traces).toHaveLength(3);
+  ui.tmux('respawn-pane', '-k', 'cat');
+  await expect.poll(traces).toEqual(['.keep']);
+});
+
 test('Esc cancels a tunnel that is still logging in', async () => {
   const ui = await open(homeWith('Host slow\n ProxyCommand sh -c "sleep 100; : %n $HOME"\n'));
   await ui

@@ -23,6 +23,7 @@ export class Terminal {
   private readonly painter = new Painter(abilitiesOf(process.env));
   private isTaken = false;
   private isLent = false;
+  private isExiting = false;
   private endingSignal: NodeJS.Signals | undefined = undefined;
   private onNextKey: (() => void) | undefined = undefined;
 
@@ -35,7 +36,10 @@ export class Terminal {
       () => this.endBy('SIGHUP'),
     );
     process.stdout.on('resize', () => this.isTaken && this.refresh()).on('error', () => this.endBy('SIGHUP'));
-    process.on('exit', () => this.giveBack());
+    process.on('exit', () => {
+      this.isExiting = true;
+      this.giveBack();
+    });
     for (const signal of ['SIGTERM', 'SIGHUP', 'SIGINT', 'SIGQUIT'] as const)
       process.on(signal, () => this.endBy(signal));
   }
@@ -45,6 +49,8 @@ export class Terminal {
   }
 
   private endBy(signal: NodeJS.Signals): void {
+    // Giving back a terminal that is gone fails, and a second exit would skip the rest of the clearing up.
+    if (this.isExiting) return;
     if (!this.isLent) process.exit(128 + constants.signals[signal]);
     // The child hears the signal too. Ctrl+C is meant for it alone.
     if (signal === 'SIGTERM' || signal === 'SIGHUP') this.endingSignal = signal;

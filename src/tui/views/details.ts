@@ -36,10 +36,10 @@ export function detailLines(state: State, host: Host, width: number, isFull: boo
   const { config } = state.table.catalog;
   const { settings, undecided, mayCanonicalize, jumps, obstacles } = explain(config, host.name);
   const lengths = settings.map(({ line }) => line.keyword.name.length);
-  const keywordWidth = Math.max(7, ...lengths.filter((length) => length <= (isFull ? 22 : 12))) + 1;
+  const keywordWidth = Math.max(7, ...lengths.filter((length) => length <= (width >= 70 ? 22 : 12))) + 1;
   // On the same line where there is room, if need be without the block's name.
   const withOrigin = (text: Line, { line, block }: Origin): Line[] => {
-    const isShort = line.file.path.startsWith(config.machine.home) && !isFull;
+    const isShort = line.file.path.startsWith(config.machine.home) && width < 70;
     const place = isShort ? `${basename(line.file.path)}:${line.line}` : placeOf(config, line);
     const origin = block?.section === host.block.section ? place : `${place} (${blockLabel(block)})`;
     const room = Math.min(width, 76) - lineWidth(text);
