@@ -1,7 +1,7 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { amounts, type Figure, ratios } from './figure';
-import { csvOf, fleetHome, homeWith, nameOf, withInstantSsh } from './homes';
+import { csvOf, fleetHome, homeWith, nameOf, withInstantSsh, withMatchExec } from './homes';
 import { BARE_NODE, interleaved, type Program, type Trial, timed, weighed } from './measure';
 
 const SEARCH = ['search', '--format', 'json'];
@@ -61,6 +61,13 @@ export async function* searching(programs: readonly Program[]): AsyncGenerator<F
     peaks.push(megabytes);
   }
   yield amounts('… its memory', 150, ' MB', peaks);
+  yield againstNode(
+    '… with a `Match exec` that concerns every host',
+    Infinity,
+    programs,
+    running(withMatchExec(fleetHome(10_000)), SEARCH),
+    7,
+  );
   yield againstEachOther(
     '… 100,000 hosts, against 10,000',
     10,

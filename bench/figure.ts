@@ -34,5 +34,5 @@ export function rowOf({ work, limit, unit, results }: Figure): string {
     const shown = `${value.toFixed(unit === '×' ? 2 : value < 100 && !Number.isInteger(value) ? 1 : 0)}${unit}`;
     return `${value > limit ? `**${shown}, a miss**` : shown}${note ? ` (${note})` : ''}`;
   });
-  return `| ${[work, `${limit}${unit}`, ...cells].join(' | ')} |`;
+  return `| ${[work, limit === Infinity ? 'no target' : `${limit}${unit}`, ...cells].join(' | ')} |`;
 }

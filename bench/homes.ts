@@ -1,5 +1,5 @@
 // Throwaway homes with made-up configs.
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 
@@ -41,6 +41,12 @@ export function fleetHome(hosts: number, files = 1): string {
   const each = hosts / files;
   const parts = times(files, (file) => [`d/${file}.conf`, times(each, (at) => block(file * each + at)).join('')]);
   return homeWith({ config: `Include d/*.conf\n\n${PATTERNS}`, ...Object.fromEntries(parts) });
+}
+
+/** No host of it can take the reader's short cut. */
+export function withMatchExec(home: string): string {
+  appendFileSync(path.join(home, '.ssh/config'), 'Match exec true\n    ForwardAgent no\n');
+  return home;
 }
 
 /** Its ssh is echo, whose first byte tells when it started. */

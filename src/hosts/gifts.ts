@@ -11,7 +11,9 @@ export interface Gift extends Values {
   readonly hasProxy: boolean;
   /** It applies to every name that the index offers it for. */
   readonly isSure: boolean;
-  /** A Match line's criteria. */
+  /** Such as exec, so a name that passes the tests needs the full resolution. */
+  readonly hasOtherCriteria: boolean;
+  /** A Match line's criteria on the host and the user. */
   readonly tests: readonly { readonly name: string; readonly negated: boolean; readonly patterns: readonly string[] }[];
 }
 
@@ -22,11 +24,8 @@ export function giftOf(config: Config, run: Run): Gift | undefined {
   const condition = appliesToAll(block) ? undefined : block?.condition;
   if (condition && (condition.kind === 'broken' || !appliesToAll(block?.parent))) return undefined;
   const criteria = condition?.kind === 'match' ? condition.criteria : [];
-  if (
-    criteria.length &&
-    (block?.section.includes.length || criteria.some(({ name }) => !/^(host|originalhost|user)$/.test(name)))
-  )
-    return undefined;
+  const testable = criteria.filter(({ name }) => /^(host|originalhost|user)$/.test(name));
+  if (criteria.length && (block?.section.includes.length || !testable.length)) return undefined;
   const resolution: Resolution = {
     config,
     name: '',
@@ -49,7 +48,8 @@ export function giftOf(config: Config, run: Run): Gift | undefined {
     proxyCommand,
     run,
     hasProxy: Boolean(jump ?? winnerOf(settings, 'proxycommand')),
-    tests: criteria.map(({ name, negated, argument }) => ({
+    hasOtherCriteria: testable.length < criteria.length,
+    tests: testable.map(({ name, negated, argument }) => ({
       name,
       negated,
       patterns: (name === 'user' ? argument : argument.toLowerCase()).split(','),

@@ -92,6 +92,7 @@ export function plainHost(config: Config, name: string): Host | undefined {
           : !gift.isSure && !applies(gift, name)
       )
         continue;
+      if (gift.hasOtherCriteria) return undefined;
       hostname ||= gift.hostname;
       user ||= gift.user;
       port ||= gift.port;

@@ -107,7 +107,9 @@ const plainLine = oneOf(
 );
 const patternLine = oneOf(
   ...['*', 'web*', '*.lan', 'web? db', '* !x', 'w*2', 'd* *1'].map((each) => `Host ${each}`),
-  ...['host H1.*,gate', '!user ann', 'originalhost g*,web* user bob'].map((each) => `Match ${each}`),
+  ...['host H1.*,gate', '!user ann', 'host h2.test exec false', 'originalhost g*,web* user bob'].map(
+    (each) => `Match ${each}`,
+  ),
 );
 
 /** Mostly what the reader's short cuts take: one block for each alias, among pattern blocks that may say anything. */
