@@ -32,17 +32,30 @@ export const tagsText = (tags: readonly string[]): string =>
 export function catalogOf(config: Config): Catalog {
   const widest = { name: 0, hostname: 0, user: 0, tags: 0 };
   let hiddenCount = 0;
+  // Hosts with the same tags share one list.
+  const byTags = new Map<Host['tags'], { lines: string; isHidden: boolean; isPinned: boolean }>();
   const entries = listHosts(config).map((host): Entry => {
     const { name, hostname, user, tags } = host;
-    const otherFields = `\n${hostname}\n${user}\n${tags.join('\n')}\n`.toLowerCase();
+    let tagged = byTags.get(tags);
+    if (!tagged) {
+      tagged = { lines: tags.join('\n'), isHidden: isHidden(host), isPinned: hasTag(tags, 'pinned') };
+      byTags.set(tags, tagged);
+      widest.tags = Math.max(widest.tags, cellsOf(tagsText(tags)));
+    }
+    const otherFields = `\n${hostname}\n${user}\n${tagged.lines}\n`.toLowerCase();
     const doubt = host.undecided.length ? 1 : 0;
     widest.name = Math.max(widest.name, cellsOf(name));
     widest.hostname = Math.max(widest.hostname, host.isUnreachable ? 'unreachable'.length : cellsOf(hostname) + doubt);
     widest.user = Math.max(widest.user, cellsOf(user) + doubt);
-    if (tags.length) widest.tags = Math.max(widest.tags, cellsOf(tagsText(tags)));
-    if (isHidden(host)) hiddenCount++;
-    const isPinned = hasTag(tags, 'pinned');
-    return { kind: 'host', host, lowerName: name.toLowerCase(), otherFields, isHidden: isHidden(host), isPinned };
+    if (tagged.isHidden) hiddenCount++;
+    return {
+      kind: 'host',
+      host,
+      lowerName: name.toLowerCase(),
+      otherFields,
+      isHidden: tagged.isHidden,
+      isPinned: tagged.isPinned,
+    };
   });
   return { config, entries, hiddenCount, widest };
 }

@@ -43,14 +43,42 @@ function placeOf(entry: Entry, terms: readonly Term[]): number | undefined {
   return worst * NO_MATCH + best;
 }
 
-/** Equal matches keep their order. */
-export function ranked(entries: readonly Entry[], terms: readonly Term[], withHidden: boolean): Entry[] {
+interface Result {
+  readonly terms: readonly Term[];
+  readonly withHidden: boolean;
+  /** In the order of the entries. */
+  readonly matching: readonly Entry[];
+  readonly ranked: readonly Entry[];
+}
+
+/** For each list, the results on the way to the current query, each narrower than the one before. */
+const trails = new WeakMap<readonly Entry[], Result[]>();
+
+/** Whatever matches `terms` matches `wider` too. */
+function narrows(terms: readonly Term[], wider: readonly Term[]): boolean {
+  return wider.every(({ field, negated, text }, at) => {
+    const term = terms[at];
+    if (term?.field !== field || term.negated !== negated) return false;
+    return negated || field === 'tag' ? term.text === text : term.text.startsWith(text);
+  });
+}
+
+/** Equal matches keep their order. Typing on looks only at what still matched, and deleting finds its result again. */
+export function ranked(entries: readonly Entry[], terms: readonly Term[], withHidden: boolean): readonly Entry[] {
+  const trail = (trails.get(entries) ?? []).filter(
+    (each) => each.withHidden === withHidden && narrows(terms, each.terms),
+  );
+  trails.set(entries, trail);
+  const last = trail.at(-1);
+  if (last && narrows(last.terms, terms)) return last.ranked;
   const places: Entry[][] = Array.from({ length: NO_MATCH * NO_MATCH }, () => []);
-  for (const entry of entries) {
+  const matching = (last?.matching ?? entries).filter((entry) => {
     const place = entry.isHidden && !withHidden ? undefined : placeOf(entry, terms);
-    if (place !== undefined) places[place]?.push(entry);
-  }
-  return ([] as Entry[]).concat(...places);
+    return place !== undefined && places[place]?.push(entry);
+  });
+  const result = { terms, withHidden, matching, ranked: ([] as Entry[]).concat(...places) };
+  trail.push(result);
+  return result.ranked;
 }
 
 /** The offsets in one of the entry's cells that the query matched. */
