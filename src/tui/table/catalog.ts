@@ -8,6 +8,8 @@ import { widthOf } from '../../text/width';
 export interface Entry {
   readonly kind: 'host';
   readonly host: Host;
+  /** Its place in config order. */
+  readonly index: number;
   readonly lowerName: string;
   /** Hostname, user and tags in lower case, each between line feeds. */
   readonly otherFields: string;
@@ -34,7 +36,7 @@ export function catalogOf(config: Config): Catalog {
   let hiddenCount = 0;
   // Hosts with the same tags share one list.
   const byTags = new Map<Host['tags'], { lines: string; isHidden: boolean; isPinned: boolean }>();
-  const entries = listHosts(config).map((host): Entry => {
+  const entries = listHosts(config).map((host, index): Entry => {
     const { name, hostname, user, tags } = host;
     let tagged = byTags.get(tags);
     if (!tagged) {
@@ -51,6 +53,7 @@ export function catalogOf(config: Config): Catalog {
     return {
       kind: 'host',
       host,
+      index,
       lowerName: name.toLowerCase(),
       otherFields,
       isHidden: tagged.isHidden,

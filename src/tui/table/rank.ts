@@ -46,8 +46,8 @@ function placeOf(entry: Entry, terms: readonly Term[]): number | undefined {
 interface Result {
   readonly terms: readonly Term[];
   readonly withHidden: boolean;
-  /** In the order of the entries. */
-  readonly matching: readonly Entry[];
+  /** Positions in the list. */
+  readonly matching: readonly number[];
   readonly ranked: readonly Entry[];
 }
 
@@ -63,7 +63,15 @@ function narrows(terms: readonly Term[], wider: readonly Term[]): boolean {
   });
 }
 
-/** Equal matches keep their order. Typing on looks only at what still matched, and deleting finds its result again. */
+function inConfigOrder(entries: readonly Entry[]): number[] {
+  const positions = entries.map(() => 0);
+  entries.forEach(({ index }, position) => {
+    positions[index] = position;
+  });
+  return positions;
+}
+
+/** `entries` are all of a catalog's, in any order. Equal matches keep their order. Typing on looks only at what still matched, and deleting finds its result again. */
 export function ranked(entries: readonly Entry[], terms: readonly Term[], withHidden: boolean): readonly Entry[] {
   const trail = (trails.get(entries) ?? []).filter(
     (each) => each.withHidden === withHidden && narrows(terms, each.terms),
@@ -71,11 +79,19 @@ export function ranked(entries: readonly Entry[], terms: readonly Term[], withHi
   trails.set(entries, trail);
   const last = trail.at(-1);
   if (last && narrows(last.terms, terms)) return last.ranked;
-  const places: Entry[][] = Array.from({ length: NO_MATCH * NO_MATCH }, () => []);
-  const matching = (last?.matching ?? entries).filter((entry) => {
+  // Judged in config order, which is their order in memory and several times quicker than the sorted one.
+  const placeAt = new Int8Array(entries.length).fill(-1);
+  const matching = (last?.matching ?? inConfigOrder(entries)).filter((position) => {
+    const entry = entries[position] as Entry;
     const place = entry.isHidden && !withHidden ? undefined : placeOf(entry, terms);
-    return place !== undefined && places[place]?.push(entry);
+    if (place !== undefined) placeAt[position] = place;
+    return place !== undefined;
   });
+  const places: Entry[][] = Array.from({ length: NO_MATCH * NO_MATCH }, () => []);
+  for (let position = 0; position < entries.length; position++) {
+    const place = placeAt[position] as number;
+    if (place >= 0) places[place]?.push(entries[position] as Entry);
+  }
   const result = { terms, withHidden, matching, ranked: ([] as Entry[]).concat(...places) };
   trail.push(result);
   return result.ranked;
