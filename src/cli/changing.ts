@@ -1,9 +1,8 @@
 // What the commands that change the config have in common.
 import { readSync } from 'node:fs';
-import { readable } from '../config/decode';
 import { errorCode } from '../errors';
 import { commitChange, type Outcome, requireChangeable } from '../hosts/change/commit';
-import { unifiedDiff } from '../hosts/change/diff';
+import { readableLines, unifiedDiff } from '../hosts/change/diff';
 import type { FieldTexts } from '../hosts/change/fields';
 import type { Intent } from '../hosts/change/intent';
 import { planChange } from '../hosts/change/plan';
@@ -37,21 +36,15 @@ export function hasFields(options: object): boolean {
 
 const DIFF_COLOURS: Record<string, Colour> = { '+': 'green', '-': 'red', '@': 'cyan' };
 
+function colouredByMark(line: string): string {
+  const colour = DIFF_COLOURS[line.charAt(0)];
+  return colour ? coloured(colour, line) : line;
+}
+
 export function printDiff({ changes }: Outcome): void {
   const diff = unifiedDiff(changes);
   if (!isTerminal(1)) write(1, diff);
-  else {
-    const lines = diff
-      .toString('latin1')
-      .split(/\r?\n/)
-      .slice(0, -1)
-      .map((line) => printableLines(readable(line)));
-    print(
-      lines
-        .map((line) => (DIFF_COLOURS[line.charAt(0)] ? coloured(DIFF_COLOURS[line.charAt(0)] as Colour, line) : line))
-        .join('\n'),
-    );
-  }
+  else print(readableLines(diff).map(printableLines).map(colouredByMark).join('\n'));
 }
 
 export function showOutcome(outcome: Outcome, isDryRun = false): number {

@@ -3,7 +3,7 @@ import { selectHosts } from '../hosts/select';
 import { loadConfig } from '../hosts/workspace';
 import { describeFailure, EXEC_DEFAULTS, type ExecResult, execOnHosts, type StreamName } from '../ssh/exec';
 import { printable, printableLines } from '../text/printable';
-import { padded, widthOf } from '../text/width';
+import { padded, widestOf } from '../text/width';
 import { count, pushTo } from '../text/words';
 import { cancelOnSignals } from './cancel';
 import type { Invocation } from './invocation';
@@ -37,7 +37,7 @@ function printGroups(results: readonly ExecResult[]): void {
 }
 
 function linePrinter(names: readonly string[]): (name: string, stream: StreamName, lines: readonly string[]) => void {
-  const width = names.reduce((widest, name) => Math.min(40, Math.max(widest, widthOf(printable(name)))), 0);
+  const width = widestOf(names.map(printable), 40);
   return (name, stream, lines) => {
     const label = `${padded(printable(name), width)} | `;
     const prefix = stream === 'stdout' ? coloured('cyan', label) : label;

@@ -4,7 +4,7 @@ import { selectHosts, tagsNamed } from '../hosts/select';
 import { type PingResult, pingHosts } from '../ssh/ping/ping';
 import { describePing, type PingStatus, pingSummary } from '../ssh/ping/verdict';
 import { printable } from '../text/printable';
-import { padded, widthOf } from '../text/width';
+import { padded, widestOf } from '../text/width';
 import { cancelOnSignals } from './cancel';
 import { type Invocation, loadAndWarn } from './invocation';
 import { type Colour, coloured, isTerminal, print, printJson, tell, write } from './output';
@@ -37,7 +37,7 @@ export async function run({
     ? selectHosts(config, args)
     : config.names.filter((name) => !isHidden({ tags: tagsNamed(config, name) }));
   if (!names.length) throw new SshmError('There is no host to ping.');
-  const width = names.reduce((widest, name) => Math.min(40, Math.max(widest, widthOf(printable(name)))), 0);
+  const width = widestOf(names.map(printable), 40);
   const results = new Map<string, PingResult>();
   const showsProgress = isTerminal(2);
   const progress = (text: string): unknown => showsProgress && write(2, `\r\x1b[K${text}`);

@@ -132,3 +132,5 @@ export function keywordFor(spelling: string): Keyword {
 export function slotOf({ key }: Keyword): string {
   return key === 'proxycommand' ? 'proxyjump' : key;
 }
+
+export const isIgnoreUnknown = ({ keyword }: { readonly keyword: Keyword }): boolean => keyword.key === 'ignoreunknown';

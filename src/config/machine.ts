@@ -25,3 +25,10 @@ export const NEWEST_RELEASE = 1005;
 export function releaseOf(machine: Machine): number {
   return machine.openssh()?.release ?? NEWEST_RELEASE;
 }
+
+/** The values of ssh's `%` tokens that do not depend on the host. */
+export function localTokens(machine: Machine): Record<string, string> {
+  const { name, home, uid } = machine.account();
+  const local = machine.localHostname();
+  return { '%': '%', d: home, u: name, i: `${uid}`, l: local, L: local.replace(/\..*/, '') };
+}

@@ -1,10 +1,10 @@
 // The folder's entry. bytes → lines with offsets (decode, scan) → blocks and runs with includes in place (here) →
 // the runs that apply to a name (resolve) → the lines that win (settings).
+
 import path from 'node:path';
 import { SshmError } from '../errors';
-
 import { expandGlob } from './glob';
-import { type FileRead, type Machine, releaseOf } from './machine';
+import { type FileRead, localTokens, type Machine, releaseOf } from './machine';
 import { Block, type Config, type IncludeSite, type Problem, Run, shortPath } from './model';
 import { RunIndex } from './run-index';
 import { type Directive, type Section, SourceFile } from './scan';
@@ -188,10 +188,7 @@ class Reader {
   private expandTokens(directive: Directive, argument: string): string | undefined {
     const { machine } = this.source;
     if (releaseOf(machine) < TOKENS_IN_INCLUDE_SINCE) return argument;
-    const { name, home, uid } = machine.account();
-    const local = machine.localHostname();
-    const tokens: Record<string, string> = { '%': '%', d: home, u: name, i: `${uid}`, l: local };
-    tokens.L = local.replace(/\..*/, '');
+    const tokens = localTokens(machine);
     let unknown: string | undefined;
     const expanded = argument.replace(/%(.)|\$\{([^}]*)\}/g, (whole, token?: string, variable?: string) => {
       const value = token ? tokens[token] : machine.env[variable ?? ''];

@@ -1,8 +1,10 @@
 // A host as users see it: an alias with the values that ssh will use.
+
 import { destinationFault } from '../config/address';
 import { type Block, type Config, lineText, namesHost, ownBlocks, type Run } from '../config/model';
 import { resolve } from '../config/resolve';
-import { type Resolution, type Settings, settingsOf, winnerOf } from '../config/settings';
+import type { Directive } from '../config/scan';
+import { type Resolution, type Settings, settingsOf } from '../config/settings';
 import { allTagsOf, collectTags, fileTagLinesOf, hasTag, tagLinesOf } from '../config/tags';
 import { plainHost } from './plain-host';
 import { type Values, valuesOf } from './values';
@@ -61,7 +63,10 @@ export function resolvedHost(config: Config, name: string): Host {
     proxyCommand,
     tags: tagsOf(blocks),
     block: ownRuns[0]?.block ?? (blocks[0] as Block),
-    options: otherOptions(ownRuns, settings),
+    options: otherOptions(
+      ownRuns.flatMap(({ directives }) => directives),
+      settings.winners,
+    ),
     isUnreachable: !ownRuns.length || destinationFault(name) !== undefined,
     undecided: undecidedKeywords(resolution, settings),
   };
@@ -77,10 +82,15 @@ export function isHidden({ tags }: Pick<Host, 'tags'>): boolean {
 
 export const SHOWN_APART: ReadonlySet<string> = new Set(['hostname', 'user', 'port', 'proxyjump', 'proxycommand']);
 
-export function otherOptions(ownRuns: readonly Run[], settings: Settings, shownApart = SHOWN_APART): string {
-  const identity = winnerOf(settings, 'identityfile');
-  const lines = ownRuns.flatMap(({ directives }) =>
-    directives.filter((line) => line !== identity && !shownApart.has(line.keyword.key)),
-  );
-  return lines.map(lineText).join('\n');
+/** Those of the lines that have no field of their own, one per line. */
+export function otherOptions(
+  lines: readonly Directive[],
+  winners: readonly Directive[],
+  shownApart = SHOWN_APART,
+): string {
+  const identity = winners.find(({ keyword }) => keyword.key === 'identityfile');
+  return lines
+    .filter((line) => line !== identity && !shownApart.has(line.keyword.key))
+    .map(lineText)
+    .join('\n');
 }

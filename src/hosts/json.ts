@@ -57,7 +57,11 @@ export function infoRecord(config: Config, host: Host): object {
       proxy_jump: host.proxyJump || null,
       proxy_command: host.proxyCommand || null,
       options:
-        otherOptions(ownRunsOf(resolution), settings, new Set([...SHOWN_APART, 'remotecommand', 'requesttty'])) || null,
+        otherOptions(
+          ownRunsOf(resolution).flatMap(({ directives }) => directives),
+          settings.winners,
+          new Set([...SHOWN_APART, 'remotecommand', 'requesttty']),
+        ) || null,
       tags: host.tags,
       remote_command: command && !isNone(command) ? command : null,
       request_tty: winnerOf(settings, 'requesttty')?.value ?? null,

@@ -1,7 +1,9 @@
 // A name's settings at the moment of connecting. They come from our reader, which is quick; only where it cannot
 // decide (Match exec, canonical names) is ssh asked, since now the user wants those commands and lookups to run.
+
 import { type Destination, portNumber } from '../config/address';
 import type { Machine } from '../config/machine';
+import { localTokens } from '../config/machine';
 import type { Config } from '../config/model';
 import { resolve } from '../config/resolve';
 import { expandHostname, isNone, settingsOf, winnerOf } from '../config/settings';
@@ -56,17 +58,14 @@ export function expandTokens(
   alias?: string,
 ): string {
   if (!text.includes('%')) return text;
-  const { name, home, uid } = machine.account();
-  const local = machine.localHostname();
   const tokens: Record<string, string | number> = {
-    '%': '%',
+    ...localTokens(machine),
     h: of.hostname,
     p: of.port,
     r: of.user,
     n: of.name,
     k: alias ?? of.name,
   };
-  Object.assign(tokens, { d: home, u: name, i: uid, l: local, L: local.replace(/\..*/, '') });
   return text.replace(/%(.)/g, (whole, token: string) => `${tokens[token] ?? whole}`);
 }
 

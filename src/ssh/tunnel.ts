@@ -28,6 +28,8 @@ export interface Tunnel extends TunnelRecord {
   readonly pid: number | undefined;
 }
 
+const MASTER_GONE = /No such file|Connection refused/;
+
 function control(socket: string, command: string, flags: readonly string[] = []): Promise<Captured> {
   return capture('ssh', ['-F', devNull, '-S', socket, '-O', command, ...flags, 'tunnel'], { timeoutMs: 10_000 });
 }
@@ -99,7 +101,7 @@ export async function liveTunnels(machine: Machine): Promise<Tunnel[]> {
   const check = async (record: TunnelRecord): Promise<Tunnel[]> => {
     const { code, stderr } = await control(record.socket, 'check');
     if (code === 0) return [{ ...record, pid: Number(/pid=(\d+)/.exec(stderr)?.[1]) || undefined }];
-    if (/No such file|Connection refused/.test(stderr)) attempt(() => forgetTunnel(machine, record));
+    if (MASTER_GONE.test(stderr)) attempt(() => forgetTunnel(machine, record));
     return [];
   };
   return (await Promise.all(recordedTunnels(machine).map(check))).flat();
@@ -119,7 +121,7 @@ export async function stopTunnel(machine: Machine, tunnel: Pick<TunnelRecord, 'i
   const ended = tunnelEnd(tunnel);
   const { code, stderr } = await control(tunnel.socket, 'exit');
   if (code === 0) await ended;
-  else if (!/No such file|Connection refused/.test(stderr))
+  else if (!MASTER_GONE.test(stderr))
     throw new SshmError(`Tunnel ${tunnel.id} does not answer, so it was not stopped.`);
   forgetTunnel(machine, tunnel);
 }

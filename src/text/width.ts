@@ -50,3 +50,8 @@ export function headOf(text: string, width: number): string {
 export function padded(text: string, width: number): string {
   return text + ' '.repeat(Math.max(0, width - widthOf(text)));
 }
+
+/** The width of a column that holds the texts, up to `most`. */
+export function widestOf(texts: readonly string[], most: number): number {
+  return texts.reduce((widest, text) => Math.min(most, Math.max(widest, widthOf(text))), 0);
+}

@@ -17,8 +17,10 @@ export type Outcome = Pick<Plan, 'report' | 'changes' | 'notes' | 'subject'>;
 
 type Step = Omit<Transaction, 'isIncluded' | 'nameOf' | 'journal'>;
 
+export const READ_ONLY_REFUSAL = 'sshm was started with --read-only, so it changes nothing.';
+
 export function requireChangeable({ readOnly }: Pick<Workspace, 'readOnly'>): void {
-  if (readOnly) throw new SshmError('sshm was started with --read-only, so it changes nothing.');
+  if (readOnly) throw new SshmError(READ_ONLY_REFUSAL);
 }
 
 const journalOf = ({ machine, path }: Workspace): string => journals.journalFolder(sshmFolder(machine), path);

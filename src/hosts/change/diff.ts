@@ -1,4 +1,5 @@
 import { formatPatch, type StructuredPatchHunk, structuredPatch } from 'diff';
+import { readable } from '../../config/decode';
 import type { FileChange } from '../../store/journal';
 
 // The search for the shortest diff grows with the square of its length.
@@ -49,4 +50,9 @@ export function unifiedDiff(changes: readonly FileChange[], nameOf = (path: stri
     return [Buffer.from(names), Buffer.from(hunks.length ? text.slice(text.indexOf('@@')) : '', 'latin1')];
   });
   return Buffer.concat(parts);
+}
+
+/** For showing: each line is decoded by itself, since a file may mix encodings. */
+export function readableLines(diff: Buffer): string[] {
+  return diff.toString('latin1').split(/\r?\n/).slice(0, -1).map(readable);
 }

@@ -149,6 +149,11 @@ const FIELD_KEYWORDS = {
   proxyCommand: 'ProxyCommand',
 };
 
+/** Whether a hostname was given with a user or a port. */
+export function hasUserOrPort(hostname: string): boolean {
+  return /@|^[^:]*:\d+$|\]:\d+$/.test(hostname);
+}
+
 /** With the parts of `[USER@]HOSTNAME[:PORT]`. */
 export function withDestination<T extends FieldTexts>(texts: T, destination: string | undefined): T {
   if (!destination) return texts;

@@ -1,3 +1,4 @@
+import { isIgnoreUnknown } from '../../config/keywords';
 import { isListed } from '../../config/model';
 import { count, someOf } from '../../text/words';
 import { valuesFor } from '../values';
@@ -16,18 +17,16 @@ interface Imported {
 
 const MOST_NAMED = 20;
 
-// Inside a block it would cover that host alone, and ssh would refuse the config for all others.
-const isExcuse = ({ keyword }: Pick<Setting, 'keyword'>): boolean => keyword.key === 'ignoreunknown';
-
 export function withImported(start: Draft, all: readonly NewHost[], file: string | undefined): Imported {
   const { config } = start;
   const existing = all.filter(({ name }) => isListed(config, name)).map(({ name }) => name);
   const hosts = all
     .filter(({ name }) => !isListed(config, name))
     .map((host) => {
+      // IgnoreUnknown goes to the top: inside a block it would cover that host alone.
       // Exports spell out the default port; it needs a line only where a pattern would give another.
       const isNeedless = ({ keyword, value }: Setting): boolean =>
-        isExcuse({ keyword }) ||
+        isIgnoreUnknown({ keyword }) ||
         (keyword.key === 'port' && value === '22' && !host.conditional && valuesFor(config, host.name).port === '22');
       return { ...host, settings: host.settings.filter((setting) => !isNeedless(setting)) };
     });
@@ -38,7 +37,7 @@ export function withImported(start: Draft, all: readonly NewHost[], file: string
   return {
     draft: withHosts(start.noting(notes), hosts, file),
     hosts,
-    excused: all.flatMap(({ settings }) => settings.filter(isExcuse).map(({ value }) => value)),
+    excused: all.flatMap(({ settings }) => settings.filter(isIgnoreUnknown).map(({ value }) => value)),
     summary: `import ${words}`,
     report: `Imported ${words}.`,
   };

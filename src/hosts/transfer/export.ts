@@ -2,14 +2,14 @@
 
 import { destinationFault } from '../../config/address';
 import { readable } from '../../config/decode';
-import { type Config, lineText } from '../../config/model';
+import { isIgnoreUnknown } from '../../config/keywords';
+import type { Config } from '../../config/model';
 import { resolve } from '../../config/resolve';
-import type { Directive } from '../../config/scan';
 import { settingsOf } from '../../config/settings';
 import { blockIn, DEFAULT_STYLE } from '../../config/style';
 import { printableJson } from '../../text/printable';
 import { someOf, unique } from '../../text/words';
-import { hostNamed, SHOWN_APART } from '../host';
+import { hostNamed, otherOptions } from '../host';
 import { type HostRecord, hostRecord } from '../json';
 import { writeAnsible } from './ansible/write';
 import { writeCsv } from './csv';
@@ -32,29 +32,20 @@ export function exportHosts(
       lines: settingsOf(resolve(config, name)).winners.filter(({ file }) => ownFiles.has(file)),
     }));
   const records = (): HostRecord[] =>
-    hosts.map(({ host, lines }) => ({
-      ...hostRecord(host),
-      options: lines
-        .filter(
-          (line) =>
-            line !== lines.find(({ keyword }) => keyword.key === 'identityfile') && !SHOWN_APART.has(line.keyword.key),
-        )
-        .map(lineText)
-        .join('\n'),
-    }));
+    hosts.map(({ host, lines }) => ({ ...hostRecord(host), options: otherOptions(lines, lines) }));
   const writers: Record<ExportFormat, () => string> = {
     ssh: () => {
       // IgnoreUnknown works for all hosts only from the top.
-      const isExcuse = ({ keyword }: Directive): boolean => keyword.key === 'ignoreunknown';
+
       const excused = unique(
-        hosts.flatMap(({ lines }) => lines.filter(isExcuse).flatMap(({ value }) => value.split(','))),
+        hosts.flatMap(({ lines }) => lines.filter(isIgnoreUnknown).flatMap(({ value }) => value.split(','))),
       );
       const blocks = hosts.map(({ host, lines }) =>
         readable(
           blockIn(
             DEFAULT_STYLE,
             host.name,
-            lines.filter((line) => !isExcuse(line)),
+            lines.filter((line) => !isIgnoreUnknown(line)),
             host.tags,
           ),
         ),

@@ -7,6 +7,7 @@ import { count } from '../../text/words';
 import type { FieldTexts } from '../change/fields';
 import {
   distinctSettings,
+  hasUserOrPort,
   literalSetting,
   optionSetting,
   requireNewName,
@@ -46,7 +47,7 @@ export class BadRow extends SshmError {
 
 function hostFrom(row: Row, source: string, machine: Machine): NewHost {
   requireNewName(row.name);
-  const { hostname, user, port } = /@|^[^:]*:\d+$|\]:\d+$/.test(row.hostname ?? '')
+  const { hostname, user, port } = hasUserOrPort(row.hostname ?? '')
     ? withDestination({ ...row, hostname: undefined as string | undefined }, row.hostname)
     : row;
   const named = {

@@ -1,9 +1,10 @@
 // Changes from the table. Each becomes an intent for the same plan and commit that the command line uses.
-import { readable } from '../../config/decode';
+
 import { shortPath } from '../../config/model';
 import { hasTag } from '../../config/tags';
 import { SshmError } from '../../errors';
-import type { Outcome } from '../../hosts/change/commit';
+import { type Outcome, READ_ONLY_REFUSAL } from '../../hosts/change/commit';
+import { readableLines } from '../../hosts/change/diff';
 import { type Intent, NO_EDITS } from '../../hosts/change/intent';
 import { describeDependants, hostsGoingThrough } from '../../hosts/change/remove';
 import type { Host } from '../../hosts/host';
@@ -16,8 +17,7 @@ import { withCursorOn } from '../table/table';
 import { fileHint, fileSuggestions, tagEdits, tagSuggestions } from './host-fields';
 
 export function unlessReadOnly(command: (state: State) => Step): (state: State) => Step {
-  return (state) =>
-    state.readOnly ? refusing(state, 'sshm was started with --read-only, so it changes nothing.') : command(state);
+  return (state) => (state.readOnly ? refusing(state, READ_ONLY_REFUSAL) : command(state));
 }
 
 export const hostsTitle = (names: readonly string[]): string =>
@@ -96,15 +96,12 @@ export function askToDelete(state: State, hosts: readonly Host[]): Step {
 const DIFF_STYLES: Record<string, number> = { '+': GOOD, '-': BAD, '@': ACCENT };
 
 export function showPreview(state: State, diff: Buffer, notes: readonly string[]): Step {
-  const diffLines = diff.toString('latin1').split(/\r?\n/).slice(0, -1);
+  const diffLines = readableLines(diff);
   const lines: Line[] = [
     ...notes.map((note): Line => [[note, WARN]]),
     ...diffLines.map(
       (line): Line => [
-        [
-          readable(line).replaceAll('\t', '    '),
-          /^(---|\+\+\+) /.test(line) ? BOLD : (DIFF_STYLES[line.charAt(0)] ?? PLAIN),
-        ],
+        [line.replaceAll('\t', '    '), /^(---|\+\+\+) /.test(line) ? BOLD : (DIFF_STYLES[line.charAt(0)] ?? PLAIN)],
       ],
     ),
   ];

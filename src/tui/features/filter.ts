@@ -1,5 +1,5 @@
 // Typing in the filter, and the tag picker that fills it in.
-import { padded, widthOf } from '../../text/width';
+import { padded, widestOf } from '../../text/width';
 import type { Item } from '../dialogs/picker';
 import { completions, type Editor, editorWith } from '../editor';
 import { DIM } from '../line';
@@ -31,7 +31,10 @@ export function withFilter(state: State, filter: Editor): State {
 export function pickTag(state: State): Step {
   const items = ({ table }: State): Item[] => {
     const tags = tagsIn(table.catalog);
-    const width = tags.reduce((widest, [tag]) => Math.min(30, Math.max(widest, widthOf(tag))), 0);
+    const width = widestOf(
+      tags.map(([tag]) => tag),
+      30,
+    );
     return tags.map(([tag, hosts]) => ({
       line: [[padded(tag, width)], [`  ${hosts}`, DIM]],
       pick: (open) => {

@@ -1,4 +1,5 @@
 // The fields of the host form, and what their texts ask for.
+
 import { basename, dirname, join } from 'node:path';
 import { keywordFor, settingNames } from '../../config/keywords';
 import { type Config, namesHost, placeOf, shortPath } from '../../config/model';
@@ -7,6 +8,7 @@ import { hasTag } from '../../config/tags';
 import {
   distinctSettings,
   type FieldTexts,
+  hasUserOrPort,
   keywordNamed,
   literalSetting,
   optionSetting,
@@ -167,9 +169,7 @@ export function tagEdits(old: readonly string[], text: string): Pick<Edits, 'tag
 export function editsIn(values: Values, own: Own, { machine }: Config): Edits {
   const set: Setting[] = [];
   const unset: Removal[] = [];
-  const address = /@|^[^:]*:\d+$|\]:\d+$/.test(values('hostname'))
-    ? withDestination<FieldTexts>({}, values('hostname'))
-    : {};
+  const address = hasUserOrPort(values('hostname')) ? withDestination<FieldTexts>({}, values('hostname')) : {};
   for (const [name] of NAMED) {
     const id = name.toLowerCase();
     const text = address[id as 'hostname' | 'user' | 'port'] ?? values(id);

@@ -4,7 +4,7 @@ import { SshmError } from '../../errors';
 import type { Host } from '../../hosts/host';
 import { describeFailure, type ExecResult } from '../../ssh/exec';
 import { pingSummary, type Verdict } from '../../ssh/ping/verdict';
-import { padded, widthOf } from '../../text/width';
+import { padded, widestOf } from '../../text/width';
 import { count, someOf } from '../../text/words';
 import { formOf } from '../dialogs/form';
 import type { Item } from '../dialogs/picker';
@@ -66,7 +66,7 @@ function outputLines({ stdout, stderr, isTruncated }: ExecResult, most: number):
 }
 
 function resultItems({ running }: State): Item[] {
-  const width = (running?.names ?? []).reduce((widest, name) => Math.min(30, Math.max(widest, widthOf(name))), 0);
+  const width = widestOf(running?.names ?? [], 30);
   return (running?.names ?? []).map((name): Item => {
     const result = running?.results.get(name);
     if (!result)
