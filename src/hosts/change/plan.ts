@@ -129,7 +129,7 @@ function propose(start: Draft, intent: Intent): Proposal {
       return { ...rest, touched: hosts.map(({ name }) => name), settings: hosts.flatMap(settingsIn) };
     }
     case 'mend':
-      return { ...withEncodingMended(start), touched: [] };
+      return { touched: [], ...withEncodingMended(start) };
     case 'edit':
       return proposeEdit(start, intent);
     case 'move': {
