@@ -1,6 +1,7 @@
 // Bytes → the text that the scanner reads. The text has one character per byte, so that an offset in it is an offset
 // in the file. What ssh would trip over, but a person did not mean, is blanked out at the same length and noted.
 import { isUtf8 } from 'node:buffer';
+import { looksBinary } from './binary';
 
 export interface Oddity {
   readonly kind: 'byte-order-mark' | 'utf-16' | 'no-break-space' | 'carriage-return';
@@ -13,6 +14,8 @@ export interface Decoded {
   readonly content: Buffer;
   readonly text: string;
   readonly oddities: Oddity[];
+  /** Then there is no text. */
+  readonly isBinary: boolean;
 }
 
 const NO_BREAK_SPACE = /\xc2\xa0|\xe2\x80[\x87\xaf]|(?<![\x80-\xff])\xa0/g;
@@ -46,6 +49,7 @@ export function decode(bytes: Buffer): Decoded {
   const transcoded = fromUtf16(bytes);
   if (transcoded) oddities.push({ kind: 'utf-16', offset: 0, length: 0 });
   const content = transcoded ?? bytes;
+  if (looksBinary(content, transcoded !== undefined)) return { content: bytes, text: '', oddities: [], isBinary: true };
   let text = content.toString('latin1');
   if (text.includes('\xef\xbb\xbf')) {
     // Not only at the start: files get joined with cat.
@@ -59,7 +63,7 @@ export function decode(bytes: Buffer): Decoded {
     text = text.replaceAll('\r', '\n');
   }
   if (text.includes('\xa0') || text.includes('\xe2\x80')) text = blankNoBreakSpaces(text, oddities);
-  return { content, text, oddities };
+  return { content, text, oddities, isBinary: false };
 }
 
 const NOT_ASCII = /[^\x00-\x7f]/;

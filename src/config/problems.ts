@@ -59,7 +59,12 @@ function isKnown(keyword: Keyword, machine: Machine): boolean {
   return releaseOf(machine) > NEWEST_RELEASE && (machine.openssh()?.mentions(keyword.key) ?? false);
 }
 
-function oddityProblems(file: SourceFile): Problem[] {
+function encodingProblems(file: SourceFile): Problem[] {
+  if (file.isBinary) {
+    const message = 'the file is encrypted or binary, so it gives no hosts, and ssh is likely to refuse the config.';
+    const remedy = 'Decrypt or unlock it, or keep it out of the config: move it away, or narrow the Include.';
+    return [{ rule: 'binary-file', severity: 'error', file: file.path, line: 1, message, remedy }];
+  }
   const byLine = new Map<string, Problem>();
   for (const { kind, offset } of file.oddities) {
     const [rule, what, remedy] = ODDITIES[kind];
@@ -105,7 +110,7 @@ export function inReadingOrder<T extends Problem>(config: Config, problems: read
 
 export function readingProblems(config: Config): Problem[] {
   const { machine } = config;
-  const problems = [...config.files.flatMap(oddityProblems), ...config.includeProblems];
+  const problems = [...config.files.flatMap(encodingProblems), ...config.includeProblems];
   const irregular = new Set([...config.files, ...config.systemFiles].flatMap((file) => [...irregularSections(file)]));
   const runs = config.runs.filter((run) => irregular.has(run.section));
   for (const { block, opensBlock } of runs) {

@@ -130,6 +130,8 @@ export class SourceFile {
   readonly content: Buffer;
   readonly text: string;
   readonly oddities: readonly Oddity[];
+  /** Encrypted or binary: it is read as if it were empty, and must never be written. */
+  readonly isBinary: boolean;
   /** The first has no header. */
   readonly sections: readonly Section[];
   private lineStarts: number[] | undefined = undefined;
@@ -144,6 +146,7 @@ export class SourceFile {
     this.content = decoded.content;
     this.text = decoded.text;
     this.oddities = decoded.oddities;
+    this.isBinary = decoded.isBinary;
     this.sections = this.findSections();
   }
 

@@ -36,7 +36,7 @@ export function configModes(config: Config): ModeProblem[] {
   // ssh does not check a file that -F names, but it does check what that file includes.
   const isDefault = config.systemPath || config.path === join(machine.home, '.ssh', 'config');
   return files.flatMap((file): ModeProblem[] => {
-    const stats = file === main && !isDefault ? undefined : statOf(file.realPath);
+    const stats = file.isBinary || (file === main && !isDefault) ? undefined : statOf(file.realPath);
     if (!stats) return [];
     const name = shortPath(file.path, machine.home);
     const at = { file: file.path, line: 1, severity: 'error' as const };
