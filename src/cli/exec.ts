@@ -1,4 +1,5 @@
 import { SshmError } from '../errors';
+import { byMachine } from '../hosts/aliases';
 import { selectHosts } from '../hosts/select';
 import { loadConfig } from '../hosts/workspace';
 import { describeFailure, EXEC_DEFAULTS, type ExecResult, execOnHosts, type StreamName } from '../ssh/exec';
@@ -8,6 +9,7 @@ import { count, pushTo } from '../text/words';
 import { cancelOnSignals } from './cancel';
 import type { Invocation } from './invocation';
 import { coloured, print, printJson, tell, write } from './output';
+import { entriesByName, sameMachineNotes } from './per-machine';
 
 interface Options {
   readonly parallel?: number;
@@ -53,7 +55,9 @@ export async function run({ workspace, args, options, afterDashes: command }: In
   if (!command.length || !selectors.length)
     throw new SshmError('Name the hosts, then --, then the command: sshm exec tag:web -- uptime');
   const config = loadConfig(workspace);
-  const names = selectHosts(config, selectors);
+  const selected = selectHosts(config, selectors);
+  const machines = byMachine(config, selected);
+  const names = machines.map(([first]) => first);
   const { parallel = EXEC_DEFAULTS.parallel, timeout = EXEC_DEFAULTS.timeoutSeconds, group, format } = options;
   const byName = new Map<string, ExecResult>();
   const signal = cancelOnSignals();
@@ -68,9 +72,12 @@ export async function run({ workspace, args, options, afterDashes: command }: In
   });
   const results = names.flatMap((name) => byName.get(name) ?? []);
   const failures = results.filter(({ exitCode }) => exitCode !== 0);
-  if (format === 'json') printJson(results.map(record));
-  else {
+  if (format === 'json') {
+    const records = new Map(results.map((result) => [result.name, record(result)]));
+    printJson(entriesByName(selected, machines, (name) => records.get(name)));
+  } else {
     if (group) printGroups(results);
+    for (const note of sameMachineNotes(machines)) tell(note);
     tell(
       `${signal.aborted ? 'Cancelled. ' : ''}${results.length - failures.length} of ${count(names.length, 'host')} succeeded.`,
     );

@@ -1,4 +1,5 @@
 import { SshmError } from '../errors';
+import { byMachine } from '../hosts/aliases';
 import { isHidden } from '../hosts/host';
 import { selectHosts, tagsNamed } from '../hosts/select';
 import { type PingResult, pingHosts } from '../ssh/ping/ping';
@@ -8,6 +9,7 @@ import { padded, widestOf } from '../text/width';
 import { cancelOnSignals } from './cancel';
 import { type Invocation, loadAndWarn } from './invocation';
 import { type Colour, coloured, isTerminal, print, printJson, tell, write } from './output';
+import { entriesByName, sameMachineNotes } from './per-machine';
 
 const COLOURS: Record<PingStatus, Colour> = {
   online: 'green',
@@ -33,9 +35,11 @@ export async function run({
   options,
 }: Invocation<{ timeout: number; format: string }>): Promise<number> {
   const config = loadAndWarn(workspace);
-  const names = args.length
+  const selected = args.length
     ? selectHosts(config, args)
     : config.names.filter((name) => !isHidden({ tags: tagsNamed(config, name) }));
+  const machines = byMachine(config, selected);
+  const names = machines.map(([first]) => first);
   if (!names.length) throw new SshmError('There is no host to ping.');
   const width = widestOf(names.map(printable), 40);
   const results = new Map<string, PingResult>();
@@ -56,8 +60,11 @@ export async function run({
     },
   });
   progress('');
-  const all = names.map((name): PingResult => results.get(name) ?? { name, status: 'unknown', detail: 'cancelled' });
-  if (options.format === 'json') printJson(all.map(record));
-  else tell(`${signal.aborted ? 'Cancelled. ' : ''}${pingSummary([...results.values()])}`);
-  return signal.aborted ? signal.reason : all.every(({ status }) => status === 'online') ? 0 : 1;
+  const resultOf = (name: string): PingResult => results.get(name) ?? { name, status: 'unknown', detail: 'cancelled' };
+  if (options.format === 'json') printJson(entriesByName(selected, machines, (name) => record(resultOf(name))));
+  else {
+    for (const note of sameMachineNotes(machines)) tell(note);
+    tell(`${signal.aborted ? 'Cancelled. ' : ''}${pingSummary([...results.values()])}`);
+  }
+  return signal.aborted ? signal.reason : names.every((name) => resultOf(name).status === 'online') ? 0 : 1;
 }
