@@ -142,3 +142,22 @@ all:
     expect(ours(fromListing).sort()).toEqual(expected);
   });
 });
+
+describe('a machine with several names', () => {
+  const SHARED = '# Tags: web\nHost w www\n  HostName 192.0.2.1\n';
+  const exported = (config, ...args) => homeWith(config).run(['export', ...args]).stdout;
+
+  test('is one Ansible host, with the tags of all its names', () => {
+    expect(exported(`${SHARED}# Tags: old\nHost www\n`, '-f', 'ansible')).toBe(
+      'w ansible_host=192.0.2.1 sshm_aliases=www\n\n[web]\nw\n\n[old]\nw\n',
+    );
+  });
+
+  test('keeps its Host line, and each name its own settings', () => {
+    expect(exported(SHARED)).toMatch(/^# Tags: web\nHost w www\n +HostName 192.0.2.1\n$/);
+    const config = `${SHARED}Host www\n  Compression yes\n`;
+    const [from, to] = [homeWith(config), homeWith(exported(config))];
+    expect(to.read()).toContain('Host w www\n');
+    for (const name of ['w', 'www']) expect(to.ssh(name)).toEqual(from.ssh(name));
+  });
+});

@@ -2,19 +2,51 @@
 
 import { destinationFault } from '../../config/address';
 import { readable } from '../../config/decode';
-import { isIgnoreUnknown } from '../../config/keywords';
+import { isIgnoreUnknown, keywordFor } from '../../config/keywords';
+import { quoteWord } from '../../config/line';
 import type { Config } from '../../config/model';
 import { resolve } from '../../config/resolve';
+import type { Directive } from '../../config/scan';
 import { settingsOf } from '../../config/settings';
-import { blockIn, DEFAULT_STYLE } from '../../config/style';
+import { DEFAULT_STYLE, lineIn, tagLineIn } from '../../config/style';
 import { printableJson } from '../../text/printable';
-import { someOf, unique } from '../../text/words';
-import { hostNamed, otherOptions } from '../host';
+import { pushTo, someOf, unique } from '../../text/words';
+import { byMachine, tagsOfMachine } from '../aliases';
+import { type Host, hostNamed, otherOptions } from '../host';
 import { type HostRecord, hostRecord } from '../json';
 import { writeAnsible } from './ansible/write';
 import { writeCsv } from './csv';
 
 export type ExportFormat = 'ssh' | 'csv' | 'json' | 'ansible';
+
+interface Exported {
+  readonly host: Host;
+  readonly lines: readonly Directive[];
+}
+
+function hostLine(members: readonly Exported[]): string {
+  const written = members.map(({ host }) => quoteWord(host.name)).join(' ');
+  return lineIn(DEFAULT_STYLE, { keyword: keywordFor('Host'), written }, DEFAULT_STYLE.header);
+}
+
+/** One block for a machine. Names with settings or tags of their own get a block each, and a last Host line joins them. */
+function blocksFor(machine: readonly Exported[]): string[] {
+  const tagLine = ({ host }: Exported): string => tagLineIn(DEFAULT_STYLE, host.tags);
+  const body = ({ lines }: Exported): string =>
+    lines.flatMap((line) => (isIgnoreUnknown(line) ? [] : lineIn(DEFAULT_STYLE, line))).join('');
+  const alike = new Map<string, Exported[]>();
+  for (const member of machine) pushTo(alike, machine.length > 1 ? tagLine(member) + body(member) : '', member);
+  const blocks = [...alike.values()].map((members) => {
+    const first = members[0] as Exported;
+    return tagLine(first) + hostLine(members) + body(first);
+  });
+  return (blocks.length > 1 ? [...blocks, hostLine(machine)] : blocks).map(readable);
+}
+
+const recordOf = ({ host, lines }: Exported): HostRecord => ({
+  ...hostRecord(host),
+  options: otherOptions(lines, lines),
+});
 
 export function exportHosts(
   config: Config,
@@ -31,34 +63,33 @@ export function exportHosts(
       host: hostNamed(config, name),
       lines: settingsOf(resolve(config, name)).winners.filter(({ file }) => ownFiles.has(file)),
     }));
-  const records = (): HostRecord[] =>
-    hosts.map(({ host, lines }) => ({ ...hostRecord(host), options: otherOptions(lines, lines) }));
+  const machines = (): Exported[][] => {
+    const byName = new Map(hosts.map((each) => [each.host.name, each]));
+    return byMachine(config, [...byName.keys()]).map((all) => all.flatMap((name) => byName.get(name) ?? []));
+  };
   const writers: Record<ExportFormat, () => string> = {
     ssh: () => {
       // IgnoreUnknown works for all hosts only from the top.
-
       const excused = unique(
         hosts.flatMap(({ lines }) => lines.filter(isIgnoreUnknown).flatMap(({ value }) => value.split(','))),
       );
-      const blocks = hosts.map(({ host, lines }) =>
-        readable(
-          blockIn(
-            DEFAULT_STYLE,
-            host.name,
-            lines.filter((line) => !isIgnoreUnknown(line)),
-            host.tags,
-          ),
-        ),
-      );
+      const blocks = machines().flatMap(blocksFor);
       return [...(excused.length ? [`IgnoreUnknown ${excused.join(',')}\n`] : []), ...blocks].join('\n');
     },
-    csv: () => writeCsv(records()),
-    json: () => `${printableJson(records())}\n`,
-    ansible: () => writeAnsible(records()),
+    csv: () => writeCsv(hosts.map(recordOf)),
+    json: () => `${printableJson(hosts.map(recordOf))}\n`,
+    ansible: () =>
+      writeAnsible(
+        machines().map((members) => ({
+          ...recordOf(members[0] as Exported),
+          tags: tagsOfMachine(members.map(({ host }) => host)),
+          aliases: members.slice(1).map(({ host }) => host.name),
+        })),
+      ),
   };
   const warning = (text: string, about: readonly string[]): string[] =>
     about.length ? [`warning: ${text}: ${someOf(about)}.`] : [];
-  const namesWhere = (holds: (host: ReturnType<typeof hostNamed>) => unknown): string[] =>
+  const namesWhere = (holds: (host: Host) => unknown): string[] =>
     hosts.filter(({ host }) => holds(host)).map(({ host }) => host.name);
   return {
     text: writers[format](),

@@ -16,11 +16,15 @@ function groupFor(tag: string): string {
   return tag.replace(/[^\p{L}\d_]/gu, '_').replace(/^(?=\d|(all|ungrouped)$)/, 'tag_');
 }
 
-export function writeAnsible(records: readonly HostRecord[]): string {
+/** A machine under its first name. */
+type MachineRecord = HostRecord & { readonly aliases?: readonly string[] };
+
+export function writeAnsible(records: readonly MachineRecord[]): string {
   const groups = new Map<string, string[]>();
   for (const { name, tags } of records) for (const group of new Set(tags.map(groupFor))) pushTo(groups, group, name);
   const order = new Map([...groups.keys()].map((group, at) => [group, at]));
-  const hosts = records.map(({ name, hostname, user, port, identity, proxy_jump, proxy_command, options, tags }) => {
+  const hosts = records.map((record) => {
+    const { name, hostname, user, port, identity, proxy_jump, proxy_command, options, tags, aliases = [] } = record;
     const lines = [
       proxy_jump && `ProxyJump ${proxy_jump}`,
       proxy_command && `ProxyCommand ${proxy_command}`,
@@ -39,6 +43,7 @@ export function writeAnsible(records: readonly HostRecord[]): string {
       ansible_ssh_common_args: args.join(' '),
       sshm_options: lines.filter((line) => NOT_FOR_ANSIBLE.test(line)).join('\n'),
       sshm_tags: groupsTellTags ? '' : tags.join(', '),
+      sshm_aliases: aliases.join(' '),
     };
     const words = Object.entries(vars).flatMap(([key, text]) => (text ? [`${key}=${valueFor(text)}`] : []));
     return `${[shellWord(name), ...words, ...(port === '22' ? [] : [`ansible_port=${port}`])].join(' ')}\n`;
