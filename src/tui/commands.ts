@@ -2,7 +2,7 @@
 
 import { editorWith } from './editor';
 import * as browse from './features/browse';
-import { askToDelete, openMoveForm, openTagForm, togglePin, unlessReadOnly } from './features/change';
+import { askToDelete, askWhereToMove, openTagForm, togglePin, unlessReadOnly } from './features/change';
 import { pickTag, withFilter } from './features/filter';
 import { showFindings } from './features/findings';
 import { showHelp } from './features/help';
@@ -52,14 +52,7 @@ export const COMMANDS: Record<Command, (state: State) => Step> = {
   add: unlessReadOnly((state) => openAddForm(state)),
   edit: unlessReadOnly(row.onHost((state, { name }) => openEditForm(state, name))),
   clone: unlessReadOnly(row.onHost((state, { name }) => openCloneForm(state, name))),
-  move: unlessReadOnly(
-    row.onChosen((state, hosts) =>
-      openMoveForm(
-        state,
-        hosts.map(({ name }) => name),
-      ),
-    ),
-  ),
+  move: unlessReadOnly(row.onChosen(askWhereToMove)),
   delete: unlessReadOnly(row.onChosen(askToDelete)),
   tag: unlessReadOnly(row.onChosen(openTagForm)),
   pin: unlessReadOnly(row.onChosen(togglePin)),

@@ -3,6 +3,7 @@
 import { shortPath } from '../../config/model';
 import { hasTag } from '../../config/tags';
 import { SshmError } from '../../errors';
+import { namesOfMachine } from '../../hosts/aliases';
 import { type Outcome, READ_ONLY_REFUSAL } from '../../hosts/change/commit';
 import { readableLines } from '../../hosts/change/diff';
 import { type Intent, NO_EDITS } from '../../hosts/change/intent';
@@ -23,6 +24,11 @@ export function unlessReadOnly(command: (state: State) => Step): (state: State) 
 export const hostsTitle = (names: readonly string[]): string =>
   names.length === 1 ? `${names[0]}` : count(names.length, 'host');
 
+/** A row is a machine, so a change to it is a change to each of its names. */
+function allNames({ table }: State, hosts: readonly Host[]): string[] {
+  return hosts.flatMap(({ name }) => namesOfMachine(table.catalog.config, name));
+}
+
 export function openChangeForm(
   state: State,
   title: string,
@@ -40,7 +46,7 @@ export function openChangeForm(
   return [opening(state, form)];
 }
 
-export function openMoveForm(state: State, names: readonly string[]): Step {
+export function openMoveForm(state: State, names: readonly string[], title = hostsTitle(names)): Step {
   const { config } = state.table.catalog;
   const field = {
     id: 'file',
@@ -48,14 +54,20 @@ export function openMoveForm(state: State, names: readonly string[]): Step {
     hint: fileHint(config),
     suggest: (text: string) => fileSuggestions(config, text),
   };
-  return openChangeForm(state, `Move ${hostsTitle(names)} to another file`, [field], 0, (values) => {
+  return openChangeForm(state, `Move ${title} to another file`, [field], 0, (values) => {
     if (!values('file')) throw new SshmError('Type the name of a file, or choose one with the arrow keys.');
     return { kind: 'move', names, file: values('file') };
   });
 }
 
+const rowsTitle = (hosts: readonly Host[]): string => hostsTitle(hosts.map(({ name }) => name));
+
+export function askWhereToMove(state: State, hosts: readonly Host[]): Step {
+  return openMoveForm(state, allNames(state, hosts), rowsTitle(hosts));
+}
+
 export function openTagForm(state: State, hosts: readonly Host[]): Step {
-  const names = hosts.map(({ name }) => name);
+  const names = allNames(state, hosts);
   const shared = hosts[0]?.tags.filter((tag) => hosts.every(({ tags }) => hasTag(tags, tag))) ?? [];
   const field: FieldSpec = {
     id: 'tags',
@@ -67,7 +79,7 @@ export function openTagForm(state: State, hosts: readonly Host[]): Step {
         : 'Joined by commas.',
     suggest: (text) => tagSuggestions(state.table.catalog, text),
   };
-  return openChangeForm(state, `Tags of ${hostsTitle(names)}`, [field], 0, (values) => ({
+  return openChangeForm(state, `Tags of ${rowsTitle(hosts)}`, [field], 0, (values) => ({
     kind: 'edit',
     names,
     edits: { ...NO_EDITS, ...tagEdits(shared, values('tags')) },
@@ -76,12 +88,12 @@ export function openTagForm(state: State, hosts: readonly Host[]): Step {
 
 export function togglePin(state: State, hosts: readonly Host[]): Step {
   const edits = { ...NO_EDITS, [hosts.every(({ tags }) => hasTag(tags, 'pinned')) ? 'untag' : 'tag']: ['pinned'] };
-  return [state, { kind: 'change', intent: { kind: 'edit', names: hosts.map(({ name }) => name), edits } }];
+  return [state, { kind: 'change', intent: { kind: 'edit', names: allNames(state, hosts), edits } }];
 }
 
 export function askToDelete(state: State, hosts: readonly Host[]): Step {
   const { config } = state.table.catalog;
-  const names = hosts.map(({ name }) => name);
+  const names = allNames(state, hosts);
   const files = new Set(hosts.map(({ block }) => shortPath(block.header.file.path, config.machine.home)));
   const dependants = hostsGoingThrough(config, new Set(names));
   const lines: Line[] = [
@@ -90,7 +102,7 @@ export function askToDelete(state: State, hosts: readonly Host[]): Step {
     [[`${keyFor(state.keymap, 'undo')} undoes it.`, DIM]],
   ];
   const onYes = (asked: State): Step => [asked, { kind: 'change', intent: { kind: 'remove', names } }];
-  return [opening(state, { kind: 'confirm', title: `Delete ${hostsTitle(names)}?`, lines, onYes })];
+  return [opening(state, { kind: 'confirm', title: `Delete ${rowsTitle(hosts)}?`, lines, onYes })];
 }
 
 const DIFF_STYLES: Record<string, number> = { '+': GOOD, '-': BAD, '@': ACCENT };

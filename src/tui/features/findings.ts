@@ -4,7 +4,7 @@ import type { Item } from '../dialogs/picker';
 import { editorWith } from '../editor';
 import { BAD, DIM, WARN } from '../line';
 import { closing, opening, type State, type Step, saying } from '../state';
-import { hostAt, relisted, withCursorOn } from '../table/table';
+import { hostAt, relisted, rowName, withCursorOn } from '../table/table';
 
 function hostOf(config: Config, finding: Problem): string | undefined {
   if (finding.host) return finding.host;
@@ -18,7 +18,7 @@ function goTo(state: State, finding: Problem): Step {
   const name = hostOf(state.table.catalog.config, finding);
   if (name === undefined) return [state, { kind: 'open-editor', file: finding.file, line: finding.line }];
   let table = withCursorOn(state.table, name);
-  if (hostAt(table, table.cursor)?.name !== name) {
+  if (hostAt(table, table.cursor)?.name !== rowName(table.catalog, name)) {
     table = withCursorOn(relisted(table, { filter: editorWith(''), showsHidden: true, folded: new Set() }), name);
   }
   return [saying({ ...state, table }, `${finding.message} ${finding.remedy}`, WARN)];

@@ -4,6 +4,7 @@ import { sshCommandLine } from '../../ssh/command';
 import { count } from '../../text/words';
 import { keyFor } from '../keymap';
 import { opening, type State, type Step } from '../state';
+import { nameMeant } from '../table/rank';
 import { chosenHosts, hostAt, withCursor } from '../table/table';
 import { detailLines } from '../views/details';
 import { activeRow } from '../views/rows';
@@ -30,7 +31,7 @@ export function connect(state: State): Step {
   const row = table.rows[table.cursor];
   if (!row) return [state];
   const chosen: State = { ...state, table, focus: 'table' };
-  return row.kind === 'group' ? fold(chosen) : [chosen, { kind: 'connect', name: row.host.name }];
+  return row.kind === 'group' ? fold(chosen) : [chosen, { kind: 'connect', name: nameMeant(row, table.terms) }];
 }
 
 export const showDetails = onHost((state, host) => [

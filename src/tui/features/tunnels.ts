@@ -1,6 +1,7 @@
 import { bracketed, portNumber } from '../../config/address';
 import type { Machine } from '../../config/machine';
 import { SshmError } from '../../errors';
+import { otherNames } from '../../hosts/aliases';
 import type { Host } from '../../hosts/host';
 import { sshCommandLine } from '../../ssh/command';
 import {
@@ -20,6 +21,7 @@ import type { Item } from '../dialogs/picker';
 import { keyFor } from '../keymap';
 import { ACCENT, DIM, GOOD } from '../line';
 import { opening, type State, type Step, saying } from '../state';
+import { loginsOf } from '../table/logins';
 
 const EXPLANATIONS: Record<string, (host: string) => string> = {
   local: (host) => `Local: a port on this machine leads to an address that ${host} can reach.`,
@@ -46,7 +48,7 @@ function forwardIn(values: Values, machine: Machine): Forward {
 export function openForwardForm(state: State, { name }: Host): Step {
   const { config } = state.table.catalog;
   const saved = attempt(() => savedForwards(config, name))?.[0];
-  const last = state.table.history.get(name)?.forward ?? (saved && forHistory(saved));
+  const last = loginsOf(state.table.history, name, otherNames(config, name))?.forward ?? (saved && forHistory(saved));
   const hasTarget = (values: Values): boolean => values('type') !== 'dynamic';
   const hint = (values: Values): string => EXPLANATIONS[values('type')]?.(name) ?? '';
   const fields: FieldSpec[] = [

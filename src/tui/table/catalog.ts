@@ -1,16 +1,21 @@
-// All hosts of one reading of the config, with what filtering and sorting need worked out once.
+// All machines of one reading of the config, with what filtering and sorting need worked out once.
 import type { Config } from '../../config/model';
 import { hasTag } from '../../config/tags';
+import { hostsByAlias, tagsOfMachine } from '../../hosts/aliases';
 import { type Host, isHidden, listHosts } from '../../hosts/host';
 import { printable } from '../../text/printable';
 import { widthOf } from '../../text/width';
 
 export interface Entry {
   readonly kind: 'host';
+  /** The machine under its first name, with the tags of all its names. */
   readonly host: Host;
+  /** Its other names. */
+  readonly aliases: readonly string[];
   /** Its place in config order. */
   readonly index: number;
   readonly lowerName: string;
+  readonly lowerAliases: readonly string[];
   /** Hostname, user and tags in lower case, each between line feeds. */
   readonly otherFields: string;
   readonly isHidden: boolean;
@@ -23,7 +28,7 @@ export interface Catalog {
   readonly entries: readonly Entry[];
   readonly hiddenCount: number;
   /** The cells that the longest value of each column takes. */
-  readonly widest: Readonly<Record<'name' | 'hostname' | 'user' | 'tags', number>>;
+  readonly widest: Readonly<Record<'name' | 'allNames' | 'hostname' | 'user' | 'tags', number>>;
 }
 
 const cellsOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : widthOf(printable(text)));
@@ -31,12 +36,23 @@ const cellsOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length :
 export const tagsText = (tags: readonly string[]): string =>
   tags.map((tag) => (tag.includes(' ') ? `"${tag}"` : tag)).join(' ');
 
+const NO_ALIASES: readonly string[] = [];
+
+/** What stands after a name where its other names do not fit. */
+export const aliasCount = (amount: number): string => ` +${amount}`;
+
 export function catalogOf(config: Config): Catalog {
-  const widest = { name: 0, hostname: 0, user: 0, tags: 0 };
+  const widest = { name: 0, allNames: 0, hostname: 0, user: 0, tags: 0 };
   let hiddenCount = 0;
   // Hosts with the same tags share one list.
   const byTags = new Map<Host['tags'], { lines: string; isHidden: boolean; isPinned: boolean }>();
-  const entries = listHosts(config).map((host, index): Entry => {
+  const hosts = listHosts(config);
+  const machines = hostsByAlias(config, hosts);
+  const firsts = machines.size ? hosts.filter((host) => (machines.get(host.name)?.[0] ?? host) === host) : hosts;
+  const entries = firsts.map((first, index): Entry => {
+    const members = machines.size ? machines.get(first.name) : undefined;
+    const host = members ? { ...first, tags: tagsOfMachine(members) } : first;
+    const aliases = members ? members.slice(1).map(({ name }) => name) : NO_ALIASES;
     const { name, hostname, user, tags } = host;
     let tagged = byTags.get(tags);
     if (!tagged) {
@@ -46,17 +62,22 @@ export function catalogOf(config: Config): Catalog {
     }
     const otherFields = `\n${hostname}\n${user}\n${tagged.lines}\n`.toLowerCase();
     const doubt = host.undecided.length ? 1 : 0;
-    widest.name = Math.max(widest.name, cellsOf(name));
+    widest.name = Math.max(widest.name, cellsOf(name) + (members ? aliasCount(aliases.length).length : 0));
+    if (members) widest.allNames = Math.max(widest.allNames, cellsOf(`${name} ${aliases.join(' ')}`));
     widest.hostname = Math.max(widest.hostname, host.isUnreachable ? 'unreachable'.length : cellsOf(hostname) + doubt);
     widest.user = Math.max(widest.user, cellsOf(user) + doubt);
-    if (tagged.isHidden) hiddenCount++;
+    // Hiding one name does not hide the machine.
+    const hides = tagged.isHidden && (!members || members.every(isHidden));
+    if (hides) hiddenCount++;
     return {
       kind: 'host',
       host,
+      aliases,
       index,
       lowerName: name.toLowerCase(),
+      lowerAliases: members ? aliases.map((alias) => alias.toLowerCase()) : NO_ALIASES,
       otherFields,
-      isHidden: tagged.isHidden,
+      isHidden: hides,
       isPinned: tagged.isPinned,
     };
   });

@@ -11,10 +11,11 @@ export interface Column {
 
 export const GUTTER = 5;
 export const GAP = 2;
+const MOST_FOR_NAMES = 80;
 
 /** With the width that each may be squeezed to before another is dropped, and the most that it gets. */
 const COLUMNS: [id: Column['id'], heading: string, sort: Sort, least: number, most: number][] = [
-  ['name', 'NAME', 'name', 32, 80],
+  ['name', 'NAME', 'name', 32, MOST_FOR_NAMES],
   ['hostname', 'HOSTNAME', 'hostname', 16, 50],
   ['user', 'USER', 'user', 8, 20],
   ['port', 'PORT', 'port', 5, 5],
@@ -35,5 +36,8 @@ export function columnsFor({ widest }: Catalog, width: number): Column[] {
   const spare = (): number => width - GUTTER - columns.reduce((sum, column) => sum + column.width + GAP, 0) + GAP - 1;
   for (const id of DROPPED_FIRST) if (spare() < 0) columns = columns.filter((column) => column.id !== id);
   for (const column of columns) column.width = Math.max(1, Math.min(column.wanted, column.width + spare()));
+  // Other names get only the room that no column wants.
+  const [names] = columns;
+  if (names) names.width = Math.max(names.width, Math.min(widest.allNames, MOST_FOR_NAMES, names.width + spare()));
   return columns;
 }

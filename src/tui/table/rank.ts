@@ -15,14 +15,29 @@ function hasInOrder(text: string, letters: string): boolean {
   return true;
 }
 
-function rankOf({ lowerName, otherFields }: Entry, word: string): number {
-  const inName = lowerName.indexOf(word);
-  if (inName >= 0) return inName > 0 ? 2 : lowerName.length > word.length ? 1 : 0;
-  let rank = NO_MATCH;
+function rankInName(lowerName: string, word: string): number {
+  const at = lowerName.indexOf(word);
+  return at < 0 ? NO_MATCH : at > 0 ? 2 : lowerName.length > word.length ? 1 : 0;
+}
+
+function rankOf({ lowerName, lowerAliases, otherFields }: Entry, word: string): number {
+  let rank = rankInName(lowerName, word);
+  for (let at = 0; at < lowerAliases.length; at++) rank = Math.min(rank, rankInName(lowerAliases[at] as string, word));
+  if (rank !== NO_MATCH) return rank;
   for (let at = otherFields.indexOf(word); at >= 0 && rank > 3; at = otherFields.indexOf(word, at + 1)) {
     rank = Math.min(rank, otherFields[at - 1] !== '\n' ? 5 : otherFields[at + word.length] === '\n' ? 3 : 4);
   }
-  return rank === NO_MATCH && hasInOrder(lowerName, word) ? FUZZY : rank;
+  if (rank !== NO_MATCH) return rank;
+  if (hasInOrder(lowerName, word)) return FUZZY;
+  for (let at = 0; at < lowerAliases.length; at++) if (hasInOrder(lowerAliases[at] as string, word)) return FUZZY;
+  return NO_MATCH;
+}
+
+/** The name to log in with: the one that the query spells out, since a name may have settings of its own. */
+export function nameMeant({ host, aliases, lowerName, lowerAliases }: Entry, terms: readonly Term[]): string {
+  const isTyped = (name: string): boolean =>
+    terms.some(({ field, negated, text }) => field === 'any' && !negated && text === name);
+  return isTyped(lowerName) ? host.name : (aliases[lowerAliases.findIndex(isTyped)] ?? host.name);
 }
 
 /** Judged by the word that matches worst, then by the one that matches best. */
@@ -104,6 +119,7 @@ export function matchedLetters(entry: Entry, column: string, text: string, terms
   for (const { field, text: word, negated } of terms) {
     if (negated || lower.length !== text.length || !(field === 'any' || column.startsWith(field))) continue;
     const isFuzzy = column === 'name' && rankOf(entry, word) === FUZZY;
+    if (isFuzzy && !hasInOrder(lower, word)) continue;
     let at = field === 'tag' ? ` ${lower} `.indexOf(` ${word} `) : isFuzzy ? 0 : lower.indexOf(word);
     for (let letter = 0; at >= 0 && letter < word.length; letter++) {
       at = lower.indexOf(word.charAt(letter), at);

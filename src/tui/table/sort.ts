@@ -1,5 +1,6 @@
 import type { History, Logins } from '../../store/history';
 import type { Catalog, Entry } from './catalog';
+import { loginsOf } from './logins';
 
 /** The keys go round these; the others are reached by a click on a heading. */
 export const SORT_CYCLE = ['name', 'recent', 'frecency', 'config'] as const;
@@ -38,8 +39,8 @@ function sorted(catalog: Catalog, sort: Sort, history: History): readonly Entry[
   if (sort === 'name') return named;
   if (sort !== 'recent' && sort !== 'frecency')
     return sortedBy(named, ({ host }) => naturalKey(`${host[sort]}`) || '\uffff');
-  return sortedBy(named, ({ host }) => {
-    const logins = history.get(host.name);
+  return sortedBy(named, ({ host, aliases }) => {
+    const logins = loginsOf(history, host.name, aliases);
     return logins?.last ? -(sort === 'recent' ? logins.last : frecency(logins)) : 0;
   });
 }

@@ -1,5 +1,6 @@
 // The table as a value: which rows there are, and where the cursor is.
 import { shortPath } from '../../config/model';
+import { namesOfMachine } from '../../hosts/aliases';
 import type { Host } from '../../hosts/host';
 import { parseQuery, type Term } from '../../hosts/query';
 import type { History } from '../../store/history';
@@ -86,7 +87,11 @@ export function groupAt({ rows, grouping }: Table, index: number): Group | undef
   return undefined;
 }
 
-function rowOf(rows: readonly Row[], { name, group }: Anchor): number | undefined {
+/** The name that a row goes by, from any of its machine's names. */
+export const rowName = ({ config }: Catalog, name: string): string => namesOfMachine(config, name)[0];
+
+function rowOf(rows: readonly Row[], catalog: Catalog, { name: anyName, group }: Anchor): number | undefined {
+  const name = anyName === undefined ? undefined : rowName(catalog, anyName);
   let found: number | undefined;
   let title: string | undefined;
   for (let at = 0; at < rows.length; at++) {
@@ -120,7 +125,7 @@ export function withCursor(table: Table, index: number): Table {
 }
 
 export function withCursorOn(table: Table, name: string): Table {
-  const cursor = rowOf(table.rows, { name, group: table.anchor?.group });
+  const cursor = rowOf(table.rows, table.catalog, { name, group: table.anchor?.group });
   return cursor === undefined ? table : withCursor(table, cursor);
 }
 
@@ -136,9 +141,11 @@ export function relisted(old: Table, changes: Partial<Listing>): Table {
   const fallback = isTyping || !old.rows.length ? firstHostRow(rows) : clamp(old.cursor, 0, rows.length - 1);
   // A heading is no place to wait while a host is being looked for.
   const anchor = isTyping && terms.length && table.anchor?.name === undefined ? undefined : table.anchor;
-  const cursor = (anchor && rowOf(rows, anchor)) ?? fallback;
+  const cursor = (anchor && rowOf(rows, catalog, anchor)) ?? fallback;
   const names = changes.catalog && table.marks.size ? new Set(catalog.config.names) : undefined;
-  const marks = names ? new Set([...table.marks].filter((name) => names.has(name))) : table.marks;
+  const marks = names
+    ? new Set([...table.marks].filter((name) => names.has(name)).map((name) => rowName(catalog, name)))
+    : table.marks;
   return { ...table, ordered, terms, listed, rows, cursor, marks };
 }
 

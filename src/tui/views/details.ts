@@ -4,21 +4,23 @@ import { basename } from 'node:path';
 import { formatDestination } from '../../config/address';
 import { leadComments } from '../../config/comments';
 import { placeOf } from '../../config/model';
+import { otherNames } from '../../hosts/aliases';
 import { blockLabel, explain, type Origin } from '../../hosts/explain';
 import type { Host } from '../../hosts/host';
 import { describeTunnel } from '../../ssh/forward';
 import { padded, widthOf } from '../../text/width';
-import { ago, count } from '../../text/words';
+import { ago, count, someOf } from '../../text/words';
 import { ACCENT, BAD, DIM, type Line, lineWidth, spaces, WARN } from '../line';
 import type { State } from '../state';
+import { loginsOf } from '../table/logins';
 import { statusLine } from './status';
 
-function facts(state: State, host: Host): Line[] {
-  const logins = state.table.history.get(host.name);
+function facts(state: State, host: Host, aliases: readonly string[]): Line[] {
+  const logins = loginsOf(state.table.history, host.name, aliases);
   const lines: (Line | false | undefined)[] = [
     statusLine(state, host),
     ...state.tunnels
-      .filter((tunnel) => tunnel.host === host.name)
+      .filter((tunnel) => tunnel.host === host.name || aliases.includes(tunnel.host))
       .map(
         (tunnel): Line => [
           ['tunnel ', DIM],
@@ -59,11 +61,13 @@ export function detailLines(state: State, host: Host, width: number, isFull: boo
     withOrigin([['undecided: ', WARN], [`${origin.line.keyword.name} ${origin.line.value}`]], origin),
   );
   const route = jumps.hops.map(formatDestination).join(' → ');
+  const aliases = otherNames(config, host.name);
   return [
+    ...(aliases.length ? [[['also ', DIM], [someOf(aliases, isFull ? 500 : 12)]] as Line] : []),
     ...obstacles.map((text): Line => [[text, WARN]]),
     ...leadComments(host.block.section).map((text): Line => [[`# ${text}`, DIM]]),
     ...(route ? [[['via ', DIM], [route], [jumps.loopsAt ? ' → … in a loop' : '', BAD]] as Line] : []),
-    ...facts(state, host),
+    ...facts(state, host, aliases),
     [],
     ...settingLines,
     ...doubtLines,

@@ -1,5 +1,8 @@
 // The table's headings and its visible rows.
 
+import type { Term } from '../../hosts/query';
+import { printable } from '../../text/printable';
+import { widthOf } from '../../text/width';
 import { ago } from '../../text/words';
 import {
   ACCENT,
@@ -18,9 +21,10 @@ import {
 } from '../line';
 import type { State } from '../state';
 import type { Entry } from '../table/catalog';
-import { tagsText } from '../table/catalog';
+import { aliasCount, tagsText } from '../table/catalog';
 import { type Column, GAP, GUTTER } from '../table/columns';
 import type { Layout } from '../table/layout';
+import { loginsOf } from '../table/logins';
 import { matchedLetters } from '../table/rank';
 import { firstHostRow, type Group } from '../table/table';
 import { statusSymbol } from './status';
@@ -53,10 +57,26 @@ function highlighted(text: string, offsets: ReadonlySet<number>, style: Style): 
   return spans;
 }
 
-function cellOf({ table, now }: State, entry: Entry, { id }: Column): Line {
-  const { host } = entry;
+/** As many of a machine's other names as fit in `room`, those that the filter found first, and a count of the rest. */
+function aliasesIn(room: number, entry: Entry, terms: readonly Term[]): Line {
+  const all = entry.aliases.map((name) => ({ name, matched: matchedLetters(entry, 'name', name, terms) }));
+  all.sort((a, b) => b.matched.size - a.matched.size);
+  const spans: Span[] = [];
+  let left = room;
+  for (const [at, { name, matched }] of all.entries()) {
+    const rest = all.length - at - 1;
+    left -= widthOf(printable(name)) + 1;
+    if (left < (rest ? aliasCount(rest).length : 0))
+      return [...spans, [aliasCount(rest + 1), matched.size ? ACCENT : DIM]];
+    spans.push([' '], ...highlighted(name, matched, DIM));
+  }
+  return spans;
+}
+
+function cellOf({ table, now }: State, entry: Entry, { id, width }: Column): Line {
+  const { host, aliases } = entry;
   if (id === 'login') {
-    const last = table.history.get(host.name)?.last;
+    const last = loginsOf(table.history, host.name, aliases)?.last;
     return last ? [[ago(last, now), DIM]] : [];
   }
   if (id === 'hostname' && host.isUnreachable) return [['unreachable', WARN]];
@@ -64,7 +84,8 @@ function cellOf({ table, now }: State, entry: Entry, { id }: Column): Line {
   const isQuiet = entry.isHidden || id === 'tags' || (id === 'port' && text === '22');
   const matched = id === 'port' ? new Set<number>() : matchedLetters(entry, id, text, table.terms);
   const doubt: Line = host.undecided.includes(KEYWORDS[id] ?? '') ? [['?', WARN + BOLD]] : [];
-  return [...highlighted(text.slice(0, 400), matched, isQuiet ? DIM : PLAIN), ...doubt];
+  const others = id === 'name' && aliases.length ? aliasesIn(width - widthOf(printable(text)), entry, table.terms) : [];
+  return [...highlighted(text.slice(0, 400), matched, isQuiet ? DIM : PLAIN), ...doubt, ...others];
 }
 
 function hostLine(state: State, entry: Entry, columns: readonly Column[]): Line {
