@@ -1,5 +1,6 @@
 import { formatDestination } from '../config/address';
 import { type Config, isListed, placeOf } from '../config/model';
+import { describeOwner } from '../config/owners';
 import { SshmError } from '../errors';
 import { blockLabel, type Explanation, explain, type Origin } from '../hosts/explain';
 import { valuesFor } from '../hosts/values';
@@ -10,7 +11,7 @@ import { type Colour, coloured, print, printJson } from './output';
 
 function record(
   config: Config,
-  { name, blocks, settings, undecided, mayCanonicalize, jumps, obstacles }: Explanation,
+  { name, blocks, settings, undecided, mayCanonicalize, jumps, obstacles, owner }: Explanation,
 ): object {
   const origin = ({ line, block }: Origin): object => ({
     keyword: line.keyword.name,
@@ -34,6 +35,9 @@ function record(
     jump_chain: jumps.hops.map(formatDestination),
     jump_loop: jumps.loopsAt !== undefined,
     notes: obstacles,
+    owner: owner
+      ? { name: owner.name, kind: owner.kind, file: owner.block.header.file.path, line: owner.block.header.line }
+      : null,
   };
 }
 
@@ -49,7 +53,7 @@ function section(title: string, rows: readonly Row[], width: number): string[] {
 
 function report(
   config: Config,
-  { name, blocks, settings, undecided, mayCanonicalize, jumps, obstacles }: Explanation,
+  { name, blocks, settings, undecided, mayCanonicalize, jumps, obstacles, owner }: Explanation,
 ): string[] {
   const { hostname, user, port } = valuesFor(config, name);
   const keywordWidth = Math.max(6, ...settings.map(({ line }) => line.keyword.name.length));
@@ -80,6 +84,7 @@ function report(
       ? []
       : [`No Host line names ${name}${blocks.length ? '' : ', and no block matches it'}.`]),
     ...obstacles,
+    ...(owner ? [`Owner: its block at ${placeOf(config, owner.block.header)} is in ${describeOwner(owner)}.`] : []),
     ...(mayCanonicalize ? ['Undecided: CanonicalizeHostname is on, so DNS may change the hostname.'] : []),
   ];
   return [

@@ -1,6 +1,7 @@
 // Why a name gets the values that it gets. `sshm explain` and the table's details both show this.
 import { destinationFault, portNumber } from '../config/address';
 import { type Block, type Config, lineText, ownBlocks, placeOf } from '../config/model';
+import { type Owner, ownerOf } from '../config/owners';
 import { resolve } from '../config/resolve';
 import type { Directive } from '../config/scan';
 import { beatenBy, expandHostname, settingsOf } from '../config/settings';
@@ -18,6 +19,10 @@ export interface Setting extends Origin {
   readonly lost: Origin[];
 }
 
+export interface HostOwner extends Owner {
+  readonly block: Block;
+}
+
 export interface Explanation {
   readonly name: string;
   readonly blocks: { readonly block: Block; readonly isUndecided: boolean }[];
@@ -28,6 +33,8 @@ export interface Explanation {
   readonly jumps: JumpChain;
   /** Why ssh ignores a block that names the host, or refuses the name. */
   readonly obstacles: string[];
+  /** The tool that rewrites the host's block. */
+  readonly owner: HostOwner | undefined;
 }
 
 export function blockLabel(block: Block | undefined): string {
@@ -39,6 +46,14 @@ export function whyDead(config: Config, block: Block): string {
   if (!block.parent) return `${here}: a negation on that line rules the name out.`;
   const around = `"${blockLabel(block.parent)}" (${placeOf(config, block.parent.header)})`;
   return `${here}: its file is included inside ${around}, which does not match this name.`;
+}
+
+export function ownerOfHost(config: Config, name: string): HostOwner | undefined {
+  for (const block of ownBlocks(config, name)) {
+    const owner = ownerOf(block.section);
+    if (owner) return { ...owner, block };
+  }
+  return undefined;
 }
 
 export function explain(config: Config, name: string): Explanation {
@@ -75,6 +90,7 @@ export function explain(config: Config, name: string): Explanation {
     undecided: [...undecided.values()],
     mayCanonicalize: resolution.mayCanonicalize,
     jumps: jumpChain(config, name),
+    owner: ownerOfHost(config, name),
     obstacles: [
       ...(fault ? [`ssh does not take this name: it ${fault}.`] : []),
       ...dead.map((each) => whyDead(config, each)),

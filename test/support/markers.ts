@@ -1,0 +1,20 @@
+/** The first five are real tools'; the others are made up in the shapes that tools use. */
+export const MARKER_PAIRS = [
+  ['# BEGIN ANSIBLE MANAGED BLOCK', '# END ANSIBLE MANAGED BLOCK'],
+  ['# ------------START-CODER-----------', '# ------------END-CODER------------'],
+  ['# DevPod Start ws', '# DevPod End ws'],
+  ['# Google Compute Engine Section', '# End of Google Compute Engine Section'],
+  ['# Begin generated Teleport configuration for example.test by tsh', '# End generated Teleport configuration'],
+  ['# >>> fleet initialize >>>', '# <<< fleet initialize <<<'],
+  ['### fleet:begin ###', '### fleet:end ###'],
+  ['#START_FLEET', '#STOP_FLEET'],
+  ['# <fleet>', '# </fleet>'],
+  ['# [fleet]', '# [/fleet]'],
+  ['#FleetStart', '#FleetEnd'],
+  ['# Added by fleet', '# End of fleet section'],
+  ['# BEGIN fleet (do not edit)', '# END'],
+  ['# === managed by fleet ===', '# === managed by fleet ==='],
+  ['# BEGIN front end', '# END front end'],
+  ['# DevPod Start end-to-end', '# DevPod End end-to-end'],
+  ['  # fleet start', '  # fleet end'],
+];
