@@ -32,10 +32,21 @@ export const NO_EDITS: Edits = { set: [], unset: [], tag: [], untag: [] };
 
 export interface NewHost {
   readonly name: string;
+  /** More names for its Host line. */
+  readonly aliases?: readonly string[] | undefined;
   readonly settings: readonly Setting[];
   readonly tags: readonly string[];
   /** Settings that count only when the `exec` criteria of a Match line hold. */
   readonly conditional?: readonly { readonly criteria: string; readonly settings: readonly Setting[] }[] | undefined;
+}
+
+/** The blocks whose Host line has these words. */
+interface PatternChoice {
+  readonly pattern: string;
+  /** Only those in this file, which is also where a new one goes. */
+  readonly file?: string | undefined;
+  /** Only this one of them, counted from 0 in reading order. */
+  readonly nth?: number | undefined;
 }
 
 /** A `file` is as the user typed it. */
@@ -47,7 +58,13 @@ export type Intent =
       readonly edits: Edits;
       readonly rename?: string | undefined;
       readonly file?: string | undefined;
+      /** Other names of the same machine. They change with `names`, but are not renamed. */
+      readonly aliases?: readonly string[] | undefined;
+      readonly addAliases?: readonly string[] | undefined;
+      readonly dropAliases?: readonly string[] | undefined;
     }
+  | ({ readonly kind: 'defaults'; readonly edits: Edits; readonly rename?: string | undefined } & PatternChoice)
+  | ({ readonly kind: 'remove-defaults' } & PatternChoice)
   | { readonly kind: 'move'; readonly names: readonly string[]; readonly file: string }
   | {
       readonly kind: 'clone';

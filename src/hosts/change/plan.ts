@@ -9,8 +9,10 @@ import { count, someOf } from '../../text/words';
 import { requireListed } from '../select';
 import type { Workspace } from '../workspace';
 import { withClone, withHosts } from './add';
+import { withAliases } from './aliases';
 import { missingKeyWarnings, requireAcceptedBySsh, requireNoJumpLoop, requireOthersUnchanged } from './check';
 import { sideEffects, type ValueOf } from './compare';
+import { proposeDefaults, proposeNoDefaults } from './defaults';
 import { Draft } from './draft';
 import { withUnknownExcused } from './excuse';
 import { withImported, withImportedTags } from './import';
@@ -37,10 +39,12 @@ export interface Plan {
   readonly renamed?: readonly [from: string, to: string] | undefined;
   /** The host that was made or renamed. */
   readonly subject?: string | undefined;
+  /** For a pattern block: which hosts change and how, and which keep a value of their own. */
+  readonly impact?: string[] | undefined;
 }
 
 /** What a kind of change hands to the check. */
-interface Proposal extends Pick<Plan, 'summary' | 'report' | 'renamed' | 'subject'> {
+export interface Proposal extends Pick<Plan, 'summary' | 'report' | 'renamed' | 'subject' | 'impact'> {
   readonly draft: Draft;
   readonly touched: readonly string[];
   readonly settings?: readonly Setting[];
@@ -52,15 +56,23 @@ interface Proposal extends Pick<Plan, 'summary' | 'report' | 'renamed' | 'subjec
 const hostsPhrase = (names: readonly string[]): string =>
   names.length > 3 ? count(names.length, 'host') : someOf(names);
 
-function proposeEdit(start: Draft, { names: given, edits, rename, file }: Intent & { kind: 'edit' }): Proposal {
+function proposeEdit(start: Draft, intent: Intent & { kind: 'edit' }): Proposal {
+  const { names: given, edits, rename, file, addAliases = [], dropAliases = [] } = intent;
   const [from = ''] = given;
-  if (rename !== undefined && given.length > 1)
-    throw new SshmError(`--rename takes one host, but ${given.length} are selected.`);
+  if ((rename !== undefined || addAliases.length) && given.length > 1)
+    throw new SshmError(
+      `${rename === undefined ? '--alias' : '--rename'} takes one host, but ${given.length} are selected.`,
+    );
+  const selected = new Set(given);
+  const dropped = new Set(dropAliases.filter((name) => !selected.has(name)));
+  const aliases = (intent.aliases ?? []).filter((name) => !selected.has(name) && !dropped.has(name));
+  for (const name of [...aliases, ...dropped]) requireListed(start.config, name);
   const to = rename === from ? undefined : rename;
-  const names = to === undefined ? given : [to];
+  const names = [...(to === undefined ? given : [to]), ...aliases];
   const chosen = new Set(names);
   const isSet = (key: string): boolean => edits.set.some(({ keyword }) => keyword.key === key);
-  let draft = to === undefined ? start : withHostRenamed(start, from, to, isSet('hostname'));
+  let draft = dropped.size ? withoutHosts(start, dropped) : start;
+  if (to !== undefined) draft = withHostRenamed(draft, from, to, isSet('hostname'));
   if (file !== undefined) draft = withHostsMoved(draft, names, file);
   // A line that is set anew is rewritten where it stands.
   const removals = edits.unset.filter(({ keyword }) => keyword.addsUp || !isSet(keyword.key));
@@ -73,7 +85,8 @@ function proposeEdit(start: Draft, { names: given, edits, rename, file }: Intent
     const { config } = draft;
     draft = draft.noting(given.flatMap((name) => sideEffects(start.config, name, config, to ?? name, edits, expected)));
   }
-  const common = { draft, touched: [...given, ...names], settings: edits.set };
+  draft = withAliases(draft, to ?? from, addAliases);
+  const common = { draft, touched: [...given, ...names, ...dropped, ...addAliases], settings: edits.set };
   if (to === undefined)
     return { ...common, summary: `edit ${hostsPhrase(names)}`, report: `Changed ${hostsPhrase(names)}.` };
   const words = `${from} to ${to}`;
@@ -95,11 +108,11 @@ function propose(start: Draft, intent: Intent): Proposal {
     draft.short(ownBlocks(draft.config, name).at(-1)?.header.file.path ?? '');
   switch (intent.kind) {
     case 'add': {
-      const { name, settings } = intent.host;
-      const draft = withHosts(start, [intent.host], intent.file);
+      const { name, settings, aliases = [] } = intent.host;
+      const draft = withAliases(withHosts(start, [intent.host], intent.file), name, aliases);
       return {
         draft,
-        touched: [name],
+        touched: [name, ...aliases],
         settings,
         subject: name,
         summary: `add ${name}`,
@@ -132,6 +145,10 @@ function propose(start: Draft, intent: Intent): Proposal {
       return { touched: [], ...withEncodingMended(start) };
     case 'edit':
       return proposeEdit(start, intent);
+    case 'defaults':
+      return proposeDefaults(start, intent);
+    case 'remove-defaults':
+      return proposeNoDefaults(start, intent);
     case 'move': {
       const words = `${hostsPhrase(intent.names)} to ${start.short(targetPath(config, intent.file))}`;
       return {
@@ -176,7 +193,8 @@ export function planChange(workspace: Workspace, intent: Intent): Plan {
     requireAcceptedBySsh(start.config, after, settings);
     requireOthersUnchanged(start.config, after, new Set(touched), expected);
     const removals = intent.kind === 'edit' ? intent.edits.unset : [];
-    if ([...settings, ...removals].some(({ keyword }) => slotOf(keyword) === 'proxyjump'))
+    // A pattern's loops are looked for at its jump hosts, not at each of the hosts that it matches.
+    if (intent.kind !== 'defaults' && [...settings, ...removals].some(({ keyword }) => slotOf(keyword) === 'proxyjump'))
       requireNoJumpLoop(
         after,
         touched.filter((name) => isListed(after, name)),
