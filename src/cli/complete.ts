@@ -7,13 +7,15 @@ import { splitWords } from '../config/line';
 import type { Config } from '../config/model';
 import { readConfig } from '../config/read';
 import { isHidden } from '../hosts/host';
+import { blocksWithPattern } from '../hosts/patterns';
 import { tagsNamed } from '../hosts/select';
 import { openWorkspace } from '../hosts/workspace';
 import { attempt } from '../store/machine';
 import { printable } from '../text/printable';
 import { unique } from '../text/words';
-import { commandNamed, type OptionOutline, type Outline, optionNamed } from './outline';
+import { commandNamed, type OptionOutline, type Outline, optionNamed, yieldsToHost } from './outline';
 import { print } from './output';
+import { isHostName } from './yielding';
 
 const FILES = 'files';
 type Choices = readonly string[] | typeof FILES;
@@ -25,11 +27,16 @@ interface Position {
   /** The option that the current word is the value of. */
   pending: OptionOutline | undefined;
   configPath: string | undefined;
+  asCommand: boolean;
+}
+
+function isTakenByHost({ commands, asCommand, configPath }: Position, command: string): boolean {
+  return commands.length === 1 && !asCommand && yieldsToHost(command) && isHostName(command, configPath);
 }
 
 /** Nothing once the words belong to a remote command. */
 function positionAfter(root: Outline, words: readonly string[]): Position | undefined {
-  const at: Position = { commands: [root], operands: [], pending: undefined, configPath: undefined };
+  const at: Position = { commands: [root], operands: [], pending: undefined, configPath: undefined, asCommand: false };
   for (const word of words) {
     const child = at.operands.length ? undefined : commandNamed(at.commands[0], word);
     const option = optionNamed(at.commands, word);
@@ -38,8 +45,9 @@ function positionAfter(root: Outline, words: readonly string[]): Position | unde
       at.pending = undefined;
     } else if (word === '--') return undefined;
     else if (word.startsWith('--config=')) at.configPath = word.slice('--config='.length);
+    else if (word === '--as-command') at.asCommand = true;
     else if (/^-./.test(word)) at.pending = option?.value ? option : undefined;
-    else if (child) at.commands.unshift(child);
+    else if (child && !isTakenByHost(at, word)) at.commands.unshift(child);
     else at.operands.push(word);
   }
   const isLogin = at.commands.length === 1 || at.commands[0].names[0] === 'connect';
@@ -71,6 +79,10 @@ class Completer {
     return unique(config?.names.flatMap((name) => tagsNamed(config, name)) ?? []).map((tag) => lead + tag);
   }
 
+  private patterns(): string[] {
+    return unique(this.config ? blocksWithPattern(this.config).map(({ header }) => header.value) : []);
+  }
+
   private values({ choices, value }: OptionOutline, word: string): Choices {
     if (choices) return choices;
     if (value === 'file') return FILES;
@@ -87,11 +99,15 @@ class Completer {
       .map((each) => `${each.names[0]}\t${each.description}`);
     if (below.length) {
       if (operands.length) return operands[0] === 'help' ? below : [];
-      return parent ? below : [...this.hosts(word), ...below];
+      if (parent || this.at.asCommand) return below;
+      const hosts = this.hosts(word);
+      const isFree = (name: string): boolean => !yieldsToHost(name) || !hosts.includes(name);
+      return [...hosts, ...below.filter((line) => isFree(line.replace(/\t.*/, '')))];
     }
     const { name = '', choices = [] } =
       command.operands[operands.length] ?? command.operands.find(({ repeats }) => repeats) ?? {};
     if (name === 'file') return FILES;
+    if (name === 'pattern') return this.patterns();
     if (name === 'selector' || name === 'query') return [...this.hosts(word), ...this.tags('tag:')];
     return name.startsWith('host') ? this.hosts(word) : choices;
   }

@@ -3,7 +3,7 @@ import { isSurelyListed, requireConnectable, requireUsableName } from '../hosts/
 import { loadConfig } from '../hosts/workspace';
 import { connect } from '../ssh/connect';
 import type { Invocation } from './invocation';
-import { commandNames } from './outline';
+import { allCommandNames } from './outline';
 import { warn } from './output';
 
 export async function run({ workspace, args, options, outline }: Invocation<{ tty?: boolean }>): Promise<number> {
@@ -12,7 +12,8 @@ export async function run({ workspace, args, options, outline }: Invocation<{ tt
   const name = destination.slice(at + 1);
   const user = at < 0 ? undefined : destination.slice(0, at);
   if (user === '' || user?.startsWith('-')) throw new SshmError(`"${user}" before the @ is not a user name.`);
-  if (!name || !isSurelyListed(workspace, name)) requireConnectable(loadConfig(workspace), name, commandNames(outline));
+  if (!name || !isSurelyListed(workspace, name))
+    requireConnectable(loadConfig(workspace), name, allCommandNames(outline));
   requireUsableName(name);
   const { code, signal, warning } = await connect(workspace, { name, user, forceTty: options.tty, command });
   if (warning) warn(warning);

@@ -50,8 +50,24 @@ export function outlineOf(command: Command): Outline {
   };
 }
 
-export function commandNames({ commands }: Outline): string[] {
+// These have always come before a host of the same name. The list is closed: a new command must take no host's name.
+const RESERVED = new Set(
+  `connect search list info explain doctor add edit move clone rm undo redo import export ping exec tunnel key
+   completion update help`.split(/\s+/),
+);
+
+/** Whether the command gives way to a host of the same name. Those that sshm calls for itself start with `__`. */
+export function yieldsToHost(command: string): boolean {
+  return !RESERVED.has(command) && !command.startsWith('__');
+}
+
+export function allCommandNames({ commands }: Outline): string[] {
   return [...commands.flatMap(({ names }) => names), 'help'];
+}
+
+/** The names with which `sshm NAME` cannot reach a host. */
+export function commandNames(outline: Outline): string[] {
+  return allCommandNames(outline).filter((name) => !yieldsToHost(name));
 }
 
 export function commandNamed({ commands }: Outline, name: string): Outline | undefined {

@@ -46,6 +46,7 @@ export function buildProgram(argv: readonly string[] = [], onExitCode?: (code: n
     .option('-s, --search', 'open the table with the cursor in the filter')
     .option('-t, --tty', 'force a terminal for the remote command')
     .option('--read-only', 'refuse every change to the config')
+    .option('--as-command', 'take the next word as a command, also where a host has that name')
     .option('--no-update-check', 'do not look for a newer release')
     .helpCommand(true)
     .configureHelp({ showGlobalOptions: true })
