@@ -1,9 +1,8 @@
 import { SshmError } from '../errors';
 import { editsFrom, withDestination } from '../hosts/change/fields';
-import { type ChangeOptions, change, hasFields, requireAllowed } from './changing';
+import { type ChangeOptions, change, hasFields, requireAllowed, warnOfCommands } from './changing';
 import type { Invocation } from './invocation';
-import { commandNames } from './outline';
-import { isInteractive, warn } from './output';
+import { isInteractive } from './output';
 
 export async function run({
   workspace,
@@ -22,8 +21,11 @@ export async function run({
   }
   if (name === undefined) throw new SshmError('The new host needs a name: sshm add NAME --hostname ADDRESS.');
   const { set, tag } = editsFrom(withDestination(options, destination), workspace.machine);
-  const code = change(workspace, { kind: 'add', host: { name, settings: set, tags: tag }, file }, options);
-  if (commandNames(outline).includes(name))
-    warn(`warning: "${name}" is also a command; log in with "sshm connect ${name}".`);
+  const code = change(
+    workspace,
+    { kind: 'add', host: { name, aliases: options.alias, settings: set, tags: tag }, file },
+    options,
+  );
+  warnOfCommands(outline, [name, ...(options.alias ?? [])]);
   return code;
 }

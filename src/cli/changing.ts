@@ -9,11 +9,13 @@ import { planChange } from '../hosts/change/plan';
 import type { Workspace } from '../hosts/workspace';
 import { sleep } from '../store/process';
 import { printableLines } from '../text/printable';
+import { allCommandNames, type Outline, yieldsToHost } from './outline';
 import { type Colour, coloured, isTerminal, print, tell, warn, write } from './output';
 
 export interface ChangeOptions extends FieldTexts {
   readonly dryRun?: boolean;
   readonly file?: string;
+  readonly alias?: readonly string[];
 }
 
 const FIELD_FLAGS = [
@@ -28,6 +30,7 @@ const FIELD_FLAGS = [
   'untag',
   'unset',
   'rename',
+  'alias',
 ];
 
 export function hasFields(options: object): boolean {
@@ -55,12 +58,28 @@ export function showOutcome(outcome: Outcome, isDryRun = false): number {
 }
 
 /** A dry run writes nothing, so --read-only allows it. */
-export function change(workspace: Workspace, intent: Intent, { dryRun }: { dryRun?: boolean | undefined }): number {
-  return showOutcome(dryRun ? planChange(workspace, intent) : commitChange(workspace, intent), dryRun);
+export function change(
+  workspace: Workspace,
+  intent: Intent,
+  { dryRun }: { dryRun?: boolean | undefined },
+  notes: readonly string[] = [],
+): number {
+  const outcome = dryRun ? planChange(workspace, intent) : commitChange(workspace, intent);
+  return showOutcome({ ...outcome, notes: [...outcome.notes, ...notes] }, dryRun);
 }
 
 export function requireAllowed(workspace: Workspace, { dryRun }: { dryRun?: boolean | undefined }): void {
   if (!dryRun) requireChangeable(workspace);
+}
+
+/** For new names that are also the names of commands. */
+export function warnOfCommands(outline: Outline, names: readonly string[]): void {
+  for (const name of allCommandNames(outline).filter((each) => names.includes(each)))
+    warn(
+      yieldsToHost(name)
+        ? `"sshm ${name}" logs in to this host; the command of that name is "sshm --as-command ${name}".`
+        : `warning: "${name}" is also a command; log in with "sshm connect ${name}".`,
+    );
 }
 
 export function canAsk(): boolean {

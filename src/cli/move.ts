@@ -4,15 +4,19 @@ import { loadConfig } from '../hosts/workspace';
 import { change, requireAllowed } from './changing';
 import type { Invocation } from './invocation';
 import { isInteractive } from './output';
+import { type AliasOptions, aliasesFor } from './several-names';
 
 export async function run({
   workspace,
   args,
   options,
-}: Invocation<{ to?: string; dryRun?: boolean }>): Promise<number> {
+}: Invocation<AliasOptions & { to?: string; dryRun?: boolean }>): Promise<number> {
   requireAllowed(workspace, options);
-  const names = selectHosts(loadConfig(workspace), args);
-  if (options.to !== undefined) return change(workspace, { kind: 'move', names, file: options.to }, options);
+  const config = loadConfig(workspace);
+  const selected = selectHosts(config, args);
+  const { aliases, notes } = aliasesFor(config, selected, options);
+  const names = [...selected, ...aliases];
+  if (options.to !== undefined) return change(workspace, { kind: 'move', names, file: options.to }, options, notes);
   if (!isInteractive() || options.dryRun) throw new SshmError('Say where to, with --to FILE.');
   const [{ runForm }, { openMoveForm }] = await Promise.all([import('./form'), import('../tui/features/change')]);
   return runForm(workspace, (state) => openMoveForm(state, names));

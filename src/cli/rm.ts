@@ -6,11 +6,18 @@ import { count, someOf } from '../text/words';
 import { agrees, canAsk, change, requireAllowed } from './changing';
 import type { Invocation } from './invocation';
 import { tell } from './output';
+import { type AliasOptions, aliasesFor } from './several-names';
 
-export function run({ workspace, args, options }: Invocation<{ yes?: boolean; dryRun?: boolean }>): number {
+export function run({
+  workspace,
+  args,
+  options,
+}: Invocation<AliasOptions & { yes?: boolean; dryRun?: boolean }>): number {
   requireAllowed(workspace, options);
   const config = loadConfig(workspace);
-  const names = selectHosts(config, args);
+  const selected = selectHosts(config, args);
+  const { aliases, notes } = aliasesFor(config, selected, options);
+  const names = [...selected, ...aliases];
   if (!options.yes && !options.dryRun) {
     const what = names.length > 1 ? `${count(names.length, 'host')} (${someOf(names, 10)})` : `${names[0]}`;
     if (!canAsk()) throw new SshmError(`Pass --yes to delete ${what}.`);
@@ -21,5 +28,5 @@ export function run({ workspace, args, options }: Invocation<{ yes?: boolean; dr
       return 1;
     }
   }
-  return change(workspace, { kind: 'remove', names }, options);
+  return change(workspace, { kind: 'remove', names }, options, notes);
 }

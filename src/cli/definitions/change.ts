@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Define } from './define';
+import { type Define, formatOption } from './define';
 
 export const repeated = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
 
@@ -7,7 +7,10 @@ export function withDryRun(command: Command): Command {
   return command.option('--dry-run', 'print the change as a diff and write nothing');
 }
 
-function withFields(command: Command): Command {
+const WITH_ALIASES = 'also the other names on the same Host line';
+const ALIAS = 'another name for the same machine (repeats)';
+
+function withSettings(command: Command): Command {
   return withDryRun(command)
     .option('--hostname <address>', 'HostName')
     .option('--user <name>', 'User')
@@ -15,8 +18,11 @@ function withFields(command: Command): Command {
     .option('--identity <file>', 'the first IdentityFile')
     .option('--jump <hosts>', 'ProxyJump')
     .option('--proxy-command <command>', 'ProxyCommand')
-    .option('--tag <tag>', 'add a tag (repeats)', repeated)
     .option('-o, --option <keyword=value>', 'any other ssh setting (repeats)', repeated);
+}
+
+function withFields(command: Command): Command {
+  return withSettings(command).option('--tag <tag>', 'add a tag (repeats)', repeated);
 }
 
 export function defineChangeCommands(program: Command, define: Define): void {
@@ -30,7 +36,9 @@ export function defineChangeCommands(program: Command, define: Define): void {
       ],
       load: () => import('../add'),
     }),
-  ).option('--file <file>', 'the config file to put it in; a new one is created and included');
+  )
+    .option('--file <file>', 'the config file to put it in; a new one is created and included')
+    .option('--alias <name>', ALIAS, repeated);
 
   withFields(
     define(program, {
@@ -42,7 +50,28 @@ export function defineChangeCommands(program: Command, define: Define): void {
   )
     .option('--rename <name>', 'a new name; ProxyJump lines and the history follow')
     .option('--unset <keyword>', "remove a setting from the host's own block (repeats)", repeated)
-    .option('--untag <tag>', 'remove a tag (repeats)', repeated);
+    .option('--untag <tag>', 'remove a tag (repeats)', repeated)
+    .option('--alias <name>', ALIAS, repeated)
+    .option('--with-aliases', WITH_ALIASES);
+
+  withSettings(
+    define(program, {
+      usage: 'defaults [pattern...]',
+      summary: "list the pattern blocks, such as 'Host *', or add, change or delete one",
+      examples: [
+        'sshm defaults',
+        "sshm defaults '*.lab' --user ops -o ServerAliveInterval=30",
+        "sshm defaults '*.lab' --delete",
+      ],
+      load: () => import('../defaults'),
+    }),
+  )
+    .option('--unset <keyword>', 'remove a setting from the block (repeats)', repeated)
+    .option('--rename <pattern>', 'a new pattern for the block')
+    .option('--delete', 'delete the block')
+    .option('--file <file>', 'the config file that the block is in, or is to go in')
+    .option('-y, --yes', 'do not ask')
+    .addOption(formatOption('text', 'json'));
 
   withDryRun(
     define(program, {
@@ -51,7 +80,9 @@ export function defineChangeCommands(program: Command, define: Define): void {
       examples: ["sshm move 'web-*' --to work.conf"],
       load: () => import('../move'),
     }),
-  ).option('--to <file>', 'the file; a new one is created and included');
+  )
+    .option('--to <file>', 'the file; a new one is created and included')
+    .option('--with-aliases', WITH_ALIASES);
 
   withFields(
     define(program, {
@@ -69,7 +100,9 @@ export function defineChangeCommands(program: Command, define: Define): void {
       examples: ['sshm rm web1', 'sshm rm tag:old --yes'],
       load: () => import('../rm'),
     }),
-  ).option('-y, --yes', 'do not ask');
+  )
+    .option('-y, --yes', 'do not ask')
+    .option('--with-aliases', WITH_ALIASES);
 
   withDryRun(
     define(program, {
