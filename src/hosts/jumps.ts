@@ -1,27 +1,37 @@
-import { type Destination, parseJumps } from '../config/address';
+import { type Destination, parseJumps, portNumber } from '../config/address';
 import type { Config } from '../config/model';
-import { valuesFor } from './values';
+import { type Values, valuesFor } from './values';
 
 export interface JumpChain {
   /** In the order that ssh connects to them. */
   readonly hops: Destination[];
-  /** The hop that is reached through itself. */
+  /** The hop that is reached through itself, so that ssh gives up or never ends. */
   readonly loopsAt: string | undefined;
 }
 
 const LONGEST_CHAIN = 64;
 
+/** ssh's own test, before it says "jumphost loop via": the last hop is spelled as the hostname, port and user are. */
+function isOwnJumpHost({ machine }: Config, target: Destination, values: Values, last: Destination): boolean {
+  if (last.host !== (values.hostname || target.host).toLowerCase()) return false;
+  const isSamePort = portNumber(last.port ?? '22', machine) === portNumber(target.port ?? values.port, machine);
+  return isSamePort && (!last.user || last.user === (target.user || values.user || machine.account().name));
+}
+
 /** Only the first hop of a list brings its own ProxyJump; the others are reached through the one before. */
 export function jumpChain(config: Config, name: string): JumpChain {
   const hops: Destination[] = [];
   const passed = new Set<string>();
-  for (let current = name; ; ) {
-    if (passed.has(current) || passed.size > LONGEST_CHAIN) return { hops, loopsAt: current };
-    passed.add(current);
-    const { proxyJump } = valuesFor(config, current);
-    const own = proxyJump ? parseJumps(proxyJump) : undefined;
-    if (!own?.[0]) return { hops, loopsAt: undefined };
+  for (let current: Destination = { host: name, user: undefined, port: undefined }; ; ) {
+    const { host } = current;
+    if (passed.has(host) || passed.size > LONGEST_CHAIN) return { hops, loopsAt: host };
+    passed.add(host);
+    const values = valuesFor(config, host);
+    const own = (values.proxyJump && parseJumps(values.proxyJump)) || [];
+    const [first, last] = [own[0], own.at(-1)];
+    if (!first || !last) return { hops, loopsAt: undefined };
     hops.unshift(...own);
-    current = own[0].host;
+    if (isOwnJumpHost(config, current, values, last)) return { hops, loopsAt: host };
+    current = { ...first, host: first.host.replace(/%[hn]/g, (token) => (token === '%h' && values.hostname) || host) };
   }
 }
