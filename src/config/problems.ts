@@ -7,12 +7,15 @@ import { type Keyword, settingNames } from './keywords';
 import { type Machine, NEWEST_RELEASE, releaseOf } from './machine';
 import type { Run } from './model';
 import { appliesToAll, type Block, type Config, type Problem, shortPath } from './model';
+import { ownerAt } from './owners';
 import { matchesList } from './pattern';
 import { irregularSections } from './plain';
 import type { Directive, SourceFile } from './scan';
+import { withoutSilenced } from './silence';
 import { valueFault } from './validate';
 
 const FIX = 'Run sshm doctor --fix.';
+const NOT_OURS_TO_FIX = 'Another tool writes this line, so correct it in that tool or by hand.';
 
 const ODDITIES: Record<Oddity['kind'], [rule: string, what: string, remedy: string]> = {
   'byte-order-mark': ['byte-order-mark', 'the line starts with a byte-order mark', FIX],
@@ -20,6 +23,8 @@ const ODDITIES: Record<Oddity['kind'], [rule: string, what: string, remedy: stri
   'no-break-space': ['no-break-space', 'a no-break space stands for a blank', FIX],
   'carriage-return': ['line-ends', 'the lines end in CR alone', 'Save the file with LF line ends.'],
 };
+
+export const oddityRule = (kind: Oddity['kind']): string => ODDITIES[kind][0];
 
 export function problemAt(
   at: Directive,
@@ -67,7 +72,8 @@ function encodingProblems(file: SourceFile): Problem[] {
   }
   const byLine = new Map<string, Problem>();
   for (const { kind, offset } of file.oddities) {
-    const [rule, what, remedy] = ODDITIES[kind];
+    const [rule, what, usualRemedy] = ODDITIES[kind];
+    const remedy = ownerAt(file, offset) ? NOT_OURS_TO_FIX : usualRemedy;
     const line = file.lineAt(offset);
     const isInValue =
       kind === 'no-break-space' &&
@@ -110,7 +116,10 @@ export function inReadingOrder<T extends Problem>(config: Config, problems: read
 
 export function readingProblems(config: Config): Problem[] {
   const { machine } = config;
-  const problems = [...config.files.flatMap(encodingProblems), ...config.includeProblems];
+  // A silenced error still makes ssh refuse the config, so the check of a change must see it.
+  const heard = new Set(withoutSilenced(config, config.includeProblems));
+  const includeProblems = config.includeProblems.filter((each) => each.severity === 'error' || heard.has(each));
+  const problems = [...config.files.flatMap(encodingProblems), ...includeProblems];
   const irregular = new Set([...config.files, ...config.systemFiles].flatMap((file) => [...irregularSections(file)]));
   const runs = config.runs.filter((run) => irregular.has(run.section));
   for (const { block, opensBlock } of runs) {

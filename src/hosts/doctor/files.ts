@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import { type Config, type Problem, shortPath } from '../../config/model';
 import { problemAt } from '../../config/problems';
 import { isNone } from '../../config/settings';
+import { withoutSilenced } from '../../config/silence';
 import { causeOf, SshmError } from '../../errors';
 import { filesMeant } from '../../ssh/effective';
 import { attempt } from '../../store/machine';
@@ -16,11 +17,18 @@ export interface ModeProblem extends Problem {
 const statOf = (path: string): Stats | undefined => attempt(() => statSync(path, { throwIfNoEntry: false }));
 export const octal = (mode: number): string => (mode & 0o777).toString(8).padStart(3, '0');
 
+const table = (file: string): string[][] =>
+  (attempt(() => readFileSync(file, 'utf8')) ?? '').split('\n').map((line) => line.split(':'));
+
+/** By its number where /etc/group does not have it; chown takes either. */
+function ownGroup(): string {
+  const gid = `${process.getgid?.()}`;
+  return table('/etc/group').find((row) => row[2] === gid)?.[0] ?? gid;
+}
+
 /** Debian's ssh lets a group write where the owner is its only member. */
 function isToleratedGroup({ machine }: Config, { gid, uid }: Stats): boolean {
   if (!machine.openssh()?.mentions('setuptimeout')) return false;
-  const table = (file: string): string[][] =>
-    (attempt(() => readFileSync(file, 'utf8')) ?? '').split('\n').map((line) => line.split(':'));
   const accounts = table('/etc/passwd');
   const listed =
     table('/etc/group')
@@ -46,7 +54,7 @@ export function configModes(config: Config): ModeProblem[] {
           ...at,
           rule: 'config-owner',
           message: 'The file belongs to another user, so ssh refuses it.',
-          remedy: `Run: sudo chown ${machine.account().name} ${name}`,
+          remedy: `Run: sudo chown ${machine.account().name}:${ownGroup()} ${name}`,
         },
       ];
     }
@@ -108,7 +116,9 @@ export function keyFiles(config: Config): ModeProblem[] {
 /** Gives a sentence for each mode that it changes, or would. */
 export function mendModes(config: Config, isDryRun: boolean): string[] {
   const mends = new Map(
-    [...configModes(config), ...keyFiles(config)].flatMap(({ mend }) => (mend ? [[mend.path, mend] as const] : [])),
+    withoutSilenced(config, [...configModes(config), ...keyFiles(config)]).flatMap(({ mend }) =>
+      mend ? [[mend.path, mend] as const] : [],
+    ),
   );
   return [...mends.values()].map(({ path, from, to }) => {
     const name = shortPath(path, config.machine.home);
