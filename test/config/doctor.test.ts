@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { chmodSync, chownSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -88,6 +89,35 @@ const RULES: [string, string, unknown, unknown][] = [
   ],
   ['agent-forwarded-everywhere', 'config:1', 'ForwardAgent yes\n', 'Host a\n ForwardAgent yes\n'],
   ['host-named-like-command', 'config:1', 'Host ping\n', 'Host pinger\n'],
+  ['unusable-name', 'config:1', 'Host a "old box"\n', 'Host a é fe80::1 a+b !"old box"\n'],
+  ['unusable-name', 'config:1', 'Host me@box\n', 'Host box\n User me@corp\n'],
+  [
+    'user-or-port-in-hostname',
+    'config:2',
+    'Host a\n HostName me@192.0.2.1\n',
+    'Host a\n HostName me@pod\n ProxyCommand enter %h\n',
+  ],
+  ['user-or-port-in-hostname', 'config:2', 'Host *.lab\n HostName %h:2200\n', 'Host a\n HostName 2001:db8::22\n'],
+  [
+    'control-path-folder',
+    'config:2',
+    'Host *\n ControlPath ~/.ssh/no-sockets/%C\n',
+    'Host *\n ControlPath ~/.ssh/%C\n',
+  ],
+  ['control-path-folder', 'config:2', 'Host a\n ControlPath ~/.ssh/%h/%p\n', 'Host a\n ControlPath none\n'],
+  [
+    'control-path-length',
+    'config:4',
+    `Host a\n HostName ${'x'.repeat(90)}\nHost *\n ControlPath /tmp/%h\n`,
+    `Host a\n HostName ${'x'.repeat(90)}\nHost *\n ControlPath /tmp/%C\n`,
+  ],
+  [
+    'proxyjump-loop',
+    'config:2',
+    'Host *.in\n ProxyJump edge.example.test,hub.in\n',
+    'Host *.in !hub.in\n ProxyJump edge.example.test,hub.in\n',
+  ],
+  ['proxyjump-loop', 'config:3', 'Host a\nHost a gw.*\n ProxyJump gw.%h\n', 'Host a\n ProxyJump gw.%h\n'],
   ['comment-after-none', 'config:2', 'Host a\n ProxyJump none # direct\n', 'Host a\n ProxyJump b # via\n'],
 ];
 
@@ -124,13 +154,17 @@ test("config-owner fires for another user's file", () => {
   const home = homeWith('Host a\n');
   if (process.getuid?.() === 0) chownSync(home.config, 1234, 1234);
   const config = home.load();
-  const rulesFor = (uid) =>
+  const findingsFor = (uid) =>
     examine(
       { ...config, machine: { ...config.machine, account: () => ({ name: 'me', home: home.dir, uid }) } },
       { commandNames: [], asksSsh: false },
-    ).map(({ rule }) => rule);
+    );
   const { uid } = statSync(home.config);
-  expect([rulesFor(uid + 1), rulesFor(uid)]).toEqual([['config-owner'], []]);
+  const group = execFileSync('id', ['-gn'], { encoding: 'utf8' }).trim();
+  expect([findingsFor(uid + 1), findingsFor(uid)]).toMatchObject([
+    [{ rule: 'config-owner', remedy: `Run: sudo chown me:${group} ~/.ssh/config` }],
+    [],
+  ]);
 });
 
 test('--fix mends modes and encodings, says so, and the text can be undone', () => {

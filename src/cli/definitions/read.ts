@@ -42,7 +42,8 @@ export function defineReadCommands(program: Command, define: Define): void {
     load: () => import('../doctor'),
   })
     .addOption(formatOption('text', 'json'))
-    .option('--fix', 'mend modes, byte-order marks and no-break spaces')
+    .option('--fix', 'mend what has one safe answer')
+    .option('-y, --yes', 'accepted with --fix, which asks no questions')
     .option('--dry-run', 'with --fix, only show what it would do')
     .option('--no-ask-ssh', 'do not hand the lines to the installed ssh as well');
 }

@@ -1,10 +1,14 @@
 // The folder's entry: every rule, run over one config. docs/doctor.md lists the rules by name.
 import type { Config, Problem } from '../../config/model';
 import { inReadingOrder } from '../../config/problems';
+import { withoutSilenced } from '../../config/silence';
 import { configModes, keyFiles } from './files';
+import { crowdedHostnames } from './hostnames';
 import { missingIncludes, trappedIncludes } from './includes';
-import { commentedJumpNone, hostNames, jumpLoops, riskyDefaults, syntax } from './lines';
+import { commentedJumpNone, hostNames, riskyDefaults, syntax } from './lines';
+import { jumpLoops } from './loops';
 import { perHost, shadowedPatterns } from './overrides';
+import { controlPaths } from './sockets';
 
 export interface Examination {
   /** The names that `sshm NAME` takes for a command. */
@@ -14,10 +18,12 @@ export interface Examination {
 }
 
 export function examine(config: Config, { commandNames, asksSsh }: Examination): Problem[] {
-  return inReadingOrder(config, [
+  const problems = [
     ...syntax(config, asksSsh),
     ...configModes(config),
     ...jumpLoops(config),
+    ...crowdedHostnames(config),
+    ...controlPaths(config),
     ...trappedIncludes(config),
     ...missingIncludes(config),
     ...perHost(config),
@@ -26,5 +32,6 @@ export function examine(config: Config, { commandNames, asksSsh }: Examination):
     ...keyFiles(config),
     ...riskyDefaults(config),
     ...commentedJumpNone(config),
-  ]);
+  ];
+  return inReadingOrder(config, withoutSilenced(config, problems));
 }

@@ -1,13 +1,12 @@
 // Rules about single lines.
-import { parseJumps } from '../../config/address';
+import { destinationFault } from '../../config/address';
 import { appliesToAll, type Config, lineText, ownBlocks, type Problem } from '../../config/model';
+import { isPattern } from '../../config/pattern';
 import { badLine, eachSettingLine, problemAt, readingProblems, unknownKeyword } from '../../config/problems';
-import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
-import { isNone, settingsOf, winnerOf } from '../../config/settings';
+import { isNone } from '../../config/settings';
 import { tokenFault } from '../../config/validate';
 import { isUnknownKeywordComplaint, isWorthAsking, refusedBySsh } from '../../ssh/judge';
-import { jumpChain } from '../jumps';
 
 /** The lines of the user's own files that have one of the keywords. */
 export function linesWith(config: Config, ...keys: string[]): Directive[] {
@@ -43,26 +42,18 @@ export function syntax(config: Config, asksSsh: boolean): Problem[] {
   return problems.filter(({ rule, file, line }) => rule !== 'unknown-keyword' || !known.has(placeOf(file, line)));
 }
 
-export function jumpLoops(config: Config): Problem[] {
-  const firstHops = new Set(
-    linesWith(config, 'proxyjump').flatMap(({ value }) => (isNone(value) ? [] : (parseJumps(value)?.[0]?.host ?? []))),
-  );
-  const reported = new Set<string>();
-  return [...firstHops].flatMap((hop) => {
-    const { loopsAt } = jumpChain(config, hop);
-    const line = loopsAt && !reported.has(loopsAt) && winnerOf(settingsOf(resolve(config, loopsAt)), 'proxyjump');
-    if (!loopsAt || !line) return [];
-    const loop = jumpChain(config, loopsAt)
-      .hops.map(({ host }) => host)
-      .reverse();
-    for (const name of loop) reported.add(name);
-    const message = `${loopsAt} is reached through itself (${[loopsAt, ...loop].join(' → ')}), so ssh never connects.`;
-    const remedy = `Give ${loopsAt} "ProxyJump none" in a block above this line, or correct the line.`;
+/** A comma has a rule of its own. */
+function unusableNames(header: Directive): Problem[] {
+  return (header.hasOpenQuote ? [] : header.args).flatMap((name) => {
+    const fault = !name.startsWith('!') && destinationFault(name.replaceAll(',', '.'));
+    if (!fault) return [];
+    const message = `ssh does not take "${name}" as a host: it ${fault}.`;
+    const usable = name.replace(/[^\p{L}\p{N}_.*?]+/gu, '-').replace(/^-|-$/g, '');
+    const remedy = name.includes('@')
+      ? 'Keep only what follows the "@", and put the user in a User line.'
+      : `Give it another name${usable && `, such as ${usable}`}.`;
     return [
-      {
-        ...problemAt(line, 'proxyjump-loop', 'error', message, remedy),
-        host: ownBlocks(config, loopsAt).length ? loopsAt : undefined,
-      },
+      { ...problemAt(header, 'unusable-name', 'error', message, remedy), host: isPattern(name) ? undefined : name },
     ];
   });
 }
@@ -100,7 +91,7 @@ export function hostNames(config: Config, commandNames: readonly string[]): Prob
         };
       }),
   );
-  return [...commas, ...clashes];
+  return [...headers.flatMap(unusableNames), ...commas, ...clashes];
 }
 
 const RISKS: Record<string, [rule: string, values: RegExp, danger: string, remedy: string]> = {
