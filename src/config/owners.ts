@@ -1,7 +1,7 @@
 // The parts of a config that other tools rewrite: sections between two marker comments, and whole generated files.
 import { readable } from './decode';
 import { type Marker, markerIn, POSSIBLE_MARKER, significant, wordsIn } from './markers';
-import type { Range } from './range';
+import { indexAt, type Range } from './range';
 import type { Section, SourceFile } from './scan';
 
 /** The range includes both markers. One that goes on to the end of the file ends beyond it. */
@@ -149,13 +149,7 @@ function ownershipOf(file: SourceFile): Ownership {
 }
 
 function within(sections: readonly Owner[], offset: number): Owner | undefined {
-  let [low, high] = [0, sections.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((sections[middle] as Owner).end <= offset) low = middle + 1;
-    else high = middle;
-  }
-  const section = sections[low];
+  const section = sections[indexAt(sections, offset)];
   return section && section.start <= offset ? section : undefined;
 }
 

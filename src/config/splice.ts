@@ -1,6 +1,7 @@
 // A file is changed only by splices, never printed back from a tree.
-import { BLANK, ownRanges, type Range } from './comments';
+import { BLANK, ownRanges } from './comments';
 import { bytewise } from './decode';
+import type { Range } from './range';
 import type { Directive, Section, SourceFile } from './scan';
 
 export interface Splice extends Range {

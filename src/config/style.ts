@@ -1,5 +1,5 @@
 // New lines and blocks, written as the file around them is.
-import { bodyEnd, ownRanges } from './comments';
+import { bodyEnd, headStart } from './comments';
 import { bytewise } from './decode';
 import { type Keyword, keywordFor } from './keywords';
 import { quoteWord } from './line';
@@ -115,6 +115,10 @@ export function tagLineIn(style: Style, tags: readonly string[]): string {
   return tags.length ? bytewise(`${style.header.indent}# Tags: ${tags.join(', ')}${style.eol}`) : '';
 }
 
+export function matchAllIn(style: Style): string {
+  return lineIn(style, { keyword: keywordFor('Match'), written: 'all' }, style.header);
+}
+
 export function blockIn(style: Style, name: string, lines: readonly NewLine[], tags: readonly string[] = []): string {
   const header = lineIn(style, { keyword: keywordFor('Host'), written: quoteWord(name) }, style.header);
   return tagLineIn(style, tags) + header + lines.map((line) => lineIn(style, line)).join('');
@@ -123,7 +127,7 @@ export function blockIn(style: Style, name: string, lines: readonly NewLine[], t
 /** Where a block goes to stand before the file's section `index`, or last. Banners stay with what they head. */
 export function offsetBefore(file: SourceFile, index: number): number {
   const [previous, next] = [file.sections[index - 1] as Section, file.sections[index]];
-  const limit = next ? (ownRanges(next)[0]?.start ?? 0) : file.text.length;
+  const limit = next ? headStart(next) : file.text.length;
   const end = Math.min(bodyEnd(previous), limit);
   const between = file.text.slice(end, limit);
   if (!next) return /#\s*(tags\s*:|vim?:)/i.test(between) && end > 0 ? end : limit;

@@ -169,5 +169,48 @@ describe('clone and rm', () =>
       'rm a -y',
       '#Host old\n#  User o\n#  # retired\n',
     ],
+    ['a heading of two hosts stays', '# Storage\nHost a\n User u\n\nHost b\n', 'rm a -y', '# Storage\n\nHost b\n'],
+    [
+      'a heading stays above a description',
+      '# Storage\n# a is old\nHost a\nHost b\n',
+      'rm a -y',
+      '# Storage\nHost b\n',
+    ],
+    [
+      'a heading stays where the next comment is a description',
+      '# Storage\nHost a\n# b is new\nHost b\n',
+      'rm a -y',
+      '# Storage\n# b is new\nHost b\n',
+    ],
+    [
+      'a comment goes where the next host has its like',
+      '# the old NAS\nHost a\n\n# the new NAS\nHost b\n',
+      'rm a -y',
+      '# the new NAS\nHost b\n',
+    ],
+    [
+      'a comment goes with the last host',
+      'Host b\n\n# the old NAS\nHost a\n\nHost *\n',
+      'rm a -y',
+      'Host b\n\nHost *\n',
+    ],
+    [
+      'an indented, commented-out block stays',
+      'Host b\nHost a\n  User u\n\n  # Host s0\n  #   User o\nHost c\n',
+      'rm a -y',
+      'Host b\n\n  # Host s0\n  #   User o\nHost c\n',
+    ],
+    [
+      'also one that touches the block',
+      'Host b\nHost a\n  User u\n  #Host s0\n  #User o\n',
+      'rm a -y',
+      'Host b\n  #Host s0\n  #User o\n',
+    ],
+    [
+      'a lone end line stays',
+      'Host b\n# Fleet End x\nHost a\n  User u\n  # >>> fleet\n',
+      'rm a -y',
+      'Host b\n# Fleet End x\n  # >>> fleet\n',
+    ],
     ['file tags stay', '# FileTags: f\nHost a\nHost b\n', 'rm a -y', '# FileTags: f\nHost b\n'],
   ]));
