@@ -1,5 +1,7 @@
 import { keywordFor, slotOf } from '../../config/keywords';
 import { appliesToAll, type Block, type Config, isListed, namesHost, ownBlocks, placeOf } from '../../config/model';
+import { generatorOf, managedSectionAt } from '../../config/owners';
+import { indexAt } from '../../config/range';
 import { resolve } from '../../config/resolve';
 import type { Directive, Section, SourceFile } from '../../config/scan';
 import { beatenBy, type Resolution, settingsOf } from '../../config/settings';
@@ -12,7 +14,7 @@ import type { Draft } from './draft';
 import { requireNewName } from './fields';
 import type { Edits, NewHost, Setting } from './intent';
 import { overrider, requireLive, withSettings } from './set';
-import { targetPath, withTarget } from './target';
+import { defaultPath, targetPath, withTarget } from './target';
 
 export function requireFreeName(config: Config, name: string): void {
   requireNewName(name);
@@ -71,6 +73,13 @@ function blocksFor({ name, settings, tags, conditional = [] }: NewHost, style: S
   return blocks;
 }
 
+/** Below the section, and below all of the tool's section that holds it. */
+function indexAfter(section: Section): number {
+  const { file } = section;
+  const managed = managedSectionAt(file, section.start);
+  return Math.min(file.sections.length, (managed ? indexAt(file.sections, managed.end - 1) : indexOf(section)) + 1);
+}
+
 /** Without `typedFile`, the hosts go below `sibling`, or into the main file. */
 export function withHosts(
   start: Draft,
@@ -80,21 +89,20 @@ export function withHosts(
 ): Draft {
   if (!hosts.length) return start;
   for (const { name } of hosts) requireFreeName(start.config, name);
-  const path =
-    typedFile === undefined ? (sibling?.file.path ?? start.config.path) : targetPath(start.config, typedFile);
+  const beside = sibling && !generatorOf(sibling.file) ? sibling.file.path : undefined;
+  const path = typedFile === undefined ? (beside ?? defaultPath(start.config)) : targetPath(start.config, typedFile);
   const ready = withTarget(start, path);
   const file = ready.file(path) as SourceFile;
-  const preferred = sibling?.file === file ? indexOf(sibling) + 1 : undefined;
+  const preferred = sibling?.file === file ? indexAfter(sibling) : undefined;
   const notes = new Set<string>();
   const blocks = hosts.flatMap((host) => {
     const { name, settings } = host;
-    const place = (typedFile === undefined ? freePlace : placeIn)(
-      file,
-      resolve(ready.config, name),
-      settings,
-      preferred,
-    );
-    if (place.file !== file)
+    const resolution = resolve(ready.config, name);
+    const place =
+      typedFile === undefined
+        ? freePlace(file, resolution, settings, preferred)
+        : { ...placeIn(file, resolution, settings, preferred), isNamed: true };
+    if (place.file !== file && !generatorOf(place.file))
       notes.add(`It is in ${ready.short(place.file.path)}, above a block there that would override it.`);
     return blocksFor(host, styleOf(place.file, ready.config.main)).map((text): [Place, string] => [place, text]);
   });

@@ -1,10 +1,14 @@
 // Which blocks are the chosen hosts' alone, and how new blocks are put between the others.
 import { type Block, type Config, ownBlocks } from '../../config/model';
+import { generatorOf, managedSectionAt } from '../../config/owners';
+import { indexAt } from '../../config/range';
 import { type Section, SourceFile } from '../../config/scan';
-import { applySplices, removingWords, type Splice, sectionText } from '../../config/splice';
-import { insertingBlocks, offsetBefore, styleOf } from '../../config/style';
-import { pushTo } from '../../text/words';
+import { applySplices, lineEndOf, removingWords, type Splice, sectionText } from '../../config/splice';
+import { insertingBlocks, matchAllIn, styleOf } from '../../config/style';
 import type { Draft } from './draft';
+import { type Place, type Spot, spotFor } from './outside';
+
+export type { Place };
 
 const ownership = new WeakMap<ReadonlySet<string>, Map<Block, boolean>>();
 
@@ -29,34 +33,43 @@ export function blocksNaming(config: Config, names: Iterable<string>): Block[] {
   return [...bySection.values()];
 }
 
-const positions = new WeakMap<SourceFile, Map<Section, number>>();
-
 export function indexOf(section: Section): number {
-  const { file } = section;
-  if (!positions.has(file)) positions.set(file, new Map(file.sections.map((each, at) => [each, at])));
-  return positions.get(file)?.get(section) ?? 0;
+  return section.bodyStart ? indexAt(section.file.sections, section.start) : 0;
 }
 
-/** Before the file's section with that index, or last. */
-export interface Place {
-  readonly file: SourceFile;
-  readonly index: number;
+/** A change to it touches no other host, and no tool will rewrite it. */
+export function isEditable(config: Config, block: Block | undefined, chosen: ReadonlySet<string>): block is Block {
+  return isTheirs(block, chosen) && !isManaged(config, block.section.file, block.section.start);
+}
+
+/** Whether a tool rewrites that line, and sshm has somewhere else to write. */
+export function isManaged(config: Config, file: SourceFile, offset: number): boolean {
+  if (managedSectionAt(file, offset)) return true;
+  if (!generatorOf(file)) return false;
+  return spotFor(config, { file, index: Math.max(1, indexAt(file.sections, offset)) }).file !== file;
 }
 
 export const above = (section: Section): Place => ({ file: section.file, index: indexOf(section) });
 export const below = (section: Section): Place => ({ file: section.file, index: indexOf(section) + 1 });
 
+/** No block lands inside another tool's section, nor in a generated file where one of the user's will do. */
 export function insertingAt(config: Config, blocks: Iterable<readonly [Place, string]>): Splice[] {
-  const byFile = new Map<SourceFile, Map<number, string[]>>();
-  for (const [{ file, index }, text] of blocks) {
-    if (!byFile.has(file)) byFile.set(file, new Map());
-    pushTo(byFile.get(file) as Map<number, string[]>, index, text);
+  const byPlace = new Map<string, Spot>();
+  const bySpot = new Map<string, { spot: Spot; texts: string[] }>();
+  for (const [place, text] of blocks) {
+    const placeKey = `${place.index} ${place.before} ${place.isNamed} ${place.file.realPath}`;
+    const spot = byPlace.get(placeKey) ?? spotFor(config, place);
+    byPlace.set(placeKey, spot);
+    const key = `${spot.offset} ${spot.file.realPath}`;
+    if (!bySpot.has(key)) bySpot.set(key, { spot, texts: [] });
+    bySpot.get(key)?.texts.push(spot.file === place.file ? text : text.replace(/\r?\n/g, lineEndOf(spot.file)));
   }
-  return [...byFile].flatMap(([file, places]) =>
-    [...places].map(([index, texts]) =>
-      insertingBlocks(file, offsetBefore(file, index), texts, styleOf(file, config.main)),
-    ),
-  );
+  return [...bySpot.values()].map(({ spot: { file, offset, needsMatchAll }, texts }) => {
+    const style = styleOf(file, config.main);
+    if (!needsMatchAll) return insertingBlocks(file, offset, texts, style);
+    const splice = insertingBlocks(file, offset, texts, style);
+    return { ...splice, text: splice.text + matchAllIn(style) };
+  });
 }
 
 /** Gives the chosen hosts a copy of each such shared block, right beside it, and takes their names off its Host line. */
@@ -68,7 +81,7 @@ export function separated(draft: Draft, chosen: ReadonlySet<string>, isInTheWay:
     const copy = new SourceFile('', '', Buffer.from(sectionText(section), 'latin1'));
     const { header } = copy.sections[1] as Section;
     const others = header ? removingWords(header, (word) => !chosen.has(word) && !word.startsWith('!')) : [];
-    return [above(section), applySplices(copy, others).toString('latin1')];
+    return [{ ...above(section), isNamed: true }, applySplices(copy, others).toString('latin1')];
   });
   const removals = shared.flatMap(({ header }) => removingWords(header, (word) => chosen.has(word)));
   const notes = shared.map(

@@ -3,13 +3,14 @@
 import path from 'node:path';
 import type { FileRead, Machine } from '../../config/machine';
 import { type Config, shortPath } from '../../config/model';
+import { describeOwner, generatorOf, managedSectionAt } from '../../config/owners';
 import { type ConfigSource, readConfig } from '../../config/read';
 import type { SourceFile } from '../../config/scan';
 import { applySplices, type Splice } from '../../config/splice';
 import { SshmError } from '../../errors';
 import type { FileChange } from '../../store/journal';
 import { landingPlace } from '../../store/write';
-import { pushTo } from '../../text/words';
+import { pushTo, unique } from '../../text/words';
 
 /** Reads each file once, so that all drafts start from the same bytes. */
 function frozen(machine: Machine): Machine {
@@ -65,7 +66,8 @@ export class Draft {
     return new Draft(this.source, config, changes, this.notes);
   }
 
-  spliced(splices: readonly Splice[]): Draft {
+  /** `comeback` says what a tool's next run does, where a splice touches text that it rewrites. */
+  spliced(splices: readonly Splice[], comeback = 'undo this change'): Draft {
     const byFile = new Map<SourceFile, Splice[]>();
     for (const splice of splices) pushTo(byFile, splice.file, splice);
     for (const { oddities, path: file } of byFile.keys()) {
@@ -75,10 +77,20 @@ export class Draft {
         );
       }
     }
-    return this.rewritten([...byFile].map(([file, own]) => [file, applySplices(file, own)]));
+    const warnings = splices.flatMap(({ file, start, end }) => {
+      const section = managedSectionAt(file, start);
+      const owner = section && (end > start || start > section.start) ? section : generatorOf(file);
+      return owner
+        ? `warning: this changes ${describeOwner(owner)}, ${owner.kind === 'file' ? '' : 'in '}${this.short(file.path)}. The tool's next run will ${comeback}.`
+        : [];
+    });
+    return this.rewritten([...byFile].map(([file, own]) => [file, applySplices(file, own)])).noting(unique(warnings));
   }
 
   rewritten(contents: readonly (readonly [SourceFile, Buffer])[]): Draft {
+    const [binary] = contents.find(([file]) => file.isBinary) ?? [];
+    if (binary)
+      throw new SshmError(`${this.short(binary.path)} is encrypted or binary, so sshm does not write to it.`, 'file');
     return this.having(contents.map(([file, after]) => ({ path: file.realPath, before: file.bytes, after })));
   }
 
@@ -87,6 +99,7 @@ export class Draft {
   }
 
   noting(notes: readonly string[]): Draft {
+    if (!notes.length) return this;
     return new Draft(this.source, this.config, this.changes, [...this.notes, ...notes]);
   }
 

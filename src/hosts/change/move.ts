@@ -1,7 +1,8 @@
 import { isListed } from '../../config/model';
+import { generatorOf } from '../../config/owners';
 import { resolve } from '../../config/resolve';
 import type { SourceFile } from '../../config/scan';
-import { lineEndOf, removingSections, sectionText } from '../../config/splice';
+import { lineEndOf, sectionText } from '../../config/splice';
 import { styleOf } from '../../config/style';
 import { SshmError } from '../../errors';
 import { someOf } from '../../text/words';
@@ -11,6 +12,7 @@ import { ownSettings, placeIn } from './add';
 import { above, blocksNaming, insertingAt, type Place, separated } from './blocks';
 import { differences } from './compare';
 import type { Draft } from './draft';
+import { comebackOf, removingBlocks } from './remove';
 import { targetPath, withTarget } from './target';
 
 type Placing = (draft: Draft, file: SourceFile, name: string) => Place;
@@ -33,11 +35,12 @@ function moved(draft: Draft, file: SourceFile, placings: ReadonlyMap<string, Pla
     const [name = ''] = condition.kind === 'host' ? condition.names : [];
     const text = sectionText(section);
     return [
-      (placings.get(name) as Placing)(draft, file, name),
+      { ...(placings.get(name) as Placing)(draft, file, name), isNamed: true },
       lineEndOf(section.file) === eol ? text : text.replace(/\r?\n/g, eol),
     ];
   });
-  return draft.spliced([...removingSections(blocks.map(({ section }) => section)), ...insertingAt(config, texts)]);
+  const comeback = generatorOf(file) ? undefined : comebackOf(blocks, new Set(placings.keys()));
+  return draft.spliced([...removingBlocks(blocks), ...insertingAt(config, texts)], comeback);
 }
 
 /** The draft, or what stands in the way. */

@@ -1,9 +1,10 @@
 import { parseJumps } from '../../config/address';
-import { leadComments, ownRanges } from '../../config/comments';
+import { ownComments, ownRanges } from '../../config/comments';
 import { keywordFor } from '../../config/keywords';
-import type { Block, Config } from '../../config/model';
-import type { Directive } from '../../config/scan';
-import { removingSections, removingWords } from '../../config/splice';
+import { type Block, type Config, ownBlocks } from '../../config/model';
+import { managedSectionAt, ownerOf } from '../../config/owners';
+import type { Directive, Section } from '../../config/scan';
+import { removingSections, removingWords, type Splice, sectionText } from '../../config/splice';
 import { lineIn, styleOf } from '../../config/style';
 import { someOf, unique } from '../../text/words';
 import { plainHost } from '../plain-host';
@@ -29,6 +30,40 @@ export function describeDependants(users: ReadonlyMap<string, string>): string {
   return `${someOf([...users.keys()])} still ${users.size > 1 ? 'jump' : 'jumps'} through ${someOf(unique(users.values()))}.`;
 }
 
+/** What a tool's next run does to the hosts of its own among these. */
+export function comebackOf(blocks: readonly Block[], chosen: ReadonlySet<string>): string {
+  const names = blocks.flatMap(({ section, condition }) =>
+    condition.kind === 'host' && ownerOf(section) ? condition.names.filter((name) => chosen.has(name)) : [],
+  );
+  return `bring ${someOf(unique(names))} back`;
+}
+
+/** Lines that must stay, such as those that a tool keeps in the block, go under `Host !*`, so that no other host gets them. */
+export function removingBlocks(blocks: readonly Block[], kept: (block: Block) => Directive[] = () => []): Splice[] {
+  const whole: Section[] = [];
+  const parked = blocks.flatMap((block) => {
+    const { section } = block;
+    const { file, directives } = section;
+    const home = managedSectionAt(file, section.start);
+    const isForeign = ({ start }: Directive): boolean => (managedSectionAt(file, start) ?? home) !== home;
+    const lines = kept(block).filter((line) => !isForeign(line));
+    if (!lines.length && !directives.some(isForeign)) {
+      whole.push(section);
+      return [];
+    }
+    const style = styleOf(file);
+    const header = lineIn(style, { keyword: keywordFor('Host'), written: '!*' }, style.header);
+    const text = header + lines.map(({ start, end }) => file.content.toString('latin1', start, end)).join('');
+    return ownRanges(section).map(({ start, end }) => ({
+      file,
+      start,
+      end,
+      text: start <= section.start && section.start < end ? text : '',
+    }));
+  });
+  return [...removingSections(whole), ...parked];
+}
+
 export function withoutHosts(draft: Draft, chosen: ReadonlySet<string>): Draft {
   const { config } = draft;
   const blocks = blocksNaming(config, chosen);
@@ -41,20 +76,9 @@ export function withoutHosts(draft: Draft, chosen: ReadonlySet<string>): Draft {
     for (let above = block.parent; above; above = above.parent) withHosts.add(above.header);
   }
   const keepsIncludes = ({ header }: Block): boolean => withHosts.has(header);
-  const parked = whole.filter(keepsIncludes).flatMap(({ section }) => {
-    const style = styleOf(section.file);
-    const header = lineIn(style, { keyword: keywordFor('Host'), written: '!*' }, style.header);
-    const includes = section.includes
-      .map(({ start, end }) => section.file.content.toString('latin1', start, end))
-      .join('');
-    return ownRanges(section).map((range, at, all) => ({
-      ...range,
-      file: section.file,
-      text: at === all.length - 1 ? header + includes : '',
-    }));
-  });
+  const kept = (block: Block): Directive[] => (keepsIncludes(block) ? [...block.section.includes] : []);
   const dependants = hostsGoingThrough(config, chosen);
-  const comments = whole.flatMap(({ section }) => leadComments(section)).map((text) => `"${text}"`);
+  const comments = whole.flatMap(({ section }) => ownComments(section)).map((text) => `"${text}"`);
   const notes = [
     ...(comments.length ? [`The comment above went too: ${someOf(comments)}.`] : []),
     ...whole
@@ -66,10 +90,23 @@ export function withoutHosts(draft: Draft, chosen: ReadonlySet<string>): Draft {
     ...(dependants.size ? [`warning: ${describeDependants(dependants)}`] : []),
   ];
   return draft
-    .spliced([
-      ...removingSections(whole.filter((block) => !keepsIncludes(block)).map(({ section }) => section)),
-      ...parked,
-      ...shared.flatMap(({ header }) => removingWords(header, (word) => chosen.has(word))),
-    ])
+    .spliced(
+      [
+        ...removingBlocks(whole, kept),
+        ...shared.flatMap(({ header }) => removingWords(header, (word) => chosen.has(word))),
+      ],
+      comebackOf(blocks, chosen),
+    )
     .noting(notes);
+}
+
+/** The user's block beside a tool's goes when nothing is left in it. */
+export function withoutEmptyOverrides(draft: Draft, chosen: ReadonlySet<string>): Draft {
+  const empty = [...chosen].flatMap((name) => {
+    const sections = ownBlocks(draft.config, name).map(({ section }) => section);
+    const isEmpty = (section: Section): boolean =>
+      !ownerOf(section) && section.alias === name && !/\n./.test(sectionText(section));
+    return sections.some(ownerOf) ? sections.filter(isEmpty) : [];
+  });
+  return draft.spliced(removingSections(empty));
 }

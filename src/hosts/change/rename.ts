@@ -1,12 +1,16 @@
 import { destinationFault, formatDestination, parseDestination } from '../../config/address';
+import { keywordFor } from '../../config/keywords';
 import { quoteWord } from '../../config/line';
-import { namesHost } from '../../config/model';
+import { namesHost, ownBlocks } from '../../config/model';
+import { ownerAt, ownerOf } from '../../config/owners';
 import { resolve } from '../../config/resolve';
-import type { Directive } from '../../config/scan';
+import type { Directive, Section } from '../../config/scan';
 import { replacing, type Splice } from '../../config/splice';
+import { lineIn, matchAllIn, styleOf } from '../../config/style';
 import { count, someOf } from '../../text/words';
 import { valuesFor } from '../values';
 import { requireFreeName } from './add';
+import { above, insertingAt, isManaged, type Place } from './blocks';
 import type { ValueOf } from './compare';
 import type { Draft } from './draft';
 import { literalSetting } from './fields';
@@ -31,23 +35,50 @@ function renamingWords(header: Directive, from: string, to: string): Splice[] {
     .map((word) => replacing(header.file, word, quoteWord(word.text === from ? to : `!${to}`)));
 }
 
+/** A block for the same hosts as the section's, with their new ProxyJump. */
+function overriding({ file, header }: Section, jump: string, from: string, to: string): string {
+  const style = styleOf(file);
+  const written =
+    header?.keyword.key === 'host'
+      ? header.args.map((word) => quoteWord(word === `!${from}` ? `!${to}` : word)).join(' ')
+      : header?.written;
+  const opening =
+    header && written ? lineIn(style, { keyword: header.keyword, written }, style.header) : matchAllIn(style);
+  return opening + lineIn(style, { keyword: keywordFor('ProxyJump'), written: jump });
+}
+
 /** Unless `getsHostname`, the host goes on leading to the same machine, also where its name was its address. */
 export function withHostRenamed(start: Draft, from: string, to: string, getsHostname: boolean): Draft {
   const { config } = start;
   requireFreeName(config, to);
   const renamed = valueAfterRename(from, to);
   const sections = config.files.flatMap((file) => file.sections);
+  // A tool's text is changed only where it holds the host itself.
+  const owners = new Set(ownBlocks(config, from).map(({ section }) => ownerOf(section)));
+  const mayChange = ({ file, start }: Directive): boolean =>
+    !isManaged(config, file, start) || owners.has(ownerAt(file, start));
   const headers = sections.flatMap(({ header }) =>
-    header?.keyword.key === 'host' && header.value.includes(from) ? [header] : [],
+    header?.keyword.key === 'host' && header.value.includes(from) && mayChange(header) ? [header] : [],
   );
-  const jumps = sections.flatMap(({ directives }) => directives.filter((line) => renamed(line) !== line.value));
-  let draft = start.spliced([
-    ...headers.flatMap((header) => renamingWords(header, from, to)),
-    ...jumps.map((line) => {
-      const start = line.parts.valueStart;
-      return replacing(line.file, { start, end: start + Buffer.byteLength(line.value) }, renamed(line));
-    }),
-  ]);
+  const jumpsIn = ({ directives }: Section): Directive[] => directives.filter((line) => renamed(line) !== line.value);
+  const jumps = sections.flatMap(jumpsIn);
+  const overrides = sections.flatMap((section) =>
+    jumpsIn(section)
+      .filter((line) => !mayChange(line))
+      .slice(0, 1)
+      .map((line): [Place, string] => [above(section), overriding(section, renamed(line), from, to)]),
+  );
+  let draft = start.spliced(
+    [
+      ...insertingAt(config, overrides),
+      ...headers.flatMap((header) => renamingWords(header, from, to)),
+      ...jumps.filter(mayChange).map((line) => {
+        const start = line.parts.valueStart;
+        return replacing(line.file, { start, end: start + Buffer.byteLength(line.value) }, renamed(line));
+      }),
+    ],
+    `bring ${from} back`,
+  );
   const notes = jumps.length
     ? [`${count(jumps.length, 'ProxyJump line')} now ${jumps.length > 1 ? 'name' : 'names'} ${to}.`]
     : [];

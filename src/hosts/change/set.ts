@@ -1,6 +1,7 @@
 // Writes settings where they win.
 import { slotOf } from '../../config/keywords';
-import { type Config, lineText, namesHost, ownBlocks, placeOf, type Run } from '../../config/model';
+import { type Block, type Config, lineText, namesHost, ownBlocks, placeOf, type Run } from '../../config/model';
+import { describeOwner, ownerAt } from '../../config/owners';
 import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
 import { type Resolution, settingsOf } from '../../config/settings';
@@ -8,7 +9,7 @@ import { inserting, replacing, replacingValue, type Splice } from '../../config/
 import { blockIn, lineInSection, styleOf } from '../../config/style';
 import { SshmError } from '../../errors';
 import { blockLabel, whyDead } from '../explain';
-import { above, below, insertingAt, isTheirs, type Place } from './blocks';
+import { above, below, insertingAt, isEditable, isManaged, type Place } from './blocks';
 import type { Draft } from './draft';
 import type { Setting } from './intent';
 
@@ -87,9 +88,13 @@ class Round {
     this.done.add(key);
   }
 
+  private isUsers({ file, start }: Directive): boolean {
+    return !isManaged(this.config, file, start);
+  }
+
   private append({ block, section, directives }: Run, setting: Setting): void {
-    const last =
-      directives.findLast(({ keyword }) => keyword.key === setting.keyword.key) ?? directives.at(-1) ?? block?.header;
+    const lines = directives.filter((line) => this.isUsers(line));
+    const last = lines.findLast(({ keyword }) => keyword.key === setting.keyword.key) ?? lines.at(-1) ?? block?.header;
     if (last) this.once(last, setting, () => [inserting(section.file, last.end, lineInSection(section, setting))]);
   }
 
@@ -97,11 +102,14 @@ class Round {
   private place(resolution: Resolution, setting: Setting): Place | undefined {
     const { name, runs, finalPassFrom } = resolution;
     const isOwn = (run: Run): boolean =>
-      isTheirs(run.block, this.chosen) && run.block.section === run.section && namesHost(run.block, name);
+      isEditable(this.config, run.block, this.chosen) &&
+      run.block.section === run.section &&
+      namesHost(run.block, name);
     const lines = rivals(resolution, setting);
     const blocker = overrider(resolution, setting);
     const ownLine = lines.find(
-      ({ run, line }) => isOwn(run) && (mustComeFirst(setting) || line.value === setting.replaces),
+      ({ run, line }) =>
+        isOwn(run) && this.isUsers(line) && (mustComeFirst(setting) || line.value === setting.replaces),
     );
     const isSaid = lines.some(({ run, line }) => says(line, setting) && namesHost(run.block, name));
     if (isSaid && !blocker && !ownLine) return undefined;
@@ -117,8 +125,17 @@ class Round {
       this.append(ownRun, setting);
       return undefined;
     }
-    if (!blocker) return below(runs.find((run) => namesHost(run.block, name))?.block?.section as Run['section']);
+    const first = runs.find((run) => namesHost(run.block, name))?.block as Block;
+    const owner = ownerAt(blocker?.line.file ?? first.section.file, blocker?.line.start ?? first.section.start);
+    if (owner && !this.isUsers(blocker?.line ?? first.header) && (!blocker || blocker.run.block)) {
+      this.notes.push(`${name}: the change is in a block of your own, outside ${describeOwner(owner)}.`);
+      // Above it, so that it also wins over what the tool may add later.
+      return above((blocker?.run.block ?? first).section);
+    }
+    if (!blocker) return below(first.section);
     const { line, run } = blocker;
+    // A tool's opening lines can be preceded by a block, since `Match all` then gives them back to every host.
+    if (!run.block && owner && !this.isUsers(line)) return { file: line.file, index: 1, before: line.start };
     if (!run.block) {
       const message = `${placeOf(this.config, line)} says "${lineText(line)}" before any Host line, so it wins for every host.`;
       throw new SshmError(

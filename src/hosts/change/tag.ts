@@ -1,13 +1,16 @@
 import { readable } from '../../config/decode';
-import { type Block, ownBlocks } from '../../config/model';
-import type { SourceFile } from '../../config/scan';
+import { type Block, type Config, ownBlocks } from '../../config/model';
+import { describeOwner, generatorOf, ownerAt } from '../../config/owners';
+import type { Section, SourceFile } from '../../config/scan';
 import { inserting, removing, replacing, type Splice } from '../../config/splice';
 import { blockIn, styleOf, tagLineIn } from '../../config/style';
 import { fileTagLinesOf, hasTag, type TagLine, tagLinesOf } from '../../config/tags';
 import { SshmError } from '../../errors';
 import { tagsOf } from '../host';
-import { below, blocksNaming, insertingAt, type Place, separated } from './blocks';
+import { above, below, blocksNaming, insertingAt, isManaged, type Place, separated } from './blocks';
 import type { Draft } from './draft';
+import { usersFiles } from './outside';
+import { withoutEmptyOverrides } from './remove';
 
 function appending(file: SourceFile, line: TagLine, tags: readonly string[]): Splice {
   const list = file.text.slice(line.listStart, line.listEnd);
@@ -20,6 +23,14 @@ function appending(file: SourceFile, line: TagLine, tags: readonly string[]): Sp
       ? ''
       : ' ';
   return replacing(file, { start: line.listEnd, end: line.listEnd }, lead + tags.join(separator));
+}
+
+/** Above a tool's block, where later settings win too. A tag alone is no reason to precede a generated file's Include. */
+function placeBeside(config: Config, section: Section): Place {
+  const { file, start } = section;
+  if (!generatorOf(file)) return isManaged(config, file, start) ? above(section) : below(section);
+  const [own] = usersFiles(config);
+  return own ? { file: own, index: own === config.main ? 1 : own.sections.length } : below(section);
 }
 
 /** `wanted` has the tags to add for each host. */
@@ -36,14 +47,16 @@ export function withTags(draft: Draft, wanted: ReadonlyMap<string, readonly stri
     // A shared block will do if all its hosts are to get these tags.
     const isForAll = ({ condition }: Block): boolean =>
       condition.kind === 'host' && condition.names.every((other) => wanted.get(other) === tags);
-    const fitting = own.filter(isForAll);
+    const isUsers = ({ section }: Block): boolean => !isManaged(config, section.file, section.start);
+    const fitting = own.filter((block) => isForAll(block) && isUsers(block));
     const block = fitting.find(({ section }) => tagLinesOf(section).length) ?? fitting[0];
-    if (!block) blocks.push([below(own[0].section), blockIn(styleOf(own[0].header.file), name, [], missing)]);
+    if (!block)
+      blocks.push([placeBeside(config, own[0].section), blockIn(styleOf(own[0].header.file), name, [], missing)]);
     else given.set(block.section, [...new Set([...(given.get(block.section) ?? []), ...missing])]);
   }
   for (const [section, tags] of given) {
     const { file, header } = section;
-    const line = tagLinesOf(section).at(-1);
+    const line = tagLinesOf(section).findLast(({ start }) => !isManaged(config, file, start));
     splices.push(
       line ? appending(file, line, tags) : inserting(file, header?.start ?? 0, tagLineIn(styleOf(file), tags)),
     );
@@ -63,9 +76,14 @@ function dropping(file: SourceFile, line: TagLine, tags: readonly string[]): Spl
 export function withoutTags(start: Draft, chosen: ReadonlySet<string>, tags: readonly string[]): Draft {
   if (!tags.length) return start;
   const isMeant = (line: TagLine): boolean => line.tags.some((tag) => hasTag(tags, tag));
-  for (const {
-    section: { file },
-  } of blocksNaming(start.config, chosen)) {
+  for (const { section } of blocksNaming(start.config, chosen)) {
+    const { file } = section;
+    const managed = tagLinesOf(section).find((line) => isMeant(line) && isManaged(start.config, file, line.start));
+    const owner = managed && ownerAt(file, managed.start);
+    if (owner) {
+      const place = `${start.short(file.path)}:${file.lineAt(managed.start)}`;
+      throw new SshmError(`That tag is at ${place}, in ${describeOwner(owner)}. Remove it in that tool.`, 'tags');
+    }
     const line = fileTagLinesOf(file).find(isMeant);
     if (!line) continue;
     const place = `${start.short(file.path)}:${file.lineAt(line.start)}`;
@@ -77,11 +95,12 @@ export function withoutTags(start: Draft, chosen: ReadonlySet<string>, tags: rea
   const hasOthers = ({ condition }: Block): boolean =>
     condition.kind === 'host' && condition.names.some((name) => !chosen.has(name));
   const draft = separated(start, chosen, (block) => hasOthers(block) && tagLinesOf(block.section).some(isMeant));
-  return draft.spliced(
+  const untagged = draft.spliced(
     blocksNaming(draft.config, chosen).flatMap(({ section }) =>
       tagLinesOf(section)
         .filter(isMeant)
         .map((line) => dropping(section.file, line, tags)),
     ),
   );
+  return withoutEmptyOverrides(untagged, chosen);
 }

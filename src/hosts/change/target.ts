@@ -5,16 +5,18 @@ import { isGlob } from '../../config/glob';
 import { keywordFor } from '../../config/keywords';
 import { quoteWord } from '../../config/line';
 import { appliesToAll, type Config, isListed } from '../../config/model';
+import { generatorOf, unsafeRangeAt } from '../../config/owners';
 import { readingProblems } from '../../config/problems';
 import { LIMITS } from '../../config/read';
 import type { Section, SourceFile } from '../../config/scan';
 import { inserting, type Splice } from '../../config/splice';
-import { insertingBlocks, lineIn, offsetBefore, styleOf } from '../../config/style';
+import { insertingBlocks, lineIn, matchAllIn, offsetBefore, styleOf } from '../../config/style';
 import { SshmError } from '../../errors';
 import { someOf } from '../../text/words';
 import { expandHome } from '../workspace';
 import { insertingAt, type Place } from './blocks';
 import type { Draft } from './draft';
+import { usersFiles } from './outside';
 
 /** A relative name is one of the config's files, else lies beside the config; `./` and `../` mean the current folder. */
 export function targetPath(config: Config, typed: string): string {
@@ -29,6 +31,18 @@ export function targetPath(config: Config, typed: string): string {
     : beside;
 }
 
+/** The main file; if a tool generates that, a file of the user's that it includes or would include. */
+export function defaultPath(config: Config): string {
+  const { main, includes, machine } = config;
+  if (!main || !generatorOf(main)) return config.path;
+  const isFree = (file: string): boolean =>
+    !isGlob(file) && file.startsWith(machine.home) && machine.read(file, 0).kind === 'missing';
+  const unwritten = includes
+    .filter(({ block, isSystem }) => !isSystem && appliesToAll(block))
+    .map(({ pattern }) => pattern.replace(/\*(?=[^\\/*]*$)/, 'local'));
+  return usersFiles(config)[0]?.path ?? unwritten.find(isFree) ?? config.path;
+}
+
 function including(config: Config, file: string, place: Place | undefined): Splice[] {
   const main = config.main as SourceFile;
   const style = styleOf(place?.file ?? main);
@@ -38,17 +52,16 @@ function including(config: Config, file: string, place: Place | undefined): Spli
     throw new SshmError(`An Include would read "${name}" as a pattern. Choose a name without * ? [ % $ or \\.`, 'file');
   }
   const include = { keyword: keywordFor('Include'), written: quoteWord(name.split(path.sep).join('/')) };
-  if (place)
-    return insertingAt(config, [
-      [place, lineIn(style, { keyword: keywordFor('Match'), written: 'all' }, style.header) + lineIn(style, include)],
-    ]);
+  if (place) return insertingAt(config, [[place, matchAllIn(style) + lineIn(style, include)]]);
   // Before the first Host, or it would belong to that host; after the other opening lines, so that they still win.
   const line = lineIn(style, include, style.header);
   const last = (main.sections[0] as Section).directives.at(-1);
+  const offset = last?.keyword.key === 'include' ? last.end : offsetBefore(main, 1);
+  const unsafe = unsafeRangeAt(main, offset);
+  if (unsafe)
+    return [inserting(main, unsafe.end <= (main.sections[0] as Section).end ? unsafe.end : unsafe.start, line)];
   return [
-    last?.keyword.key === 'include'
-      ? inserting(main, last.end, line)
-      : insertingBlocks(main, offsetBefore(main, 1), [line], style),
+    last?.keyword.key === 'include' ? inserting(main, offset, line) : insertingBlocks(main, offset, [line], style),
   ];
 }
 

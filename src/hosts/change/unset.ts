@@ -1,13 +1,15 @@
 import { type Block, lineText, placeOf } from '../../config/model';
+import { describeOwner, ownerAt } from '../../config/owners';
 import { keywordSuggestion } from '../../config/problems';
 import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
 import { settingsOf } from '../../config/settings';
 import { removing } from '../../config/splice';
 import { SshmError } from '../../errors';
-import { blocksNaming, isTheirs, separated } from './blocks';
+import { blocksNaming, isManaged, isTheirs, separated } from './blocks';
 import type { Draft } from './draft';
 import type { Removal } from './intent';
+import { withoutEmptyOverrides } from './remove';
 
 const isMeant = (line: Directive, { keyword, value }: Removal): boolean =>
   line.keyword.key === keyword.key && (value === undefined || line.value === value);
@@ -22,7 +24,9 @@ export function withoutSettings(
   if (!removals.length) return start;
   const linesIn = ({ section }: Block): Directive[] =>
     removals.flatMap((each) =>
-      section.directives.filter((line) => isMeant(line, each)).slice(0, each.leads ? 1 : undefined),
+      section.directives
+        .filter((line) => isMeant(line, each) && !isManaged(start.config, line.file, line.start))
+        .slice(0, each.leads ? 1 : undefined),
     );
   const apart = separated(start, chosen, (block) => linesIn(block).length > 0);
   const lines = blocksNaming(apart.config, chosen)
@@ -32,7 +36,7 @@ export function withoutSettings(
     (each) => each.keyword.kind === 'unknown' && !lines.some((line) => isMeant(line, each)),
   )?.keyword;
   if (typo) throw new SshmError(`There is no "${typo.name}" line to unset.${keywordSuggestion(typo)}`, typo.key);
-  const draft = apart.spliced(lines.map((line) => removing(line.file, line)));
+  const draft = withoutEmptyOverrides(apart.spliced(lines.map((line) => removing(line.file, line))), chosen);
   const notes: string[] = [];
   for (const name of chosen) {
     const { winners } = settingsOf(resolve(draft.config, name));
@@ -44,10 +48,11 @@ export function withoutSettings(
       if (!left) continue;
       const origin = `"${lineText(left)}" from ${placeOf(draft.config, left)}`;
       if (!lines.some((line) => isMeant(line, removal))) {
-        throw new SshmError(
-          `${name} has no ${removal.keyword.name} of its own: it inherits ${origin}. Set another value instead.`,
-          removal.keyword.key,
-        );
+        const owner = ownerAt(left.file, left.start);
+        const why = owner
+          ? `${name} gets ${origin}, in ${describeOwner(owner)}`
+          : `${name} has no ${removal.keyword.name} of its own: it inherits ${origin}`;
+        throw new SshmError(`${why}. Set another value instead.`, removal.keyword.key);
       }
       notes.push(`${name} now inherits ${origin}.`);
     }
