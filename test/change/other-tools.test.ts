@@ -58,6 +58,13 @@ describe("a tool's own host", () => {
     expect(home.read()).toBe(config);
   });
 
+  test('a value that beats a later pattern also beats what the tool adds later', () => {
+    const home = homeWith(`${config}Host *\n  Port 2\n`);
+    home.ok('edit', 'ws', '--port', '3');
+    home.write('config', rewrite(home.read(), MARKER_PAIRS[2], `${WS}  Port 4\n`));
+    expect(home.ssh('ws')?.port).toEqual(['3']);
+  });
+
   test('it goes on jumping through a host that is renamed', () => {
     const section = '# BEGIN x\nHost *.in\n  ProxyJump mine\n# END x\n';
     const home = homeWith(MINE + section);

@@ -35,7 +35,7 @@ export function comebackOf(blocks: readonly Block[], chosen: ReadonlySet<string>
   const names = blocks.flatMap(({ section, condition }) =>
     condition.kind === 'host' && ownerOf(section) ? condition.names.filter((name) => chosen.has(name)) : [],
   );
-  return `bring ${someOf(unique(names))} back`;
+  return `bring ${unique(names).length === 1 ? names[0] : 'its hosts'} back`;
 }
 
 /** Lines that must stay, such as those that a tool keeps in the block, go under `Host !*`, so that no other host gets them. */

@@ -1,7 +1,7 @@
 // Writes settings where they win.
 import { slotOf } from '../../config/keywords';
-import { type Block, type Config, lineText, namesHost, ownBlocks, placeOf, type Run } from '../../config/model';
-import { describeOwner, ownerAt } from '../../config/owners';
+import { type Config, lineText, namesHost, ownBlocks, placeOf, type Run } from '../../config/model';
+import { describeOwner, type Owner, ownerAt } from '../../config/owners';
 import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
 import { type Resolution, settingsOf } from '../../config/settings';
@@ -125,17 +125,25 @@ class Round {
       this.append(ownRun, setting);
       return undefined;
     }
-    const first = runs.find((run) => namesHost(run.block, name))?.block as Block;
-    const owner = ownerAt(blocker?.line.file ?? first.section.file, blocker?.line.start ?? first.section.start);
-    if (owner && !this.isUsers(blocker?.line ?? first.header) && (!blocker || blocker.run.block)) {
-      this.notes.push(`${name}: the change is in a block of your own, outside ${describeOwner(owner)}.`);
+    const earlier = runs.slice(0, blocker ? blocker.at + 1 : undefined);
+    const managed = earlier.find(
+      (run) =>
+        (run === blocker?.run
+          ? !this.isUsers(blocker.line)
+          : namesHost(run.block, name) && !this.isUsers(run.block.header)) && run.block,
+    );
+    if (managed?.block) {
+      const { file, start } = managed === blocker?.run ? blocker.line : managed.block.header;
+      this.notes.push(
+        `${name}: the change is in a block of your own, outside ${describeOwner(ownerAt(file, start) as Owner)}.`,
+      );
       // Above it, so that it also wins over what the tool may add later.
-      return above((blocker?.run.block ?? first).section);
+      return above(managed.block.section);
     }
-    if (!blocker) return below(first.section);
+    if (!blocker) return below(runs.find((run) => namesHost(run.block, name))?.block?.section as Run['section']);
     const { line, run } = blocker;
     // A tool's opening lines can be preceded by a block, since `Match all` then gives them back to every host.
-    if (!run.block && owner && !this.isUsers(line)) return { file: line.file, index: 1, before: line.start };
+    if (!run.block && !this.isUsers(line)) return { file: line.file, index: 1, before: line.start };
     if (!run.block) {
       const message = `${placeOf(this.config, line)} says "${lineText(line)}" before any Host line, so it wins for every host.`;
       throw new SshmError(
