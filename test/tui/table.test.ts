@@ -33,7 +33,7 @@ describe('finding hosts', () => {
     expect(ui.screen('-e')).toMatch(/my-\x1b\[1;4m(\x1b\[36m)?web/);
     ui.press('C-u').type('tag:prod !user:root');
     await ui.lists('web-2');
-    ui.press('C-u').type('file:d/');
+    ui.press('C-u').type('file:.ssh/d/');
     await ui.lists('db');
   });
 
