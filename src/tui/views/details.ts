@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import { formatDestination } from '../../config/address';
 import { leadComments } from '../../config/comments';
 import { placeOf } from '../../config/model';
+import { describeOwner } from '../../config/owners';
 import { otherNames } from '../../hosts/aliases';
 import { blockLabel, explain, type Origin } from '../../hosts/explain';
 import type { Host } from '../../hosts/host';
@@ -36,7 +37,7 @@ function facts(state: State, host: Host, aliases: readonly string[]): Line[] {
 /** With `isFull`, also the lines that lost. */
 export function detailLines(state: State, host: Host, width: number, isFull: boolean): Line[] {
   const { config } = state.table.catalog;
-  const { settings, undecided, mayCanonicalize, jumps, obstacles } = explain(config, host.name);
+  const { settings, undecided, mayCanonicalize, jumps, obstacles, owner } = explain(config, host.name);
   const lengths = settings.map(({ line }) => line.keyword.name.length);
   const keywordWidth = Math.max(7, ...lengths.filter((length) => length <= (width >= 70 ? 22 : 12))) + 1;
   // On the same line where there is room, if need be without the block's name.
@@ -65,6 +66,14 @@ export function detailLines(state: State, host: Host, width: number, isFull: boo
   return [
     ...(aliases.length ? [[['also ', DIM], [someOf(aliases, isFull ? 500 : 12)]] as Line] : []),
     ...obstacles.map((text): Line => [[text, WARN]]),
+    ...(owner
+      ? [
+          [
+            ['owned by ', DIM],
+            [describeOwner(owner), WARN],
+          ] as Line,
+        ]
+      : []),
     ...leadComments(host.block.section).map((text): Line => [[`# ${text}`, DIM]]),
     ...(route ? [[['via ', DIM], [route], [jumps.loopsAt ? ' → … in a loop' : '', BAD]] as Line] : []),
     ...facts(state, host, aliases),
