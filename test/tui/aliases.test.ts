@@ -36,3 +36,35 @@ test('pin, move and delete take the whole Host line', async () => {
   await ui.type('d').sees(/Delete w\?.*w, w.example.test, www in/s);
   await ui.type('y').lists('a', 'b');
 });
+
+test('the form changes the block in place, and its names', async () => {
+  const ui = await open(homeWith(WEB + PAIR));
+  await ui.type('Ge').fill('Name', 'web');
+  await ui.fill('User', 'me');
+  await ui.fill('Other names', 'www a');
+  await ui.press('C-s').sees(/▸ Other names +www a *│\n│ +There is a host "a" already/);
+  await ui.type('pi').press('C-s').isOn('web');
+  expect(ui.home.read()).toBe(`# Tags: web\nHost web www api\n  HostName 192.0.2.1\n  User me\n${PAIR}`);
+});
+
+test('a new name can stand in front of the old one', async () => {
+  const ui = await open(homeWith('Host old\n  HostName 192.0.2.1\n'));
+  await ui.type('e').fill('Name', 'new');
+  await (await ui.fill('Other names', 'old')).press('C-s').isOn('new');
+  expect(ui.home.read()).toBe('Host new old\n  HostName 192.0.2.1\n');
+});
+
+test('a new host gets its other names', async () => {
+  const ui = await open(homeWith(PAIR));
+  await ui.type('a').fill('Name', 'n');
+  await ui.fill('Hostname', '192.0.2.9');
+  await (await ui.fill('Other names', 'n1, n2')).press('C-s').lists('a', 'b', 'n');
+  expect(ui.home.read()).toContain('Host n n1 n2\n');
+});
+
+test('"sshm edit" opens the machine by any of its names', async () => {
+  const ui = await open(homeWith(WEB), { args: ['edit', 'www'] });
+  await ui.sees(/Other names +w w.example.test/);
+  await (await ui.fill('Port', '2200')).press('C-s').sees('ended 0');
+  expect(ui.home.read()).toBe(`${WEB}  Port 2200\n`);
+});

@@ -102,14 +102,61 @@ function optionSuggestions(text: string): string[] {
   );
 }
 
-export function hostFields(catalog: Catalog, own: Own, name: string, file: string): FieldSpec[] {
-  const { config } = catalog;
+/** `inherited` gives what counts if a field stays empty. */
+export function namedFields(
+  config: Config,
+  own: Own,
+  inherited: (keyword: string, values: Values) => string = () => '',
+): FieldSpec[] {
   const suggestions: Record<string, FieldSpec['suggest']> = {
     IdentityFile: (text) => keyPaths(config, text),
     ProxyJump: (text) => completions(text, config.names, /[,@]/),
     RequestTTY: (text) => completions(text, ['yes', 'no', 'force', 'auto']),
   };
-  // What the host gets if the field stays empty.
+  return NAMED.map(([keyword, label, hint]) => ({
+    id: keyword.toLowerCase(),
+    label,
+    hint,
+    initial: namedLine(own, keyword)?.value ?? '',
+    placeholder: (values) => inherited(keyword, values),
+    suggest: suggestions[keyword],
+  }));
+}
+
+export function optionFields(own: Own): FieldSpec[] {
+  return [...optionLines(own).map(optionText), ''].map((initial) => ({
+    id: 'options',
+    label: 'Options',
+    initial,
+    repeats: true,
+    hint: 'Any other ssh setting, one per line, such as: ServerAliveInterval 30',
+    suggest: optionSuggestions,
+  }));
+}
+
+export function fileField(config: Config, initial: string): FieldSpec {
+  return {
+    id: 'file',
+    label: 'File',
+    initial,
+    hint: fileHint(config),
+    suggest: (text) => fileSuggestions(config, text),
+  };
+}
+
+/** Nothing while the field is as it was, which leaves the choice to the plan. */
+export const chosenFile = (values: Values, initial: string): string | undefined =>
+  values('file') && values('file') !== initial ? values('file') : undefined;
+
+/** Without `aliases` there is no field for other names. */
+export function hostFields(
+  catalog: Catalog,
+  own: Own,
+  name: string,
+  file: string,
+  aliases?: readonly string[],
+): FieldSpec[] {
+  const { config } = catalog;
   const inherited = (keyword: string, values: Values): string => {
     const { settings } = explain(config, values('name'));
     const origins = settings
@@ -119,29 +166,15 @@ export function hostFields(catalog: Catalog, own: Own, name: string, file: strin
     if (origin) return `${origin.line.value}  from ${placeOf(config, origin.line)} (${blockLabel(origin.block)})`;
     return { HostName: values('name'), User: config.machine.account().name, Port: '22' }[keyword] ?? '';
   };
-  const named = NAMED.map(
-    ([keyword, label, hint]): FieldSpec => ({
-      id: keyword.toLowerCase(),
-      label,
-      hint,
-      initial: namedLine(own, keyword)?.value ?? '',
-      placeholder: (values) => inherited(keyword, values),
-      suggest: suggestions[keyword],
-    }),
-  );
-  const options = [...optionLines(own).map(optionText), ''].map(
-    (initial): FieldSpec => ({
-      id: 'options',
-      label: 'Options',
-      initial,
-      repeats: true,
-      hint: 'Any other ssh setting, one per line, such as: ServerAliveInterval 30',
-      suggest: optionSuggestions,
-    }),
-  );
+  const otherNames: FieldSpec = {
+    id: 'aliases',
+    label: 'Other names',
+    initial: aliases?.join(' ') ?? '',
+    hint: 'More names for this machine on its Host line, joined by blanks.',
+  };
   return [
     { id: 'name', label: 'Name', initial: name, hint: 'What you type after ssh, such as web1.' },
-    ...named,
+    ...namedFields(config, own, inherited),
     {
       id: 'tags',
       label: 'Tags',
@@ -149,14 +182,9 @@ export function hostFields(catalog: Catalog, own: Own, name: string, file: strin
       hint: 'Joined by commas. "pinned" sorts first; "hidden" hides the host.',
       suggest: (text) => tagSuggestions(catalog, text),
     },
-    ...options,
-    {
-      id: 'file',
-      label: 'File',
-      initial: file,
-      hint: fileHint(config),
-      suggest: (text) => fileSuggestions(config, text),
-    },
+    ...optionFields(own),
+    ...(aliases ? [otherNames] : []),
+    fileField(config, file),
   ];
 }
 

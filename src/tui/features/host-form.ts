@@ -1,41 +1,76 @@
 // Add, edit and clone: one form, three intents.
-import { shortPath } from '../../config/model';
-import { ownLines, ownTags } from '../../hosts/change/add';
+import { type Config, shortPath } from '../../config/model';
+import { SshmError } from '../../errors';
+import { otherNames, tagsOfMachine } from '../../hosts/aliases';
+import { ownLines, ownTags, requireFreeName } from '../../hosts/change/add';
 import { requireNewName } from '../../hosts/change/fields';
 import { hostNamed } from '../../hosts/host';
+import { unique } from '../../text/words';
 import type { Values } from '../dialogs/form';
 import type { State, Step } from '../state';
 import { openChangeForm } from './change';
-import { editsIn, hostFields, type Own } from './host-fields';
+import { chosenFile, editsIn, hostFields, type Own } from './host-fields';
 
-/** Nothing while the field is as it was, which leaves the choice to the plan. */
-const chosenFile = (values: Values, initial: string): string | undefined =>
-  values('file') && values('file') !== initial ? values('file') : undefined;
+/** The other names that the form asks for. Those that are not `known` yet must be usable and free. */
+function aliasesIn(values: Values, config: Config, known: readonly string[]): string[] {
+  const words = values('aliases')
+    .split(/\s+/)
+    .flatMap((word) => (known.includes(word) ? word : word.split(',')));
+  const aliases = unique(words).filter((word) => word && word !== values('name'));
+  try {
+    for (const alias of aliases) if (!known.includes(alias)) requireFreeName(config, alias);
+  } catch (error) {
+    throw error instanceof SshmError ? new SshmError(error.message, 'aliases') : error;
+  }
+  return aliases;
+}
 
 export function openAddForm(state: State, name = '', file?: string): Step {
   const { catalog } = state.table;
   const { config } = catalog;
   const own: Own = { lines: [], tags: [] };
   const main = shortPath(config.path, config.machine.home);
-  return openChangeForm(state, 'Add a host', hostFields(catalog, own, name, file ?? main), name ? 1 : 0, (values) => {
-    requireNewName(values('name'));
-    const { set, tag } = editsIn(values, own, config);
-    return { kind: 'add', host: { name: values('name'), settings: set, tags: tag }, file: chosenFile(values, main) };
-  });
+  return openChangeForm(
+    state,
+    'Add a host',
+    hostFields(catalog, own, name, file ?? main, []),
+    name ? 1 : 0,
+    (values) => {
+      requireNewName(values('name'));
+      const { set, tag } = editsIn(values, own, config);
+      const host = { name: values('name'), aliases: aliasesIn(values, config, []), settings: set, tags: tag };
+      return { kind: 'add', host, file: chosenFile(values, main) };
+    },
+  );
 }
 
-function startFrom({ table }: State, name: string): { own: Own; file: string } {
+function startFrom({ table }: State, name: string, aliases: readonly string[] = []): { own: Own; file: string } {
   const { config } = table.catalog;
   const file = shortPath(hostNamed(config, name).block.header.file.path, config.machine.home);
-  return { own: { lines: ownLines(config, name), tags: ownTags(config, name) }, file };
+  const tags = tagsOfMachine([name, ...aliases].map((each) => ({ tags: ownTags(config, each) })));
+  return { own: { lines: ownLines(config, name), tags }, file };
 }
 
 export function openEditForm(state: State, name: string): Step {
   const { catalog } = state.table;
-  const { own, file } = startFrom(state, name);
-  return openChangeForm(state, `Edit ${name}`, hostFields(catalog, own, name, file), 0, (values) => {
-    const edits = editsIn(values, own, catalog.config);
-    return { kind: 'edit', names: [name], edits, rename: values('name'), file: chosenFile(values, file) };
+  const others = otherNames(catalog.config, name);
+  const { own, file } = startFrom(state, name, others);
+  const known = [name, ...others];
+  return openChangeForm(state, `Edit ${name}`, hostFields(catalog, own, name, file, others), 0, (values) => {
+    const wanted = aliasesIn(values, catalog.config, known);
+    // Taking one of its other names as the name renames nothing.
+    const from = known.includes(values('name')) ? values('name') : name;
+    const rest = known.filter((each) => each !== from);
+    return {
+      kind: 'edit',
+      names: [from],
+      edits: editsIn(values, own, catalog.config),
+      rename: values('name'),
+      file: chosenFile(values, file),
+      aliases: rest.filter((each) => wanted.includes(each)),
+      addAliases: wanted.filter((each) => !rest.includes(each)),
+      dropAliases: rest.filter((each) => !wanted.includes(each)),
+    };
   });
 }
 
