@@ -7,6 +7,7 @@ import { pickTag, withFilter } from './features/filter';
 import { showFindings } from './features/findings';
 import { showHelp } from './features/help';
 import { openAddForm, openCloneForm, openEditForm } from './features/host-form';
+import { showPatterns } from './features/patterns';
 import { cancelPing, openRunForm, ping } from './features/reach';
 import * as row from './features/row';
 import { openForwardForm, showTunnels } from './features/tunnels';
@@ -56,6 +57,7 @@ export const COMMANDS: Record<Command, (state: State) => Step> = {
   delete: unlessReadOnly(row.onChosen(askToDelete)),
   tag: unlessReadOnly(row.onChosen(openTagForm)),
   pin: unlessReadOnly(row.onChosen(togglePin)),
+  defaults: showPatterns,
   undo: unlessReadOnly((state) => [state, { kind: 'undo' }]),
   redo: unlessReadOnly((state) => [state, { kind: 'redo' }]),
   open_editor: row.openEditor,

@@ -32,6 +32,14 @@ export type Effect =
   | { readonly kind: 'copy'; readonly text: string; readonly what: string }
   | { readonly kind: 'tmux-windows'; readonly names: readonly string[] };
 
+/** What an intent would do. */
+export interface Preview {
+  readonly intent: Intent;
+  readonly diff: Buffer;
+  readonly notes: readonly string[];
+  readonly impact: readonly string[];
+}
+
 export type Action =
   | Input
   | { readonly type: 'resized'; readonly size: Size }
@@ -44,6 +52,6 @@ export type Action =
   | { readonly type: 'tunnel-started'; readonly text: string }
   | { readonly type: 'newer-release'; readonly version: string }
   | { readonly type: 'changed'; readonly outcome: Outcome; readonly isUndoable: boolean }
-  | { readonly type: 'previewed'; readonly diff: Buffer; readonly notes: readonly string[] }
+  | { readonly type: 'previewed'; readonly preview: Preview }
   | { readonly type: 'notice'; readonly text: string; readonly style?: Style }
   | { readonly type: 'failed'; readonly message: string; readonly field?: string | undefined };

@@ -44,6 +44,7 @@ export const BINDINGS = {
     delete: ['d', 'delete'],
     tag: ['t', 'change tags'],
     pin: ['P', 'pin to the top, or unpin'],
+    defaults: ['D', 'list, add, edit and delete pattern blocks, such as Host *'],
     undo: ['u', 'undo the last change'],
     redo: ['ctrl+r', 'redo'],
     open_editor: ['E', "open $EDITOR at the host's line"],
@@ -86,6 +87,9 @@ function keyNamed(name: unknown): string | undefined {
   return isKnown ? lower : undefined;
 }
 
+/** Commands that are newer than some users' bindings, and give up their key without a word. */
+const YIELDING: ReadonlySet<Command> = new Set(['defaults']);
+
 /** `key_bindings` of config.json over the defaults. An entry with a mistake is reported and left out. */
 export function buildKeymap(settings: unknown = {}): Keymap {
   const defaults = new Map(GROUPS.flatMap(bindingsIn).map(([command, keys]) => [command, keys]));
@@ -124,7 +128,7 @@ export function buildKeymap(settings: unknown = {}): Keymap {
   const keysOf = new Map<Command, string[]>([...defaults.keys()].map((command) => [command, []]));
   for (const [key, command] of commandOf) keysOf.get(command)?.push(key);
   for (const [command, [key]] of defaults) {
-    if (key && !keysOf.get(command)?.length)
+    if (key && !keysOf.get(command)?.length && !YIELDING.has(command))
       mistakes.push(`config.json: "${commandOf.get(key)}" took the key of "${command}". Give that another, or [].`);
   }
   return { keysOf, commandOf, escQuits, mistakes };

@@ -82,7 +82,7 @@ function onAction(state: State, action: Action): Step {
     case 'changed':
       return afterChange(state, action.outcome, action.isUndoable);
     case 'previewed':
-      return showPreview(state, action.diff, action.notes);
+      return showPreview(state, action.preview);
     case 'pinged':
       return [withPingResults(state, action.results, action.isLast)];
     case 'ran':

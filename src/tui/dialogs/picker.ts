@@ -2,8 +2,8 @@ import { type Editor, edit, editorWith, viewEditor } from '../editor';
 import { ACCENT, clamp, DIM, fit, INVERSE, type Line, restyled, type Size, scrolledTo, wrap } from '../line';
 import { closing, type State, type Step, withTopDialog } from '../state';
 import type { Input } from '../terminal/input';
-import type { Content } from './dialog';
-import { isKey, rowsMoved } from './keys';
+import type { Content, Hint } from './dialog';
+import { isKey, keyOf, rowsMoved } from './keys';
 
 export interface Item {
   readonly line: Line;
@@ -11,6 +11,10 @@ export interface Item {
   readonly detail?: readonly Line[];
   /** Gets the state with the picker still open. */
   pick(state: State): Step;
+  /** In place of the picker's own. */
+  readonly pickLabel?: string;
+  /** More that can be done with it. These too get the picker still open. */
+  readonly keys?: readonly (readonly [key: string, label: string, then: (state: State) => Step])[];
 }
 
 export interface Picker {
@@ -40,6 +44,8 @@ export function updatePicker(state: State, picker: Picker, input: Input, { heigh
   const items = matching(state, picker);
   const cursor = clamp(picker.cursor ?? 0, 0, items.length - 1);
   if (isKey(input, 'enter')) return items[cursor]?.pick(state) ?? [state];
+  const action = items[cursor]?.keys?.find(([key]) => key === keyOf(input));
+  if (action) return action[2](state);
   const rows = rowsMoved(input, height);
   if (rows) return [withTopDialog(state, { ...picker, cursor: clamp(cursor + rows, 0, items.length - 1) })];
   const filter = edit(picker.filter ?? editorWith(''), input);
@@ -63,6 +69,14 @@ export function viewPicker(state: State, picker: Picker, { width, height }: Size
     return restyled(fit([['▸ '], ...line], width), () => INVERSE);
   });
   const filter = picker.filter ?? editorWith('');
+  const item = items[cursor];
+  const itemHints: Hint[] = item
+    ? [
+        ['enter', item.pickLabel ?? picker.pickLabel],
+        ...(item.keys ?? []).map(([key, label]): Hint => [key, label]),
+        ['↑↓', 'move'],
+      ]
+    : [];
   const typed = viewEditor(filter, width - 2, filter.text ? '' : 'type to narrow');
   return {
     lines: [
@@ -72,6 +86,6 @@ export function viewPicker(state: State, picker: Picker, { width, height }: Size
     ],
     caret: { x: typed.caret + 2, y: 0 },
     position: items.length > room ? `${cursor + 1}/${items.length}` : undefined,
-    hints: [...(items.length ? [['enter', picker.pickLabel] as const, ['↑↓', 'move'] as const] : []), ['esc', 'close']],
+    hints: [...itemHints, ['esc', 'close']],
   };
 }

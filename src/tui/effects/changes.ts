@@ -23,10 +23,7 @@ export function step(world: World, direction: Direction): void {
 
 export function preview(world: World, intent: Intent): void {
   const { workspace } = world;
-  const { changes, notes } = planChange(workspace, intent);
-  world.dispatch({
-    type: 'previewed',
-    diff: unifiedDiff(changes, (path) => shortPath(path, workspace.machine.home)),
-    notes,
-  });
+  const { changes, notes, impact = [] } = planChange(workspace, intent);
+  const diff = unifiedDiff(changes, (path) => shortPath(path, workspace.machine.home));
+  world.dispatch({ type: 'previewed', preview: { intent, diff, notes, impact } });
 }

@@ -10,7 +10,8 @@ import { type Intent, NO_EDITS } from '../../hosts/change/intent';
 import { describeDependants, hostsGoingThrough } from '../../hosts/change/remove';
 import type { Host } from '../../hosts/host';
 import { count, someOf } from '../../text/words';
-import { attempted, type FieldSpec, formOf, type Values } from '../dialogs/form';
+import { type FieldSpec, formOf, type Values } from '../dialogs/form';
+import type { Preview } from '../effect';
 import { keyFor } from '../keymap';
 import { ACCENT, BAD, BOLD, DIM, GOOD, type Line, PLAIN, WARN } from '../line';
 import { opening, refusing, type State, type Step, saying } from '../state';
@@ -107,22 +108,23 @@ export function askToDelete(state: State, hosts: readonly Host[]): Step {
 
 const DIFF_STYLES: Record<string, number> = { '+': GOOD, '-': BAD, '@': ACCENT };
 
-export function showPreview(state: State, diff: Buffer, notes: readonly string[]): Step {
+export function showPreview(state: State, { intent, diff, notes, impact }: Preview): Step {
   const diffLines = readableLines(diff);
   const lines: Line[] = [
     ...notes.map((note): Line => [[note, WARN]]),
+    ...impact.map((text): Line => [[text]]),
+    ...(impact.length && diffLines.length ? [[]] : []),
     ...diffLines.map(
       (line): Line => [
         [line.replaceAll('\t', '    '), /^(---|\+\+\+) /.test(line) ? BOLD : (DIFF_STYLES[line.charAt(0)] ?? PLAIN)],
       ],
     ),
   ];
-  const save = (closed: State): Step => {
-    const form = closed.dialogs.at(-1);
-    return form?.kind === 'form' ? attempted(closed, form, form.submit) : [closed];
-  };
+  const save = (closed: State): Step => [closed, { kind: 'change', intent }];
+  const [title, label] =
+    intent.kind === 'remove-defaults' ? [`Delete Host ${intent.pattern}?`, 'delete'] : ['The change', 'save'];
   const content = (): Line[] => (lines.length ? lines : [[['Nothing to change.']]]);
-  return [opening(state, { kind: 'pager', title: 'The change', content, exits: [['ctrl+s', 'save', save]] })];
+  return [opening(state, { kind: 'pager', title, content, exits: [['ctrl+s', label, save]] })];
 }
 
 export function afterChange(state: State, { report, notes, subject, changes }: Outcome, isUndoable: boolean): Step {
