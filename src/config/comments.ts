@@ -127,7 +127,7 @@ function commentTexts(section: Section, from: number): string[] {
     .slice(from, section.start)
     .split('\n')
     .map((line) => line.replace(/^\s*#\s?/, '').trimEnd())
-    .filter((line) => line && !/^\s*tags\s*:/i.test(line));
+    .filter((line) => line && !/^\s*(tags\s*|sshm):/i.test(line));
 }
 
 /** The words of the comments above a block, without its tags. */
