@@ -8,6 +8,7 @@ import { replacing, type Splice } from '../../config/splice';
 import { someOf } from '../../text/words';
 import { valuesFor } from '../values';
 import { ownSettings, ownTags, requireFreeName, withHosts } from './add';
+import { isManaged } from './blocks';
 import { differences } from './compare';
 import type { Draft } from './draft';
 import { literalSetting } from './fields';
@@ -66,7 +67,9 @@ function withAlias(start: Draft, name: string, alias: string): Draft {
   requireLive(resolve(config, name), 'name');
   const address = addressOf(config, name);
   const blocks = [...new Map(ownBlocks(config, name).map((block) => [block.section, block])).values()];
-  const [owner] = blocks.flatMap(({ section }) => ownerAt(section.file, section.start) ?? []);
+  const [owner] = blocks.flatMap(
+    ({ section: { file, start } }) => (isManaged(config, file, start) && ownerAt(file, start)) || [],
+  );
   let draft = owner
     ? withHosts(
         start,

@@ -1,14 +1,14 @@
 // Adds, edits and deletes pattern blocks.
 import { destinationFault, parseJumps } from '../../config/address';
-import { leadComments } from '../../config/comments';
+import { ownComments } from '../../config/comments';
 import { keywordFor, slotOf } from '../../config/keywords';
 import { appliesToAll, type Block, type Config, lineText, placeOf } from '../../config/model';
-import { describeOwner, ownerAt } from '../../config/owners';
+import { describeOwner, ownerAt, unsafeRangeAt } from '../../config/owners';
 import { isPattern, matchesList } from '../../config/pattern';
 import { keywordSuggestion } from '../../config/problems';
 import { resolve } from '../../config/resolve';
 import type { Directive, Section, SourceFile } from '../../config/scan';
-import { inserting, removing, removingSections, replacingValue, type Splice } from '../../config/splice';
+import { inserting, removing, replacingValue, type Splice } from '../../config/splice';
 import { lineIn, lineInSection, styleOf } from '../../config/style';
 import { SshmError } from '../../errors';
 import { didYouMean } from '../../text/suggest';
@@ -16,20 +16,26 @@ import { someOf } from '../../text/words';
 import { blockLabel } from '../explain';
 import { jumpChain } from '../jumps';
 import { blocksWithPattern, patternWords } from '../patterns';
-import { above, indexOf, insertingAt, type Place } from './blocks';
+import { above, indexOf, insertingAt, isManaged, type Place } from './blocks';
 import type { Draft } from './draft';
-import { impactOf } from './impact';
+import { impactOf, type Side } from './impact';
 import type { Intent, Removal, Setting } from './intent';
 import type { Proposal } from './plan';
+import { removingBlocks } from './remove';
 import { type Found, overrider } from './set';
-import { targetPath, withTarget } from './target';
+import { defaultPath, targetPath, withTarget } from './target';
 
-function ownerOf({ file, start }: Section | Directive): string | undefined {
+/** In words: the tool's section or file that holds the line, where sshm has somewhere else to write. */
+function ownerOf(config: Config, { file, start }: Section | Directive): string | undefined {
   const owner = ownerAt(file, start);
-  return owner && describeOwner(owner);
+  return owner && isManaged(config, file, start) ? describeOwner(owner) : undefined;
 }
 
-const isOwn = ({ section }: Block): boolean => !ownerOf(section);
+const usersBlocks = (config: Config, blocks: readonly Block[]): Block[] =>
+  blocks.filter(({ section }) => !ownerOf(config, section));
+
+const usersLines = (config: Config, blocks: readonly Block[]): Directive[] =>
+  blocks.flatMap(({ section }) => section.directives).filter((line) => !ownerOf(config, line));
 
 function requirePattern(pattern: string): void {
   const refuse = (message: string): never => {
@@ -82,7 +88,13 @@ function placeFor(config: Config, file: SourceFile, pattern: string): Place {
     if (block && !block.isSystem && reached > lastCovered && isCovered(block))
       lastCovered = Math.max(lastCovered, indexIn(file, block) ?? 0);
   }
-  const index = file.sections.findIndex((section, at) => at > lastCovered && wider.has(section));
+  // To stand above a block in a tool's section is to stand above all of that section's hosts.
+  const floor = (file.sections[lastCovered] as Section).start;
+  const isBelowHosts = ({ start }: Section): boolean =>
+    !lastCovered || (unsafeRangeAt(file, start)?.start ?? start) > floor;
+  const index = file.sections.findIndex(
+    (section, at) => at > lastCovered && wider.has(section) && isBelowHosts(section),
+  );
   return { file, index: index < 0 ? file.sections.length : index };
 }
 
@@ -111,12 +123,12 @@ function rewriting(line: Directive, setting: Setting): Splice[] {
 }
 
 /** A line is rewritten where it stands. A new one goes into the last block, where it overrides the least. */
-function writing(blocks: readonly Block[], setting: Setting): Splice[] {
-  const rival = blocks.flatMap(({ section }) => section.directives).find((line) => isRival(line, setting));
+function writing(config: Config, blocks: readonly Block[], setting: Setting): Splice[] {
+  const rival = usersLines(config, blocks).find((line) => isRival(line, setting));
   if (rival) return rewriting(rival, setting);
   const { section, header } = blocks.at(-1) as Block;
-  const { directives } = section;
-  const last = directives.findLast(({ keyword }) => keyword.key === setting.keyword.key) ?? directives.at(-1) ?? header;
+  const lines = usersLines(config, blocks.slice(-1));
+  const last = lines.findLast(({ keyword }) => keyword.key === setting.keyword.key) ?? lines.at(-1) ?? header;
   return [inserting(section.file, last.end, lineInSection(section, setting))];
 }
 
@@ -126,11 +138,11 @@ function unsetting(config: Config, blocks: readonly Block[], { keyword, value, l
     .filter((line) => line.keyword.key === keyword.key && (value ?? line.value) === line.value);
   if (!lines.length && keyword.kind === 'unknown')
     throw new SshmError(`There is no "${keyword.name}" line to unset.${keywordSuggestion(keyword)}`, keyword.key);
-  const own = lines.filter((line) => !ownerOf(line));
+  const own = lines.filter((line) => !ownerOf(config, line));
   const [line] = lines;
   if (line && !own.length)
     throw new SshmError(
-      `"${lineText(line)}" (${placeOf(config, line)}) is in ${ownerOf(line)}, and would come back. Set another value instead.`,
+      `"${lineText(line)}" (${placeOf(config, line)}) is in ${ownerOf(config, line)}, and would come back. Set another value instead.`,
       keyword.key,
     );
   return own.slice(0, leads ? 1 : undefined).map((each) => removing(each.file, each));
@@ -143,59 +155,84 @@ function blockerOf(config: Config, pattern: string, setting: Setting): Found | u
   const [first] = found;
   if (!first || found.some((each) => each?.line !== first.line)) return undefined;
   const { block } = first.run;
-  if (!block)
+  if (!block && !ownerOf(config, first.line))
     throw new SshmError(
       `${placeOf(config, first.line)} says "${lineText(first.line)}" before any Host line, so it wins for every host.\nMove that line into a "Host *" block at the end of the config.`,
       setting.keyword.key,
     );
-  return !block.isSystem && (block.condition.kind === 'host' || appliesToAll(block)) ? first : undefined;
+  return !block?.isSystem && (block?.condition.kind === 'host' || appliesToAll(block)) ? first : undefined;
 }
 
-type Choice = (config: Config) => Block[];
-
 /** The hosts below a blocker have lost to it already, so a block just above it overrides no value that counted. */
-function withSettingsInForce(start: Draft, pattern: string, settings: readonly Setting[], chosen: Choice): Draft {
+function withSettingsInForce(start: Draft, pattern: string, settings: readonly Setting[]): Draft {
   let draft = start;
   for (const setting of settings) {
     const { config } = draft;
-    const block = blockerOf(config, pattern, setting)?.run.block;
-    if (!block) continue;
-    const order = (each: Block): number => config.runs.findIndex((run) => run.block === each);
-    const earlier = chosen(config).filter((each) => isOwn(each) && order(each) < order(block));
+    const blocker = blockerOf(config, pattern, setting);
+    if (!blocker) continue;
+    const { line, run } = blocker;
+    const earlier = usersBlocks(config, blocksWithPattern(config, pattern)).filter(
+      (each) => each !== run.block && config.runs.findIndex(({ block }) => block === each) < config.runs.indexOf(run),
+    );
     if (earlier.length) {
-      draft = draft.spliced(writing(earlier, setting));
+      draft = draft.spliced(writing(config, earlier, setting));
       continue;
     }
-    const owner = ownerOf(block.section);
-    draft = withBlock(draft, above(block.section), pattern, [setting]).noting([
-      `${setting.keyword.name} is in a new block above "${blockLabel(block)}" (${placeOf(config, block.header)}), which ${owner ? `is in ${owner}` : 'would override it'}.`,
+    const owner = ownerOf(config, line);
+    const place = run.block ? above(run.block.section) : { file: line.file, index: 1, before: line.start };
+    const what = run.block ? blockLabel(run.block) : lineText(line);
+    draft = withBlock(draft, place, pattern, [setting]).noting([
+      `${setting.keyword.name} is in a new block above "${what}" (${placeOf(config, run.block?.header ?? line)}), which ${owner ? `is in ${owner}` : 'would override it'}.`,
     ]);
   }
   return draft;
 }
 
-function withDefaultsSet(start: Draft, pattern: string, set: readonly Setting[], chosen: Choice, path?: string): Draft {
-  const { config } = start;
-  const own = chosen(config).filter(isOwn);
-  if (own.length)
-    return withSettingsInForce(start.spliced(set.flatMap((each) => writing(own, each))), pattern, set, chosen);
-  let draft = withTarget(start, config.path);
-  const main = draft.config.main as SourceFile;
-  const [foreign] = chosen(config);
-  if (path !== undefined) draft = withTarget(draft, path, placeFor(draft.config, main, pattern));
-  const placeIn = (each: Draft): Place =>
-    foreign && path === undefined
-      ? above(foreign.section)
-      : placeFor(each.config, each.file(path ?? config.path) as SourceFile, pattern);
-  const trial = withBlock(draft, placeIn(draft), pattern, set);
+/** Leaves out the settings that would not count there. */
+function withNewBlock(start: Draft, pattern: string, set: readonly Setting[], named: string | undefined): Draft {
+  const path = named ?? defaultPath(start.config);
+  const ready = withTarget(start, start.config.path);
+  const draft = withTarget(ready, path, placeFor(ready.config, ready.config.main as SourceFile, pattern));
+  const place = { ...placeFor(draft.config, draft.file(path) as SourceFile, pattern), isNamed: named !== undefined };
+  const trial = withBlock(draft, place, pattern, set);
   const free = set.filter((setting) => !blockerOf(trial.config, pattern, setting));
-  if (free.length === set.length) draft = trial;
-  else if (free.length) draft = withBlock(draft, placeIn(draft), pattern, free);
+  if (free.length === set.length) return trial;
+  return free.length ? withBlock(draft, place, pattern, free) : start;
+}
+
+/** Whether a host that the pattern matches has a block further down. */
+function precedesHosts({ runs }: Config, block: Block): boolean {
+  const words = block.header.args;
+  return runs
+    .slice(runs.findIndex((run) => run.block === block) + 1)
+    .some(
+      ({ block: later }) =>
+        later?.condition.kind === 'host' && later.condition.names.some((name) => matchesList(name, words)),
+    );
+}
+
+function withDefaultsSet(
+  start: Draft,
+  pattern: string,
+  set: readonly Setting[],
+  blocks: readonly Block[],
+  path?: string,
+): Draft {
+  const { config } = start;
+  const foreign = blocks.find(({ section }) => ownerOf(config, section));
+  // A tool's block is not ours to change, so what is meant for it goes to the user's blocks of that pattern.
+  const own = usersBlocks(config, foreign && path === undefined ? blocksWithPattern(config, pattern) : blocks);
+  const last = own.at(-1);
+  // A block that is up there only to beat the tool's must not come to override the hosts below it too.
+  const takesNewLines = last && !(foreign && precedesHosts(config, last));
+  const lines = usersLines(config, own);
+  const inPlace = set.filter((setting) => takesNewLines || lines.some((line) => isRival(line, setting)));
+  const apart = set.filter((setting) => !inPlace.includes(setting));
+  let draft = start.spliced(inPlace.flatMap((setting) => writing(config, own, setting)));
+  if (apart.length) draft = withNewBlock(draft, pattern, apart, path);
   if (foreign)
-    draft = draft.noting([
-      `The block at ${placeOf(config, foreign.header)} is in ${ownerOf(foreign.section)}, so this is in a block of your own.`,
-    ]);
-  return withSettingsInForce(draft, pattern, set, (each) => blocksWithPattern(each, pattern));
+    draft = draft.noting([`The change is in a block of your own, outside ${ownerOf(config, foreign.section)}.`]);
+  return withSettingsInForce(draft, pattern, set);
 }
 
 /** A pattern that covers its own jump host sends ssh round for ever. */
@@ -220,13 +257,15 @@ function proposal(
   settings: readonly Setting[],
   words: Pick<Proposal, 'summary' | 'report'>,
 ): Proposal {
-  const sideOf = ({ config }: Draft) => ({
+  const sideOf = ({ config }: Draft): Side => ({
     config,
     blocks: patterns.flatMap((each) => blocksWithPattern(config, each)),
   });
   requireNoNewLoop(start.config, draft.config, patterns.at(-1) as string);
   return { ...words, draft, settings, ...impactOf(sideOf(start), sideOf(draft), settings) };
 }
+
+type Choice = (config: Config) => Block[];
 
 /** Which of the pattern's blocks are meant, also once lines have moved: all, the `nth`, or those in a file. */
 function choosing(start: Draft, pattern: string, nth: number | undefined, path?: string): Choice {
@@ -237,14 +276,7 @@ function choosing(start: Draft, pattern: string, nth: number | undefined, path?:
     );
 }
 
-function ownerWarnings(config: Config, blocks: readonly Block[]): string[] {
-  return blocks
-    .filter((block) => !isOwn(block))
-    .map(
-      (block) =>
-        `warning: the block at ${placeOf(config, block.header)} is in ${ownerOf(block.section)}, so that tool will bring it back.`,
-    );
-}
+const COMEBACK = 'bring it back';
 
 export function proposeDefaults(start: Draft, intent: Intent & { kind: 'defaults' }): Proposal {
   const { pattern: from, edits, file, nth } = intent;
@@ -268,15 +300,16 @@ export function proposeDefaults(start: Draft, intent: Intent & { kind: 'defaults
   if (to !== from) {
     requirePattern(to);
     const renamed = chosen(draft.config).map(({ section }) => [section.file.realPath, indexOf(section)].join());
-    draft = draft
-      .spliced(chosen(draft.config).map(({ header }) => replacingValue(header, to)))
-      .noting(ownerWarnings(config, blocks));
+    draft = draft.spliced(
+      chosen(draft.config).map(({ header }) => replacingValue(header, to)),
+      COMEBACK,
+    );
     const first = blocksWithPattern(draft.config, to).findIndex(({ section }) =>
       renamed.includes([section.file.realPath, indexOf(section)].join()),
     );
     current = choosing(draft, to, nth === undefined ? undefined : first, path);
   }
-  if (edits.set.length) draft = withDefaultsSet(draft, to, edits.set, current, path);
+  if (edits.set.length) draft = withDefaultsSet(draft, to, edits.set, current(draft.config), path);
   const added = blocksWithPattern(draft.config, to).at(-1)?.section.file.path ?? config.path;
   let words = { summary: `edit Host ${from}`, report: `Changed "Host ${from}".` };
   if (!blocks.length)
@@ -293,18 +326,21 @@ export function proposeNoDefaults(
   const { config } = start;
   const blocks = choosing(start, pattern, nth, file === undefined ? undefined : targetPath(config, file))(config);
   if (!blocks.length) throw unknownPattern(config, pattern);
-  // An Include below a block is in it, and other files' hosts would go with it.
-  const stays = ({ section }: Block): boolean => section.includes.length > 0;
-  const whole = blocks.filter((block) => !stays(block)).map(({ section }) => section);
-  const emptied = blocks.filter(stays);
-  const lines = emptied.flatMap(({ section }) => section.directives.filter(({ keyword }) => keyword.key !== 'include'));
-  const comments = whole.flatMap((section) => leadComments(section)).map((text) => `"${text}"`);
+  // An Include belongs to the Host line above it, and so may lines that a tool keeps in a block of the user's.
+  const isKept = ({ section }: Block, line: Directive): boolean =>
+    line.keyword.key === 'include' || (!ownerOf(config, section) && ownerOf(config, line) !== undefined);
+  const emptied = blocks.filter((block) => block.section.directives.some((line) => isKept(block, line)));
+  const whole = blocks.filter((block) => !emptied.includes(block));
+  const lines = emptied.flatMap((block) => block.section.directives.filter((line) => !isKept(block, line)));
+  const comments = whole.flatMap(({ section }) => ownComments(section)).map((text) => `"${text}"`);
   const draft = start
-    .spliced([...removingSections(whole), ...lines.map((line) => removing(line.file, line))])
+    .spliced([...removingBlocks(whole), ...lines.map((line) => removing(line.file, line))], COMEBACK)
     .noting([
-      ...ownerWarnings(config, blocks),
       ...(comments.length ? [`The comment above went too: ${someOf(comments)}.`] : []),
-      ...emptied.map(({ header }) => `The Host line at ${placeOf(config, header)} stays, for the Include below it.`),
+      ...emptied.map(
+        ({ header }) =>
+          `The Host line at ${placeOf(config, header)} stays, for the Include or the other tool's lines below it.`,
+      ),
     ]);
   const what = blocks.length > 1 ? `${blocks.length} blocks "Host ${pattern}"` : `"Host ${pattern}"`;
   return proposal(start, draft, [pattern], [], { summary: `delete Host ${pattern}`, report: `Deleted ${what}.` });
