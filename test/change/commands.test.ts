@@ -156,11 +156,11 @@ test('a rename carries the history along, and its undo carries it back', () => {
 test.each([
   ['edit a --hostname 10.0.0.1', /other blocks match a now, which changes User from "corp" to unset/],
   ['clone a b --hostname 10.0.0.1', /other blocks match b than a, which changes User/],
-  ['rm gate -y', /comment above went too: "the door".*\*.lan still jumps through gate/s],
+  ['rm gate -y', /comment above went too: "the gate".*\*.lan still jumps through gate/s],
   ['edit a --identity .ssh/config', /only from this folder/],
 ])('%s warns of what else follows', (line, warning) => {
   const home = homeWith(
-    'Host a\n HostName a.corp\n# the door\nHost gate\nHost *.lan\n ProxyJump gate\nMatch host *.corp\n User corp\n',
+    'Host a\n HostName a.corp\n# the gate\nHost gate\nHost *.lan\n ProxyJump gate\nMatch host *.corp\n User corp\n',
   );
   expect(home.ok(...line.split(' '))).toMatch(warning);
 });
