@@ -39,62 +39,92 @@ function routeOf(config: Config, host: Host): string {
   return `${hostname}\n${target.user}\n${target.port}\n${expandTokens(way, target, config.machine, keyAlias)}`;
 }
 
+/** True only where no token, doubt or dead block could set the two apart, which spares most lines their routes. */
+function isPlainlyAlike(a: Host, b: Host): boolean {
+  if (!a.hostname || a.hostname !== b.hostname || a.user !== b.user || a.port !== b.port) return false;
+  if (a.isUnreachable || b.isUnreachable || a.undecided.length || b.undecided.length) return false;
+  return (
+    a.proxyJump === b.proxyJump && a.proxyCommand === b.proxyCommand && !/%[nk]/.test(a.proxyJump + a.proxyCommand)
+  );
+}
+
+/** A name on a Host line with others. */
+interface Sharer {
+  readonly name: string;
+  readonly order: number;
+  readonly lines: Sharer[][];
+  host: Host | undefined;
+  machine: Names | undefined;
+}
+
 /** Looks only at Host lines with several names, and resolves a line's names only once one of them is asked for. */
 class Machines {
-  private readonly shared = new Map<string, { readonly order: number; readonly lines: (readonly string[])[] }>();
-  private readonly routes = new Map<string, string>();
-  private readonly namesByRoute = new Map<readonly string[], Map<string, string[]>>();
-  private readonly known = new Map<string, Names>();
+  readonly sharers = new Map<string, Sharer>();
+  private readonly groupsOfLine = new Map<readonly Sharer[], Map<string, Sharer[]>>();
 
   constructor(private readonly config: Config) {
     for (const { section, block, opensBlock } of config.runs) {
       if (section.alias !== undefined || !opensBlock || !block || block.isSystem) continue;
       const { condition } = block;
-      if (condition.kind !== 'host' || condition.names.length < 2) continue;
-      for (const name of condition.names) {
-        const seen = this.shared.get(name);
-        if (seen) seen.lines.push(condition.names);
-        else this.shared.set(name, { order: this.shared.size, lines: [condition.names] });
-      }
+      if (condition.kind === 'host' && condition.names.length > 1) this.addLine(condition.names);
     }
   }
 
-  sharesLine(name: string): boolean {
-    return this.shared.size > 0 && this.shared.has(name);
+  private addLine(names: readonly string[]): void {
+    const line: Sharer[] = [];
+    for (const name of names) {
+      let sharer = this.sharers.get(name);
+      if (sharer) sharer.lines.push(line);
+      else {
+        sharer = { name, order: this.sharers.size, lines: [line], host: undefined, machine: undefined };
+        this.sharers.set(name, sharer);
+      }
+      line.push(sharer);
+    }
   }
 
-  route(name: string, host?: Host): string {
-    const route = this.routes.get(name) ?? routeOf(this.config, host ?? hostNamed(this.config, name));
-    this.routes.set(name, route);
-    return route;
+  private hostOf(sharer: Sharer): Host {
+    sharer.host ??= hostNamed(this.config, sharer.name);
+    return sharer.host;
   }
 
   /** Hands out each group of a line once, which keeps a line of many names linear. */
-  private takeAlike(line: readonly string[], route: string): readonly string[] {
-    let groups = this.namesByRoute.get(line);
+  private takeAlike(line: readonly Sharer[], route: string): readonly Sharer[] {
+    let groups = this.groupsOfLine.get(line);
     if (!groups) {
       groups = new Map();
-      for (const name of line) pushTo(groups, this.route(name), name);
-      this.namesByRoute.set(line, groups);
+      for (const sharer of line) pushTo(groups, routeOf(this.config, this.hostOf(sharer)), sharer);
+      this.groupsOfLine.set(line, groups);
     }
     const alike = groups.get(route) ?? [];
     groups.delete(route);
     return alike;
   }
 
-  namesOf(name: string): Names {
-    if (!this.sharesLine(name)) return [name];
-    const known = this.known.get(name);
-    if (known) return known;
+  private membersWith(sharer: Sharer): readonly Sharer[] {
+    const host = this.hostOf(sharer);
+    const line = sharer.lines[0] as Sharer[];
+    const isPlain = (each: Sharer): boolean => each.lines.length === 1 && isPlainlyAlike(host, this.hostOf(each));
+    if (!this.groupsOfLine.has(line) && line.every(isPlain)) return line;
     // `Host a b` and `Host b c` make one machine of all three.
-    const found = new Set([name]);
-    for (const member of found)
-      for (const line of this.shared.get(member)?.lines ?? [])
-        for (const other of this.takeAlike(line, this.route(name))) found.add(other);
-    const orderOf = (each: string): number => this.shared.get(each)?.order ?? 0;
-    const names = [...found].sort((a, b) => orderOf(a) - orderOf(b)) as [string, ...string[]];
-    for (const each of names) this.known.set(each, names);
+    const route = routeOf(this.config, host);
+    const found = new Set([sharer]);
+    for (const { lines } of found)
+      for (const each of lines) for (const other of this.takeAlike(each, route)) found.add(other);
+    return [...found].sort((a, b) => a.order - b.order);
+  }
+
+  machineOf(sharer: Sharer): Names {
+    if (sharer.machine) return sharer.machine;
+    const members = this.membersWith(sharer);
+    const names = members.map(({ name }) => name) as [string, ...string[]];
+    for (const member of members) member.machine = names;
     return names;
+  }
+
+  namesOf(name: string): Names {
+    const sharer = this.sharers.get(name);
+    return sharer ? this.machineOf(sharer) : [name];
   }
 }
 
@@ -123,20 +153,19 @@ export function byMachine(config: Config, names: readonly string[]): Names[] {
   return [...groups.values()] as [string, ...string[]][];
 }
 
-/** Of all the config's hosts, those of machines with several names, by each of these names. None is resolved again. */
-export function hostsByAlias(config: Config, hosts: readonly Host[]): Map<string, readonly Host[]> {
+/** For each of all the config's hosts, its machine's names if it has several. No host is resolved again. */
+export function sharedNames(config: Config, hosts: readonly Host[]): readonly (Names | undefined)[] {
   const machines = machinesIn(config);
-  const sharing = new Map<string, Host>();
-  for (const host of hosts) if (machines.sharesLine(host.name)) sharing.set(host.name, host);
-  for (const [name, host] of sharing) machines.route(name, host);
-  const byAlias = new Map<string, readonly Host[]>();
-  for (const name of sharing.keys()) {
-    const names = machines.namesOf(name);
-    if (names.length < 2 || names[0] !== name) continue;
-    const members = names.flatMap((each) => sharing.get(each) ?? []);
-    for (const each of names) byAlias.set(each, members);
-  }
-  return byAlias;
+  if (!machines.sharers.size) return [];
+  const sharers = hosts.map((host) => {
+    const sharer = machines.sharers.get(host.name);
+    if (sharer) sharer.host = host;
+    return sharer;
+  });
+  return sharers.map((sharer) => {
+    const names = sharer && machines.machineOf(sharer);
+    return names && names.length > 1 ? names : undefined;
+  });
 }
 
 /** The tags that any of a machine's names has. */

@@ -1,10 +1,11 @@
 // All machines of one reading of the config, with what filtering and sorting need worked out once.
 import type { Config } from '../../config/model';
 import { hasTag } from '../../config/tags';
-import { hostsByAlias, tagsOfMachine } from '../../hosts/aliases';
+import { type Names, sharedNames, tagsOfMachine } from '../../hosts/aliases';
 import { type Host, isHidden, listHosts } from '../../hosts/host';
 import { printable } from '../../text/printable';
 import { widthOf } from '../../text/width';
+import { pushTo } from '../../text/words';
 
 export interface Entry {
   readonly kind: 'host';
@@ -41,18 +42,33 @@ const NO_ALIASES: readonly string[] = [];
 /** What stands after a name where its other names do not fit. */
 export const aliasCount = (amount: number): string => ` +${amount}`;
 
+/** The host of each machine's first name and, where it has several names, the hosts of all. */
+function machinesAmong(config: Config, hosts: Host[]): { firsts: Host[]; membersOf: (Host[] | undefined)[] } {
+  const shared = sharedNames(config, hosts);
+  if (!shared.length) return { firsts: hosts, membersOf: [] };
+  const members = new Map<Names, Host[]>();
+  const firsts: Host[] = [];
+  const namesOfFirsts: (Names | undefined)[] = [];
+  hosts.forEach((host, at) => {
+    const names = shared[at];
+    if (names) pushTo(members, names, host);
+    if (names && names[0] !== host.name) return;
+    firsts.push(host);
+    namesOfFirsts.push(names);
+  });
+  return { firsts, membersOf: namesOfFirsts.map((names) => names && members.get(names)) };
+}
+
 export function catalogOf(config: Config): Catalog {
   const widest = { name: 0, allNames: 0, hostname: 0, user: 0, tags: 0 };
   let hiddenCount = 0;
   // Hosts with the same tags share one list.
   const byTags = new Map<Host['tags'], { lines: string; isHidden: boolean; isPinned: boolean }>();
-  const hosts = listHosts(config);
-  const machines = hostsByAlias(config, hosts);
-  const firsts = machines.size ? hosts.filter((host) => (machines.get(host.name)?.[0] ?? host) === host) : hosts;
+  const { firsts, membersOf } = machinesAmong(config, listHosts(config));
   const entries = firsts.map((first, index): Entry => {
-    const members = machines.size ? machines.get(first.name) : undefined;
+    const members = membersOf[index];
     const host = members ? { ...first, tags: tagsOfMachine(members) } : first;
-    const aliases = members ? members.slice(1).map(({ name }) => name) : NO_ALIASES;
+    const aliases = members ? members.map(({ name }) => name).filter((name) => name !== first.name) : NO_ALIASES;
     const { name, hostname, user, tags } = host;
     let tagged = byTags.get(tags);
     if (!tagged) {
