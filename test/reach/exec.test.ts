@@ -63,7 +63,7 @@ test('a large output is passed on in bounded memory, and kept only in part', () 
 test('a server that drops logins is tried again, but a command never runs twice', async () => {
   const touchy = await startSshd('MaxStartups 4');
   onTestFinished(() => touchy.stop());
-  const home = homeWith(touchy.block('a b c d e f g h'));
+  const home = homeWith([...'abcdefgh'].map((name) => touchy.block(name)).join(''));
   const command = 'echo ran >>runs; echo "kex_exchange_identification: Connection closed by remote host" >&2; exit 255';
   home.run(['exec', '*', '--', `cd; ${command}`]);
   expect(readFileSync(touchy.path('home/runs'), 'utf8')).toBe('ran\n'.repeat(8));

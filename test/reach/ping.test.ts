@@ -119,7 +119,9 @@ describe('through other hosts', () => {
       'ProxyJump behind',
       `ProxyCommand ssh -F ${home.config} -W %h:%p gate`,
     ];
-    const blocks = routes.map((route, index) => target.block(`far${index} also${index}`, route));
+    const blocks = routes.map(
+      (route, index) => target.block(`far${index}`, route) + target.block(`also${index}`, route),
+    );
     home.write('config', blocks.join('') + gate.block('gate middle') + gate.block('behind', 'ProxyJump gate'));
     const before = logins(gate);
     const { results } = await ping(home, 'far*', 'also*');

@@ -9,8 +9,10 @@ beforeAll(async () => {
 });
 afterAll(() => sshd.stop());
 
+const fleet = (...names) => homeWith(names.map((name) => sshd.block(name)).join(''));
+
 test('filter, log in, run a command, exit, and the table is back as it was', async () => {
-  const ui = await open(homeWith(sshd.block('alpha box-1 box-2')));
+  const ui = await open(fleet('alpha', 'box-1', 'box-2'));
   ui.type('/box').press('Down', 'Enter');
   await ui.sees(/[$#%] *$/m);
   expect([ui.fact('alternate_on'), ui.fact('mouse_any_flag')]).toEqual(['0', '0']);
@@ -52,6 +54,11 @@ test('a newcomer gets from an empty home to a login by what the screen says', as
   await ui.sees(/^in2$/m);
 });
 
+test('a machine is logged in to by the name that the filter spells out', async () => {
+  const ui = await open(homeWith(`${sshd.block('box app')}Host app\n  RemoteCommand echo as-%n\n`));
+  await ui.type('/app\r').sees(/^as-app$/m);
+});
+
 test('sftp opens from a row', async () => {
   const ui = await open(homeWith(sshd.block('box')));
   ui.type('S');
@@ -61,7 +68,7 @@ test('sftp opens from a row', async () => {
 });
 
 test('inside tmux, the marked hosts open in new windows', async () => {
-  const ui = await open(homeWith(sshd.block('a b c')));
+  const ui = await open(fleet('a', 'b', 'c'));
   ui.type(' jj W');
   await ui.sees('Opened 2 tmux windows');
   expect(ui.tmux('list-windows', '-F', '#W').split('\n').slice(1)).toEqual(['a', 'c', '']);

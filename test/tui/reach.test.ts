@@ -31,7 +31,7 @@ test("escape codes in a server's banner and output stay text", async () => {
 });
 
 test('x shows the hosts and the command first, then a result for each', async () => {
-  const ui = await open(homeWith(sshd.block('one two three')));
+  const ui = await open(homeWith(sshd.block('one uno') + sshd.block('two') + sshd.block('three')));
   await ui.type(' G xseq 100; exit 2').sees(/Run on 2 hosts.*seq 100.*on one, two/s);
   await ui.press('Enter').sees(/✕ one .* exit 2.*✕ two .* exit 2/s);
   await ui.press('Down', 'Enter', 'End').sees(/two: exit 2.*│ 100 /s);
