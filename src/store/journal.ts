@@ -10,6 +10,7 @@ import { landingPlace } from './write';
 
 export const JOURNAL_VERSION = 1;
 const MOST_CHANGES = 100;
+const CONTEXT_BYTES = 64 * 1024;
 const MOST_BYTES = 64 * 1024 * 1024;
 
 /** A side is nothing where the file does not exist. */
@@ -31,6 +32,8 @@ export interface Delta {
   readonly tail: number;
   readonly before: Side | null;
   readonly after: Side | null;
+  /** The end of the head and the start of the tail, packed as a middle is, for merging. Older records lack them. */
+  readonly context?: readonly [above: string, below: string];
 }
 
 export interface JournalEntry {
@@ -58,6 +61,9 @@ export function journalFolder(sshmFolder: string, configPath: string): string {
 
 export const indexFile = (journal: string): string => join(journal, 'index.json');
 export const entryFile = (journal: string, id: number): string => join(journal, `${id}.json`);
+
+/** A whole copy of a file, kept while it is written in place. */
+export const copyFile = (journal: string, path: string): string => join(journal, `${sha256(path).slice(0, 16)}.copy`);
 
 export function readVersioned<T>(file: string): T | undefined {
   const content = readJsonFile(file);
@@ -102,6 +108,17 @@ export function removeUnlisted(journal: string): void {
     if (!kept.has(name)) rmSync(join(journal, name), { force: true });
 }
 
+const packed = (bytes: Buffer): string => deflateRawSync(bytes).toString('base64');
+const unpacked = (text: string): Buffer => inflateRawSync(Buffer.from(text, 'base64'));
+
+/** Whole lines on both sides of the middle. */
+function contextIn(bytes: Buffer, head: number, tail: number): [Buffer, Buffer] {
+  const end = bytes.length - tail;
+  const first = head > CONTEXT_BYTES ? bytes.lastIndexOf('\n', head - CONTEXT_BYTES) + 1 : 0;
+  const last = bytes.indexOf('\n', end + CONTEXT_BYTES) + 1 || bytes.length;
+  return [bytes.subarray(first, head), bytes.subarray(end, last)];
+}
+
 export function deltaOf({ path, before, after }: FileChange): Delta {
   const [a, b] = [before ?? Buffer.alloc(0), after ?? Buffer.alloc(0)];
   const shorter = Math.min(a.length, b.length);
@@ -110,10 +127,9 @@ export function deltaOf({ path, before, after }: FileChange): Delta {
   while (head < shorter && a[head] === b[head]) head++;
   while (head + tail < shorter && a[a.length - 1 - tail] === b[b.length - 1 - tail]) tail++;
   const side = (bytes: Buffer | undefined): Side | null =>
-    bytes
-      ? { sha256: sha256(bytes), middle: deflateRawSync(bytes.subarray(head, bytes.length - tail)).toString('base64') }
-      : null;
-  return { path, head, tail, before: side(before), after: side(after) };
+    bytes ? { sha256: sha256(bytes), middle: packed(bytes.subarray(head, bytes.length - tail)) } : null;
+  const [above, below] = contextIn(a, head, tail);
+  return { path, head, tail, before: side(before), after: side(after), context: [packed(above), packed(below)] };
 }
 
 export type SideName = 'before' | 'after';
@@ -130,13 +146,38 @@ export function changeTo(delta: Delta, side: SideName, current: Buffer | undefin
   const after =
     middle === undefined
       ? undefined
-      : attempt(() =>
-          Buffer.concat([
-            from.subarray(0, head),
-            inflateRawSync(Buffer.from(middle, 'base64')),
-            from.subarray(from.length - tail),
-          ]),
-        );
+      : attempt(() => Buffer.concat([from.subarray(0, head), unpacked(middle), from.subarray(from.length - tail)]));
   if (!isAt(delta, side, after)) throw new SshmError(`The undo journal's record of ${path} is damaged.`);
   return { path, before: current, after };
+}
+
+/** For an older record: its head and tail may still be in the file, if that was only added to at one place. */
+function contextFoundIn(
+  current: Buffer,
+  delta: Delta,
+  middles: Record<SideName, Buffer>,
+): [Buffer, Buffer] | undefined {
+  const { head, tail } = delta;
+  for (const side of ['after', 'before'] as const) {
+    const length = head + middles[side].length + tail;
+    const ends = Buffer.concat([current.subarray(0, head), middles[side], current.subarray(current.length - tail)]);
+    const whole = [current.subarray(0, length), current.subarray(-length), ends].find((each) =>
+      isAt(delta, side, each),
+    );
+    if (whole) return contextIn(whole, head, tail);
+  }
+  return undefined;
+}
+
+/** Both sides of the changed part of a file, with the lines around it. Nothing where these are not known. */
+export function excerptsOf(delta: Delta, current: Buffer): Record<SideName, Buffer> | undefined {
+  const unpack = (text: string | undefined): Buffer => {
+    const bytes = text === undefined ? Buffer.alloc(0) : attempt(() => unpacked(text));
+    if (!bytes) throw new SshmError(`The undo journal's record of ${delta.path} is damaged.`);
+    return bytes;
+  };
+  const middles = { before: unpack(delta.before?.middle), after: unpack(delta.after?.middle) };
+  const [above, below] = delta.context?.map(unpack) ?? contextFoundIn(current, delta, middles) ?? [];
+  if (!above || !below) return undefined;
+  return { before: Buffer.concat([above, middles.before, below]), after: Buffer.concat([above, middles.after, below]) };
 }

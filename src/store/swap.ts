@@ -2,6 +2,7 @@
 import { accessSync, constants, existsSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { causeOf, SshmError } from '../errors';
+import { forbidsReplacing, overwrite } from './in-place';
 import type { FileChange } from './journal';
 import { attempt, readFile } from './machine';
 import { syncFolder, writeDurably } from './write';
@@ -24,11 +25,8 @@ export function requireUnchanged({ path, before }: FileChange): void {
 }
 
 /** A rename would go through whatever the file's own mode says, and root may write anything. */
-export function requireWritable({ path, before }: FileChange): void {
-  if (!before) return;
-  const isWritable = statSync(path).mode & 0o200 && attempt(() => accessSync(path, constants.W_OK) ?? true);
-  if (!isWritable)
-    throw new SshmError(`${path} is read-only, so nothing was changed. To allow changes: chmod u+w ${path}`);
+export function isWritable(file: string): boolean {
+  return attempt(() => accessSync(file, constants.W_OK) ?? (statSync(file).mode & 0o200) > 0) ?? false;
 }
 
 /** The folders that the new files need and that are not there, the outermost first. */
@@ -40,22 +38,41 @@ export function missingFolders(changes: readonly FileChange[]): string[] {
   return [...missing].sort();
 }
 
+/** Stages nothing for a file that can only be written in place. */
 export function stage({ path, before, after }: FileChange): void {
   if (!after) return;
   try {
     mkdirSync(stagingFolder(path), { recursive: true, mode: 0o700 });
     writeDurably(stagedPath(path), after, before && statSync(path));
   } catch (error) {
-    throw new SshmError(`Cannot write ${path}: ${causeOf(error)}. Nothing was changed.`);
+    if (!before || !forbidsReplacing(error))
+      throw new SshmError(`Cannot write ${path}: ${causeOf(error)}. Nothing was changed.`);
+    if (existsSync(stagedPath(path))) rmSync(stagedPath(path));
   }
 }
 
-export function swapIn({ path, after }: FileChange): void {
-  if (after) renameSync(stagedPath(path), path);
-  else rmSync(path, { force: true });
+function renamedIn({ path, before }: FileChange): boolean {
+  try {
+    renameSync(stagedPath(path), path);
+    return true;
+  } catch (error) {
+    if (before && (forbidsReplacing(error) || !existsSync(stagedPath(path)))) return false;
+    throw error;
+  }
+}
+
+/** `keepCopy` is called before a file is written in place. */
+export function swapIn(change: FileChange, keepCopy: (bytes: Buffer) => void): void {
+  const { path, before, after } = change;
+  if (!after) rmSync(path, { force: true });
+  else if (!renamedIn(change)) {
+    keepCopy(before as Buffer);
+    requireUnchanged(change);
+    overwrite(path, after);
+  }
   syncFolder(dirname(path));
 }
 
 export function clearStaging(file: string): void {
-  rmSync(stagingFolder(file), { recursive: true, force: true });
+  if (existsSync(stagingFolder(file))) rmSync(stagingFolder(file), { recursive: true, force: true });
 }

@@ -1,17 +1,19 @@
 // A change to several files, all or nothing:
 //   1. the journal entry, then pending.json, which says what is about to happen
 //   2. the new files, the backups and the journal's next index, all written beside their places
-//   3. the renames, in an order in which no host is ever in neither file
+//   3. the renames, in an order in which no host is ever in neither file; a file that cannot be replaced is
+//      copied into the journal and then written in place
 //   4. `settle`, which is also what the next run does after a crash: if every rename happened the change stands, and
 //      otherwise it is rolled back.
 import { existsSync, renameSync, rmdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { causeOf, SshmError } from '../errors';
 import { makePrivateFolder, pendingFile } from './folder';
+import { isTorn, overwrite } from './in-place';
 import * as journals from './journal';
 import { withLock } from './lock';
 import { attempt } from './machine';
-import { clearStaging, currentBytes, requireUnchanged, requireWritable, stage, swapIn } from './swap';
+import { clearStaging, currentBytes, requireUnchanged, stage, swapIn } from './swap';
 import { replaceFile, syncFolder, writeDurably } from './write';
 
 export interface Transaction {
@@ -23,22 +25,48 @@ export interface Transaction {
   readonly nextIndex: journals.JournalIndex;
   /** The entry's file, if it is new. */
   readonly record?: string;
+  /** Files of the entry that are as wanted already. */
+  readonly skipped?: readonly string[] | undefined;
   /** Whether a backup at this path would be read as part of the config. */
   isIncluded(path: string): boolean;
   /** The path by which the config knows a file that may lie behind a symlink. */
   nameOf(realPath: string): string;
 }
 
-type Pending = Pick<Transaction, 'journal' | 'entry' | 'to'>;
-type Outcome = 'stands' | 'rolled-back' | 'left';
+type Pending = Pick<Transaction, 'journal' | 'entry' | 'to' | 'skipped'>;
+type Outcome = 'stands' | 'rolled-back' | 'left' | 'torn';
 
 const PATIENCE_MS = 60_000;
 const nextIndexFile = (journal: string): string => `${journals.indexFile(journal)}.next`;
 
-/** `notReached` are the files that are known not to have been renamed; after a crash, none are known. */
-function settle(folder: string, { journal, entry, to }: Pending, notReached: readonly string[] = []): Outcome {
+const keepingCopy =
+  (journal: string, path: string) =>
+  (bytes: Buffer): void => {
+    replaceFile(journals.copyFile(journal, path), bytes);
+    syncFolder(journal);
+  };
+
+/** Takes back a write in place that was cut short. False if the file was edited on top of one. */
+function mendTorn(journal: string, delta: journals.Delta): boolean {
+  const [copy, bytes] = [currentBytes(journals.copyFile(journal, delta.path)), currentBytes(delta.path)];
+  if (!copy || !bytes || journals.isAt(delta, 'before', bytes) || journals.isAt(delta, 'after', bytes)) return true;
+  const { after: other } = journals.changeTo(delta, journals.isAt(delta, 'before', copy) ? 'after' : 'before', copy);
+  if (other && isTorn(bytes, copy, other)) {
+    overwrite(delta.path, copy);
+    return true;
+  }
+  return false;
+}
+
+/** `notReached` are the files that are known not to have been written; after a crash, none are known. */
+function settle(folder: string, { journal, entry, to, skipped }: Pending, notReached: readonly string[] = []): Outcome {
   const from = to === 'after' ? 'before' : 'after';
-  const deltas = journals.readDeltas(journal, entry.id);
+  const deltas = journals.readDeltas(journal, entry.id).filter(({ path }) => !skipped?.includes(path));
+  const unmended = deltas.filter((delta) => !mendTorn(journal, delta));
+  for (const { path } of unmended) {
+    const copy = currentBytes(journals.copyFile(journal, path)) as Buffer;
+    replaceFile(join(folder, 'backups', `${basename(path)}.interrupted`), copy);
+  }
   const files = (to === 'after' ? deltas : deltas.toReversed()).map((delta) => ({
     delta,
     bytes: currentBytes(delta.path),
@@ -50,6 +78,7 @@ function settle(folder: string, { journal, entry, to }: Pending, notReached: rea
   let outcome: Outcome = swapped.length === files.length ? 'stands' : 'rolled-back';
   // Rolling back around someone else's edit could take away the only copy of a host.
   if (swapped.length && swapped.length + untouched.length < files.length) outcome = 'left';
+  if (unmended.some(({ path }) => !notReached.includes(path))) outcome = 'torn';
   if (outcome === 'stands' && existsSync(nextIndexFile(journal))) {
     renameSync(nextIndexFile(journal), journals.indexFile(journal));
     syncFolder(journal);
@@ -58,7 +87,7 @@ function settle(folder: string, { journal, entry, to }: Pending, notReached: rea
   for (const { delta, bytes } of outcome === 'rolled-back' ? swapped.toReversed() : []) {
     const change = journals.changeTo(delta, from, bytes);
     stage(change);
-    swapIn(change);
+    swapIn(change, keepingCopy(journal, delta.path));
     clearStaging(delta.path);
   }
   // Only those that are empty go.
@@ -72,6 +101,7 @@ const AFTER_A_CRASH: Record<Outcome, string> = {
   stands: 'was complete, and stands',
   'rolled-back': 'has been rolled back',
   left: 'is left as it is, since its files were edited afterwards; a host may stand in two of them',
+  torn: "may have left a file half written, which was edited afterwards and is left as it is; sshm's backups folder has the whole file as NAME.interrupted",
 };
 
 /** Runs the action with no other sshm changing a config, after setting right what an interrupted one left. */
@@ -93,13 +123,12 @@ export function exclusively<T>(folder: string, action: (recovery: string | undef
 
 /** Only within `exclusively`. */
 export function carryOut(folder: string, transaction: Transaction): void {
-  const { journal, entry, to, changes, record } = transaction;
+  const { journal, entry, to, changes, record, skipped } = transaction;
   changes.forEach(requireUnchanged);
-  changes.forEach(requireWritable);
   makePrivateFolder(journal);
   if (record) writeDurably(journals.entryFile(journal, entry.id), record);
   syncFolder(journal);
-  const pending: Pending = { journal, entry, to };
+  const pending: Pending = { journal, entry, to, skipped };
   replaceFile(pendingFile(folder), JSON.stringify({ version: journals.JOURNAL_VERSION, ...pending }));
   syncFolder(folder);
   const notReached = changes.map(({ path }) => path);
@@ -112,12 +141,14 @@ export function carryOut(folder: string, transaction: Transaction): void {
     writeDurably(nextIndexFile(journal), JSON.stringify(transaction.nextIndex, null, 2));
     for (const change of changes) {
       requireUnchanged(change);
-      swapIn(change);
+      swapIn(change, keepingCopy(journal, change.path));
       notReached.shift();
     }
   } catch (error) {
-    attempt(() => settle(folder, pending, notReached));
-    throw error;
+    const isSettled = attempt(() => settle(folder, pending, notReached));
+    const [file] = notReached;
+    if (!file || !existsSync(journals.copyFile(journal, file)) || isSettled) throw error;
+    throw new SshmError(`Cannot write ${file}: ${causeOf(error)}. The next sshm command will put it back as it was.`);
   }
   // The change is made; whatever of the tidying fails, the next run does.
   attempt(() => settle(folder, pending));

@@ -8,12 +8,12 @@ const FILES = { config: 'Include d/* d/.*\n\nHost a\n  User ann\n\nHost b\n', 'd
 const MOVE = ['move', 'a', '--to', 'd/work'];
 
 /** Runs the command with an interruption at each of its disk operations in turn. */
-function atEachStep(by, args, check, prepare = (_) => {}) {
+function atEachStep(by, args, check, prepare = (_) => {}, more = {}) {
   for (let step = 1; ; step++) {
     const wasReached = inHome(FILES, (home) => {
       prepare(home);
       const before = home.snapshot();
-      const env = { INTERRUPT_AT: `${step}`, INTERRUPT_BY: by, INTERRUPT_FILE: home.config };
+      const env = { INTERRUPT_AT: `${step}`, INTERRUPT_BY: by, INTERRUPT_FILE: home.config, ...more };
       const result = home.run(args, { env, node: ['-r', path.join(ROOT, 'test/support/interrupt.cjs')] });
       if (result.stderr.includes('interrupted')) check(home, result, before);
       return result.stderr.includes('interrupted');
@@ -45,6 +45,18 @@ describe.each(['kill', 'full'])('%s at any step', (by) => {
       expect(home.snapshot()).toMatchObject(FILES);
     };
     atEachStep(by, args, check, prepare);
+  });
+
+  test('of a write in place is set right by the next run', () => {
+    let torn = 0;
+    const check = (home) => {
+      if (!whole.includes(home.read())) torn++;
+      home.ok('search');
+      expect(whole).toContain(home.read());
+      expect(home.read('d/work').includes('Host a')).toBe(home.read() === whole[1]);
+    };
+    atEachStep(by, MOVE, check, undefined, { INTERRUPT_BUSY: '1' });
+    expect(torn).toBeGreaterThan(0);
   });
 });
 
@@ -110,18 +122,6 @@ describe('the journal', () => {
         JSON.parse(home.read(`${journal}/${name}`)).version,
       ]).toEqual([0o600, 1]);
     }
-  });
-
-  test('refuses to destroy an outside edit, in either direction', () => {
-    const home = homeWith('Host a\n');
-    home.ok('add', 'b', 'h');
-    const added = home.read();
-    home.write('config', `${added}# mine\n`);
-    expect(home.refusal('undo')).toContain('changed outside sshm');
-    home.write('config', added);
-    home.ok('undo');
-    home.write('config', '# mine\n');
-    expect(home.refusal('redo')).toContain('changed outside sshm');
   });
 
   test('a new change ends what could be redone', () => {

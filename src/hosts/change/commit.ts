@@ -1,17 +1,19 @@
 // The one write path: every change, undo and redo goes through here.
 import { globCovers } from '../../config/glob';
-import { type Config, shortPath } from '../../config/model';
+import type { Config } from '../../config/model';
 import { readConfig } from '../../config/read';
 import { SshmError } from '../../errors';
 import { sshmFolder } from '../../store/folder';
 import { renameInHistory } from '../../store/history';
 import * as journals from '../../store/journal';
 import { attempt } from '../../store/machine';
-import { currentBytes, missingFolders } from '../../store/swap';
+import { currentBytes, isWritable, missingFolders } from '../../store/swap';
 import { carryOut, exclusively, type Transaction } from '../../store/transaction';
 import type { Workspace } from '../workspace';
 import type { Intent } from './intent';
 import { type Plan, planChange } from './plan';
+import { readOnlyRefusal } from './read-only';
+import { type Replay, replay } from './replay';
 
 export type Outcome = Pick<Plan, 'report' | 'changes' | 'notes' | 'subject'>;
 
@@ -25,7 +27,13 @@ export function requireChangeable({ readOnly }: Pick<Workspace, 'readOnly'>): vo
 
 const journalOf = ({ machine, path }: Workspace): string => journals.journalFolder(sshmFolder(machine), path);
 
+const recordOf = (files: readonly journals.Delta[]): string =>
+  JSON.stringify({ version: journals.JOURNAL_VERSION, files });
+const nextId = ({ entries }: journals.JournalIndex): number => Math.max(0, ...entries.map(({ id }) => id)) + 1;
+
 function write(workspace: Workspace, config: Config | undefined, transaction: Step): string[] {
+  const readOnly = transaction.changes.find(({ path, before }) => before && !isWritable(path));
+  if (readOnly) throw readOnlyRefusal(readConfig(workspace), readOnly.path);
   const isIncluded = (file: string): boolean =>
     config?.includes.some(({ pattern }) => globCovers(pattern, file)) ?? false;
   const nameOf = (real: string): string => config?.files.find(({ realPath }) => realPath === real)?.path ?? real;
@@ -51,10 +59,9 @@ export function commitChange(workspace: Workspace, intent: Intent): Outcome {
     const { summary, renamed, changes } = plan;
     if (!changes.length) return plan;
     const index = journals.readIndex(journalOf(workspace));
-    const record = JSON.stringify({ version: journals.JOURNAL_VERSION, files: changes.map(journals.deltaOf) });
-    const id = Math.max(0, ...index.entries.map((each) => each.id)) + 1;
+    const record = recordOf(changes.map(journals.deltaOf));
     const entry = {
-      id,
+      id: nextId(index),
       summary,
       at: new Date().toISOString(),
       bytes: record.length,
@@ -78,36 +85,59 @@ export function readJournal(workspace: Workspace): journals.JournalIndex {
   return journals.readIndex(journalOf(workspace));
 }
 
+const isVoid = ({ before, after }: journals.FileChange): boolean =>
+  before && after ? before.equals(after) : before === after;
+
+/** A merged step takes its entry's place with a record of what it really does, so that the way back is exact. */
+function merged(step: Outcome & Step, deltas: readonly journals.Delta[], { changes, notes }: Replay): Outcome & Step {
+  const isUndo = step.to === 'before';
+  const files = changes.map((change, at) => {
+    if (isVoid(change)) return deltas[at] as journals.Delta;
+    return journals.deltaOf(isUndo ? { ...change, before: change.after, after: change.before } : change);
+  });
+  const record = recordOf(isUndo ? files.toReversed() : files);
+  const entry = { ...step.entry, id: nextId(step.nextIndex), bytes: record.length };
+  const entries = step.nextIndex.entries.map((each) => (each === step.entry ? entry : each));
+  return {
+    ...step,
+    entry,
+    record,
+    nextIndex: { ...step.nextIndex, entries },
+    changes: changes.filter((change) => !isVoid(change)),
+    skipped: changes.filter(isVoid).map(({ path }) => path),
+    notes: changes.every(isVoid) ? ['That was done outside sshm already, so no file changes.'] : notes,
+  };
+}
+
 export function planStep(workspace: Workspace, direction: Direction): Outcome & Step {
   const index = readJournal(workspace);
   const isUndo = direction === 'undo';
   const entry = index.entries[isUndo ? index.done - 1 : index.done];
   if (!entry) throw new SshmError(`There is nothing to ${direction}.`);
   const [from, to] = isUndo ? (['after', 'before'] as const) : (['before', 'after'] as const);
-  const deltas = journals.readDeltas(journalOf(workspace), entry.id);
-  const changes = (isUndo ? deltas.toReversed() : deltas).map((delta) => {
+  const recorded = journals.readDeltas(journalOf(workspace), entry.id);
+  const deltas = isUndo ? recorded.toReversed() : recorded;
+  const changes = deltas.flatMap((delta) => {
     const bytes = currentBytes(delta.path);
-    if (journals.isAt(delta, from, bytes)) return journals.changeTo(delta, to, bytes);
-    const file = shortPath(delta.path, workspace.machine.home);
-    throw new SshmError(
-      `Cannot ${direction} "${entry.summary}": ${file} was changed outside sshm since, and that edit would be lost.`,
-    );
+    return journals.isAt(delta, from, bytes) ? [journals.changeTo(delta, to, bytes)] : [];
   });
   const nextIndex = { ...index, done: index.done + (isUndo ? -1 : 1) };
   const report = `${isUndo ? 'Undid' : 'Redid'}: ${entry.summary}.`;
-  return { entry, to, changes, nextIndex, report, notes: [], subject: entry.renamed?.[isUndo ? 0 : 1] };
+  const step = { entry, to, changes, nextIndex, report, notes: [], subject: entry.renamed?.[isUndo ? 0 : 1] };
+  if (changes.length === deltas.length) return step;
+  try {
+    return merged(step, deltas, replay(workspace, deltas, to));
+  } catch (error) {
+    throw error instanceof SshmError
+      ? new SshmError(`Cannot ${direction} "${entry.summary}": ${error.message}`)
+      : error;
+  }
 }
 
 export function commitStep(workspace: Workspace, direction: Direction): Outcome {
   return locked(workspace, () => {
     const step = planStep(workspace, direction);
-    return {
-      ...step,
-      notes: write(
-        workspace,
-        attempt(() => readConfig(workspace)),
-        step,
-      ),
-    };
+    const config = attempt(() => readConfig(workspace));
+    return { ...step, notes: [...step.notes, ...write(workspace, config, step)] };
   });
 }
