@@ -1,15 +1,32 @@
 import { defineConfig } from 'vitest/config';
 
 // The limits only catch a hang: no test is about speed.
-const project = (name, files, limit) => ({
-  test: { name, ...files, testTimeout: limit, hookTimeout: limit, expect: { poll: { timeout: 20_000, interval: 25 } } },
+const project = (name, more, limit = 180_000) => ({
+  test: { name, ...more, testTimeout: limit, hookTimeout: limit, expect: { poll: { timeout: 20_000, interval: 25 } } },
 });
+
+// Which OpenSSH is installed makes no difference to these, so they run with the first build only.
+const WITHOUT_SSH = [
+  'test/cli/{completion,docs,update}.test.ts',
+  'test/change/safety.test.ts',
+  'test/tui/{editor,rank,table,terminal}.test.ts',
+];
+
+// scripts/test.ts fills this in: the folder of each build, by its name.
+const builds = Object.entries(JSON.parse(process.env.SSHM_TEST_BUILDS ?? '{"system":""}'));
 
 export default defineConfig({
   test: {
     maxWorkers: 3,
     projects: [
-      project('product', { include: ['test/**/*.test.ts'], exclude: ['test/ship/**'] }, 180_000),
+      ...builds.map(([name, prefix], at) =>
+        project(`openssh-${name}`, {
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/ship/**', 'test/root/**', ...(at ? WITHOUT_SSH : [])],
+          env: prefix ? { PATH: `${prefix}/bin:${process.env.PATH}`, SSHM_TEST_PREFIX: prefix } : {},
+        }),
+      ),
+      project('root', { include: ['test/root/*.test.ts'] }),
       project('ship', { include: ['test/ship/*.test.ts'] }, 1_200_000),
     ],
   },

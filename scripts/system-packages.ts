@@ -29,12 +29,27 @@ const isThere = (program: string): boolean => Boolean(findProgram(program)) || e
 
 /** Installs what is missing where it may; otherwise prints the line to run, and exits. */
 export function requirePrograms(programs: readonly string[]): void {
-  const missing = programs.filter((program) => !isThere(program));
+  requireAll(
+    programs,
+    isThere,
+    (program, manager) => (manager && PACKAGES[program]?.[1]?.[manager]) ?? PACKAGES[program]?.[0] ?? program,
+  );
+}
+
+/** The same for files, each with the Debian package that holds it. */
+export function requireFiles(packages: Record<string, string>): void {
+  requireAll(Object.keys(packages), existsSync, (file) => packages[file] as string);
+}
+
+function requireAll(
+  wanted: readonly string[],
+  isPresent: (each: string) => boolean,
+  packageOf: (each: string, manager: Manager | undefined) => string,
+): void {
+  const missing = wanted.filter((each) => !isPresent(each));
   if (!missing.length) return;
   const manager = (Object.keys(INSTALL) as Manager[]).find(isThere);
-  const names = missing.map(
-    (program) => (manager && PACKAGES[program]?.[1]?.[manager]) ?? PACKAGES[program]?.[0] ?? program,
-  );
+  const names = missing.map((each) => packageOf(each, manager));
   const needsSudo = manager !== 'brew' && process.getuid?.() !== 0;
   const install = manager ? [manager, ...INSTALL[manager], ...new Set(names)] : [];
   if (manager && (!needsSudo || spawnSync('sudo', ['-n', 'true']).status === 0)) {
@@ -45,7 +60,7 @@ export function requirePrograms(programs: readonly string[]): void {
     if (manager === 'apt-get') run(['apt-get', 'update']);
     run(install);
   }
-  if (missing.every(isThere)) return;
+  if (missing.every(isPresent)) return;
   const line = manager ? `Run: ${needsSudo ? 'sudo ' : ''}${install.join(' ')}` : 'Install them, and run this again.';
   console.error(`This needs ${missing.join(', ')}. ${line}`);
   process.exit(1);

@@ -1,24 +1,47 @@
 // `npm test` and, with --ship, `npm run test:ship`: gets the real parts, builds, and runs vitest with the other arguments.
 import { spawnSync } from 'node:child_process';
+import { causeOf } from '../src/errors';
+import { opensshPrefix } from './openssh';
+import { runAsOrdinaryUser } from './ordinary-user';
 import { requirePrograms } from './system-packages';
 
-const project = process.argv.includes('--ship') ? 'ship' : 'product';
 const NEEDS = {
   product: ['ssh-agent', 'ps', 'patch', 'ansible-inventory', 'zsh', 'fish'],
   ship: ['curl', 'git', 'shellcheck', 'man', 'zip', 'dpkg-deb'],
 };
 
-requirePrograms(['tmux', 'sshd', ...NEEDS[project]]);
-for (const args of [
-  ['scripts/run.mjs', 'scripts/build.ts', '--if-stale'],
-  [
-    'node_modules/vitest/vitest.mjs',
-    'run',
-    '--project',
-    project,
-    ...process.argv.slice(2).filter((arg) => arg !== '--ship'),
-  ],
-]) {
-  const { status } = spawnSync(process.execPath, args, { stdio: 'inherit' });
-  if (status !== 0) process.exit(status ?? 1);
+const runNode = (args: readonly string[]): number =>
+  spawnSync(process.execPath, args, { stdio: 'inherit' }).status ?? 1;
+
+// Nothing is written into the checkout, which the ordinary user may only read.
+const vitest = (project: string): string[] => [
+  ...['node_modules/vitest/vitest.mjs', 'run', '--configLoader=native', '--no-cache', `--project=${project}`],
+  ...process.argv.slice(2).filter((arg) => arg !== '--ship'),
+];
+
+function testProduct(): number {
+  const builds = (process.env.SSHM_TEST_OPENSSH || 'system,current').split(',');
+  const prefixes = Object.fromEntries(builds.map((build) => [build, opensshPrefix(build)]));
+  const env = { ...process.env, SSHM_TEST_BUILDS: JSON.stringify(prefixes) };
+  const filters = process.argv.slice(2);
+  const status = filters.some((arg) => arg.startsWith('test/root')) ? 0 : runAsOrdinaryUser(vitest('openssh-*'), env);
+  if (filters.length && !filters.some((arg) => arg.startsWith('test/root'))) return status;
+  if (process.getuid?.() === 0) return runNode(vitest('root')) || status;
+  console.error('The tests in test/root were not run: they give files to other users, which only root may do.');
+  return status;
+}
+
+function main(): number {
+  const isShip = process.argv.includes('--ship');
+  requirePrograms(['tmux', 'sshd', ...NEEDS[isShip ? 'ship' : 'product']]);
+  return (
+    runNode(['scripts/run.mjs', 'scripts/build.ts', '--if-stale']) || (isShip ? runNode(vitest('ship')) : testProduct())
+  );
+}
+
+try {
+  process.exitCode = main();
+} catch (error) {
+  console.error(causeOf(error));
+  process.exitCode = 1;
 }

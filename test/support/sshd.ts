@@ -5,6 +5,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { penalisingServer, SERVER } from './openssh';
 
 export function freePort(): Promise<number> {
   return new Promise((resolve) => {
@@ -22,7 +23,9 @@ export function makeKey(file: string, type = 'ed25519', passphrase = ''): string
 
 export type Sshd = Awaited<ReturnType<typeof startSshd>>;
 
-export async function startSshd(extraLines = '') {
+/** With `penalties`, it shuts out a client that knocks too often, as a current sshd does by default. */
+export async function startSshd(extraLines = '', { penalties = false } = {}) {
+  const { program, lines, hasPenalties } = penalties ? penalisingServer() : SERVER;
   const dir = realpathSync(mkdtempSync(path.join(tmpdir(), 'sshm-d-')));
   const at = (name: string): string => path.join(dir, name);
   const port = await freePort();
@@ -44,10 +47,11 @@ export async function startSshd(extraLines = '') {
     PrintMotd no
     PrintLastLog no
     LogLevel VERBOSE
-    Subsystem sftp internal-sftp\n`;
+    Subsystem sftp internal-sftp
+    ${hasPenalties && !penalties ? 'PerSourcePenalties no' : ''}
+    ${lines}`;
   writeFileSync(at('sshd_config'), settings);
   if (process.getuid?.() === 0) mkdirSync('/run/sshd', { recursive: true });
-  const program = ['/usr/sbin/sshd', '/usr/bin/sshd'].find(existsSync) ?? 'sshd';
   const server = spawn(program, ['-D', '-f', at('sshd_config'), '-E', at('log')], { stdio: 'ignore' });
   const log = (): string => (existsSync(at('log')) ? readFileSync(at('log'), 'utf8') : '');
   while (!log().includes(`Server listening on 127.0.0.1`)) {

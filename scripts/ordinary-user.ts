@@ -1,0 +1,42 @@
+// Root passes checks that users fail, so a run as root hands the tests to an account of their own.
+import { execFileSync, type SpawnSyncOptions, spawnSync } from 'node:child_process';
+import { chmodSync, copyFileSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+
+const NAME = 'sshm-test';
+
+function account(): { uid: number; gid: number; home: string } {
+  const look = (): string => spawnSync('getent', ['passwd', NAME], { encoding: 'utf8' }).stdout;
+  // sshd refuses an account whose password is locked with "!", but takes one that merely has none.
+  if (!look()) execFileSync('useradd', ['--create-home', '--shell', '/bin/sh', '--password', '*', NAME]);
+  const [, , uid, gid, , home = ''] = look().split(':');
+  return { uid: Number(uid), gid: Number(gid), home };
+}
+
+/** Runs Node with these arguments in the project's folder, or in a copy where that account cannot enter it. */
+export function runAsOrdinaryUser(args: readonly string[], env: NodeJS.ProcessEnv): number {
+  const run = (node: string, options: SpawnSyncOptions): number =>
+    spawnSync(node, args, { stdio: 'inherit', ...options }).status ?? 1;
+  if (process.getuid?.() !== 0) return run(process.execPath, { env });
+  const { uid, gid, home } = account();
+  const canRead = (file: string): boolean => spawnSync('test', ['-r', file], { uid, gid, cwd: '/' }).status === 0;
+  const spare = mkdtempSync(path.join(tmpdir(), 'sshm-copy-'));
+  chmodSync(spare, 0o755);
+  try {
+    let [cwd, node] = [process.cwd(), process.execPath];
+    if (!canRead(path.resolve('dist/sshm.js'))) {
+      cwd = path.join(spare, 'project');
+      execFileSync('cp', ['-a', '.', cwd]);
+      execFileSync('chown', ['-R', `${uid}:${gid}`, cwd]);
+    }
+    if (!canRead(node)) {
+      node = path.join(spare, 'node');
+      copyFileSync(process.execPath, node);
+    }
+    const PATH = [path.dirname(node), ...(env.PATH ?? '').split(':').filter(canRead)].join(':');
+    return run(node, { cwd, uid, gid, env: { ...env, PATH, HOME: home, USER: NAME, LOGNAME: NAME } });
+  } finally {
+    rmSync(spare, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,25 @@
+// The OpenSSH build that this run tests. Its client is first on the PATH.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+
+/** Debian's packages look for their helpers in /usr, wherever they are unpacked. */
+function serverIn(prefix: string) {
+  const helpers = { SshdSessionPath: 'sshd-session', SshdAuthPath: 'sshd-auth' };
+  const lines = Object.entries(helpers).flatMap(([keyword, name]) => {
+    const helper = ['lib/openssh', 'libexec'].map((folder) => `${prefix}/${folder}/${name}`).find(existsSync);
+    return helper ? `${keyword} ${helper}\n` : [];
+  });
+  const program = ['sbin', 'bin'].map((folder) => `${prefix}/${folder}/sshd`).find(existsSync) ?? 'sshd';
+  const { stderr } = spawnSync(program, ['-t', '-f', '/dev/null', '-o', 'PerSourcePenalties=no'], { encoding: 'utf8' });
+  return { program, lines: lines.join(''), hasPenalties: !stderr.includes('PerSourcePenalties') };
+}
+
+export const SERVER = serverIn(process.env.SSHM_TEST_PREFIX ?? '/usr');
+
+/** This run's sshd if it has penalties, else another build's that has. */
+export function penalisingServer() {
+  const prefixes = Object.values<string>(JSON.parse(process.env.SSHM_TEST_BUILDS ?? '{}')).filter(Boolean);
+  const server = [SERVER, ...prefixes.map(serverIn)].find(({ hasPenalties }) => hasPenalties);
+  if (!server) throw new Error('This test needs an sshd from 9.8 on. Add "current" to SSHM_TEST_OPENSSH.');
+  return server;
+}
