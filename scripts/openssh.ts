@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import path from 'node:path';
-import { findProgram } from '../src/store/machine';
+import { attempt, findProgram } from '../src/store/machine';
 import { requireFiles, requirePrograms } from './system-packages';
 
 const KEYRING = '/usr/share/keyrings/debian-archive-keyring.gpg';
@@ -43,7 +43,11 @@ function archiveAddress(): string {
 }
 
 /** apt with one source and lists of its own, so that the system's stay as they are. */
-function fetchInto(folder: string, kind: 'deb' | 'deb-src', suite: string, ...request: string[]): void {
+function privateApt(
+  folder: string,
+  kind: 'deb' | 'deb-src',
+  suite: string,
+): (program: string, ...args: string[]) => string {
   requireFiles({ [KEYRING]: 'debian-archive-keyring' });
   for (const each of ['lists/partial', 'cache']) mkdirSync(path.join(folder, each), { recursive: true });
   writeFileSync(path.join(folder, 'sources'), `${kind} [signed-by=${KEYRING}] ${archiveAddress()} ${suite} main\n`);
@@ -55,7 +59,7 @@ function fetchInto(folder: string, kind: 'deb' | 'deb-src', suite: string, ...re
     'Acquire::Languages': 'none',
   }).flatMap(([name, value]) => ['-o', `${name}=${value}`]);
   run(folder, 'apt-get', ...options, 'update');
-  run(folder, 'apt-get', ...options, ...request);
+  return (program, ...args) => run(folder, program, ...options, ...args);
 }
 
 /** `make` fills `staged` with what belongs in `prefix`; the result appears whole or not at all. */
@@ -78,7 +82,17 @@ function newest(): string {
   return cached('newest', (work, _, prefix) => {
     requirePrograms(['gcc', 'make']);
     requireFiles({ '/usr/include/openssl/evp.h': 'libssl-dev', '/usr/include/zlib.h': 'zlib1g-dev' });
-    fetchInto(work, 'deb-src', 'testing', 'source', '--download-only', 'openssh');
+    const apt = privateApt(work, 'deb-src', 'testing');
+    const versions = (apt('apt-cache', 'showsrc', '--only-source', 'openssh').match(/(?<=^Version: ).*/gm) ?? []).sort(
+      (a, b) => b.localeCompare(a, 'en', { numeric: true }),
+    );
+    // A mirror may list a version before it has the files.
+    const version = versions.find((each) =>
+      attempt(() => apt('apt-get', 'source', '--download-only', `openssh=${each}`)),
+    );
+    if (!version) throw new Error(`Cannot download the source of OpenSSH ${versions.join(' or ')}.`);
+    if (version !== versions[0])
+      console.error(`The archive lists ${versions[0]} but does not serve it; building ${version}.`);
     const source = path.join(work, 'source');
     mkdirSync(source);
     const tarball = readdirSync(work).find((name) => /\.orig\.tar\.[gx]z$/.test(name)) as string;
@@ -96,7 +110,7 @@ function current(): string {
   try {
     return cached('current', (work, staged) => {
       const wanted = ['client', 'server'].map((part) => `openssh-${part}/${suite}-backports`);
-      fetchInto(work, 'deb', `${suite}-backports`, 'download', ...wanted);
+      privateApt(work, 'deb', `${suite}-backports`)('apt-get', 'download', ...wanted);
       for (const name of readdirSync(work)) if (name.endsWith('.deb')) run(work, 'dpkg', '-x', name, 'unpacked');
       mkdirSync(path.dirname(staged), { recursive: true });
       renameSync(path.join(work, 'unpacked/usr'), staged);
