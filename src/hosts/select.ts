@@ -41,8 +41,12 @@ function isCoveredByPattern(config: Config, name: string): boolean {
   });
 }
 
+export function isConnectable(config: Config, name: string): boolean {
+  return isListed(config, name) || isCoveredByPattern(config, name);
+}
+
 export function requireConnectable(config: Config, name: string, alsoNear: readonly string[] = []): void {
-  if (!isListed(config, name) && !isCoveredByPattern(config, name)) throw unknownHost(config, name, alsoNear);
+  if (!isConnectable(config, name)) throw unknownHost(config, name, alsoNear);
   requireUsableName(name);
 }
 

@@ -1,5 +1,5 @@
 import { keywordFor, slotOf } from '../../config/keywords';
-import { appliesToAll, type Block, type Config, isListed, namesHost, ownBlocks, placeOf } from '../../config/model';
+import { appliesToAll, type Config, isListed, namesHost, ownBlocks, placeOf } from '../../config/model';
 import { generatorOf, managedSectionAt } from '../../config/owners';
 import { indexAt } from '../../config/range';
 import { resolve } from '../../config/resolve';
@@ -9,7 +9,7 @@ import { blockIn, lineIn, type Style, styleOf } from '../../config/style';
 import { collectTags, hasTag, tagLinesOf } from '../../config/tags';
 import { SshmError } from '../../errors';
 import { hostNamed, ownRunsOf } from '../host';
-import { above, indexOf, insertingAt, type Place } from './blocks';
+import { above, indexIn, indexOf, insertingAt, type Place } from './blocks';
 import type { Draft } from './draft';
 import { requireNewName } from './fields';
 import type { Edits, NewHost, Setting } from './intent';
@@ -20,11 +20,6 @@ export function requireFreeName(config: Config, name: string): void {
   requireNewName(name);
   const [block] = ownBlocks(config, name);
   if (block) throw new SshmError(`There is a host "${name}" already, at ${placeOf(config, block.header)}.`, 'name');
-}
-
-/** The index of the file's section that holds the block, or that includes it. */
-function indexIn(file: SourceFile, block: Block | undefined): number | undefined {
-  return block && (block.section.file === file ? indexOf(block.section) : indexIn(file, block.parent));
 }
 
 /** Above whatever in the file would override the settings, and above the defaults that the file ends with. */

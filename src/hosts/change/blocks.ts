@@ -37,6 +37,11 @@ export function indexOf(section: Section): number {
   return section.bodyStart ? indexAt(section.file.sections, section.start) : 0;
 }
 
+/** The index of the file's section that holds the block, or that includes it. */
+export function indexIn(file: SourceFile, block: Block | undefined): number | undefined {
+  return block && (block.section.file === file ? indexOf(block.section) : indexIn(file, block.parent));
+}
+
 /** A change to it touches no other host, and no tool will rewrite it. */
 export function isEditable(config: Config, block: Block | undefined, chosen: ReadonlySet<string>): block is Block {
   return isTheirs(block, chosen) && !isManaged(config, block.section.file, block.section.start);

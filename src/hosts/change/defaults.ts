@@ -16,13 +16,13 @@ import { someOf } from '../../text/words';
 import { blockLabel } from '../explain';
 import { jumpChain } from '../jumps';
 import { blocksWithPattern, patternWords } from '../patterns';
-import { above, indexOf, insertingAt, isManaged, type Place } from './blocks';
+import { above, indexIn, indexOf, insertingAt, isManaged, type Place } from './blocks';
 import type { Draft } from './draft';
 import { impactOf, type Side } from './impact';
 import type { Intent, Removal, Setting } from './intent';
 import type { Proposal } from './plan';
 import { removingBlocks } from './remove';
-import { type Found, overrider } from './set';
+import { type Found, overrider, rewriting, says } from './set';
 import { defaultPath, targetPath, withTarget } from './target';
 
 /** In words: the tool's section or file that holds the line, where sshm has somewhere else to write. */
@@ -68,11 +68,6 @@ const samplesOf = (pattern: string): string[] =>
     .filter((word) => !word.startsWith('!') && isPattern(word))
     .map((word) => word.replaceAll('?', '^').replaceAll('*', '^'.repeat(20)));
 
-/** The index of the file's section that holds the block, or that includes it. */
-function indexIn(file: SourceFile, block: Block | undefined): number | undefined {
-  return block && (block.section.file === file ? indexOf(block.section) : indexIn(file, block.parent));
-}
-
 /** Below the hosts and the narrower patterns that it covers, and above the wider blocks that follow them. */
 function placeFor(config: Config, file: SourceFile, pattern: string): Place {
   const words = patternWords(pattern);
@@ -109,23 +104,10 @@ function withBlock(draft: Draft, place: Place, pattern: string, settings: readon
 const isRival = (line: Directive, { keyword, leads, replaces, value }: Setting): boolean =>
   slotOf(line.keyword) === slotOf(keyword) && (!keyword.addsUp || leads || line.value === (replaces ?? value));
 
-function rewriting(line: Directive, setting: Setting): Splice[] {
-  const { file, keyword, parts } = line;
-  if (keyword.key === setting.keyword.key && line.value === setting.value) return [];
-  const takesRestOfLine = setting.keyword.kind === 'command' || setting.keyword.kind === 'jump';
-  const comment = file.content.toString('latin1', parts.valueEnd, line.end).replace(/^[ \t]+|[\r\n]+$/g, '');
-  if (keyword.key === setting.keyword.key && !(comment && takesRestOfLine))
-    return [replacingValue(line, setting.written)];
-  // The new value could swallow the comment, so that goes on a line of its own above.
-  const section = file.sections.findLast(({ start }) => start <= line.start) as Section;
-  const kept = comment ? file.text.slice(line.start, parts.keywordStart) + comment + styleOf(file).eol : '';
-  return [{ file, start: line.start, end: line.end, text: kept + lineInSection(section, setting) }];
-}
-
 /** A line is rewritten where it stands. A new one goes into the last block, where it overrides the least. */
 function writing(config: Config, blocks: readonly Block[], setting: Setting): Splice[] {
   const rival = usersLines(config, blocks).find((line) => isRival(line, setting));
-  if (rival) return rewriting(rival, setting);
+  if (rival) return says(rival, setting) ? [] : rewriting(rival, setting);
   const { section, header } = blocks.at(-1) as Block;
   const lines = usersLines(config, blocks.slice(-1));
   const last = lines.findLast(({ keyword }) => keyword.key === setting.keyword.key) ?? lines.at(-1) ?? header;

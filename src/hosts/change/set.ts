@@ -21,7 +21,7 @@ export interface Found {
 }
 
 const mustComeFirst = (setting: Setting): boolean => !setting.keyword.addsUp || setting.leads === true;
-const says = (line: Directive | undefined, { keyword, value }: Setting): boolean =>
+export const says = (line: Directive | undefined, { keyword, value }: Setting): boolean =>
   line?.keyword.key === keyword.key && line.value === value;
 
 /** The lines that compete with the setting, in the order that ssh meets them. */
@@ -45,7 +45,7 @@ function isInForce(resolution: Resolution, setting: Setting): boolean {
   return mustComeFirst(setting) ? says(lines[0], setting) : lines.some((line) => says(line, setting));
 }
 
-function rewriting(line: Directive, setting: Setting): Splice[] {
+export function rewriting(line: Directive, setting: Setting): Splice[] {
   const { file, parts } = line;
   const splices = [replacingValue(line, setting.written)];
   if (line.keyword.key !== setting.keyword.key) {
