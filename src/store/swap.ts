@@ -42,6 +42,8 @@ export function missingFolders(changes: readonly FileChange[]): string[] {
 export function stage({ path, before, after }: FileChange): void {
   if (!after) return;
   try {
+    // A recursive mkdir reports a read-only file system as a missing file.
+    if (before) accessSync(dirname(path), constants.W_OK);
     mkdirSync(stagingFolder(path), { recursive: true, mode: 0o700 });
     writeDurably(stagedPath(path), after, before && statSync(path));
   } catch (error) {

@@ -132,6 +132,7 @@ export function carryOut(folder: string, transaction: Transaction): void {
   replaceFile(pendingFile(folder), JSON.stringify({ version: journals.JOURNAL_VERSION, ...pending }));
   syncFolder(folder);
   const notReached = changes.map(({ path }) => path);
+  let isWriting = false;
   try {
     changes.forEach(stage);
     for (const { path, before } of changes) {
@@ -139,6 +140,7 @@ export function carryOut(folder: string, transaction: Transaction): void {
       if (before && !transaction.isIncluded(backup)) replaceFile(backup, before);
     }
     writeDurably(nextIndexFile(journal), JSON.stringify(transaction.nextIndex, null, 2));
+    isWriting = true;
     for (const change of changes) {
       requireUnchanged(change);
       swapIn(change, keepingCopy(journal, change.path));
@@ -147,8 +149,9 @@ export function carryOut(folder: string, transaction: Transaction): void {
   } catch (error) {
     const isSettled = attempt(() => settle(folder, pending, notReached));
     const [file] = notReached;
-    if (!file || !existsSync(journals.copyFile(journal, file)) || isSettled) throw error;
-    throw new SshmError(`Cannot write ${file}: ${causeOf(error)}. The next sshm command will put it back as it was.`);
+    if (!file || !isWriting || error instanceof SshmError) throw error;
+    const state = isSettled ? 'Nothing was changed.' : 'The next sshm command will put it back as it was.';
+    throw new SshmError(`Cannot write ${file}: ${causeOf(error)}. ${state}`);
   }
   // The change is made; whatever of the tidying fails, the next run does.
   attempt(() => settle(folder, pending));

@@ -45,6 +45,8 @@ test.each([
   ['a setting that would be lost in the host above', A, ADD, append('  User eve\n'), 'User eve'],
   ['another value for what was unset', A, 'edit a --unset User', append('  User eve\n'), 'User eve'],
   ['another host of the deleted name', A + B, 'rm b -y', append('Host b\n  Port 2\n'), 'Port 2'],
+  ['a file that is encrypted now', A + B, 'rm b -y', () => '\0GITCRYPT\0abc', 'encrypted'],
+  ['a loop of jumps', `${A}  ProxyJump b\n${B}`, 'edit a --unset ProxyJump', append('  ProxyJump a\n'), 'loop'],
 ])('undo refuses and shows %s', (_, start, command, edit, shown) => {
   const home = editedAfter(start, command, edit);
   const edited = home.read();

@@ -23,5 +23,5 @@ test.each([
 });
 
 test('without an Include, it says how to get one', () => {
-  expect(linkedTo('Host a\n').refusal('add', 'b', '192.0.2.2')).toContain('"Include config.local"');
+  expect(linkedTo('Host a\n').refusal('add', 'b', '192.0.2.2')).toContain('"Include ~/.ssh/config.local"');
 });

@@ -16,6 +16,7 @@ export interface Merged {
   /** The Host and Match lines of the blocks that the change is about. */
   readonly headers: readonly string[];
   readonly changesIncludes: boolean;
+  readonly restoresJump: boolean;
 }
 
 const linesOf = (bytes: Buffer): string[] => bytes.toString('latin1').match(/[^\n]*\n|[^\n]+/g) ?? [];
@@ -192,6 +193,9 @@ export function merge(base: Buffer, wanted: Buffer, current: Buffer, keepsInclud
       ...headersAround(old, start, end),
       ...headersAround(next, newStart, newEnd),
     ]),
+    restoresJump: hunks.some(({ newStart, newEnd }) =>
+      next.slice(newStart, newEnd).some((line) => keywordOf(line) === 'proxyjump'),
+    ),
     changesIncludes: hunks.some(({ start, end, newStart, newEnd }) =>
       [...old.slice(start, end), ...next.slice(newStart, newEnd)].some(isInclude),
     ),

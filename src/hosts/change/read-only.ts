@@ -1,6 +1,6 @@
 // What to do instead, when a change needs a file that may not be written.
 import { accessSync, constants, existsSync, lstatSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { globCovers, isGlob } from '../../config/glob';
 import { appliesToAll, type Config, shortPath } from '../../config/model';
 import { errorCode, SshmError } from '../../errors';
@@ -43,12 +43,13 @@ export function readOnlyRefusal(config: Config, realPath: string): SshmError {
   const { uid, mode } = statSync(realPath);
   const isOwn = uid === (process.getuid?.() ?? uid);
   const other = writableInclude(config);
+  const fresh = isWritable(join(config.machine.home, '.ssh')) ? '~/.ssh/config.local' : '~/ssh-hosts';
   const sentences = [
     `${short(path)} is read-only${isLink ? ` (a link to ${short(realPath)})` : ''}, so nothing was changed.`,
     other
       ? `Put your hosts in ${short(other)}, which the config includes: sshm add --file ${typed(other)}`
-      : `Put "Include config.local" at the top of ${short(config.path)}, or of what it is made from ` +
-        '(in home-manager: programs.ssh.includes). Then use: sshm add --file ~/.ssh/config.local',
+      : `Put "Include ${fresh}" at the top of ${short(config.path)}, or of what it is made from ` +
+        `(in home-manager: programs.ssh.includes). Then use: sshm add --file ${fresh}`,
     !isLink && isOwn && !(mode & 0o200) && !isOnReadOnlyMount(realPath)
       ? `To allow changes: chmod u+w ${typed(path)}`
       : isLink && 'To change what it holds, edit what it is made from.',

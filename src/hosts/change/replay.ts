@@ -1,14 +1,17 @@
 // An undo or a redo on files that were edited outside sshm since: merged, then checked as any change is.
 import { sep } from 'node:path';
+import { looksBinary } from '../../config/binary';
 import { readable } from '../../config/decode';
 import { type Config, isListed, ownBlocks, shortPath } from '../../config/model';
+import { isPattern, matchesPattern } from '../../config/pattern';
 import { readConfig } from '../../config/read';
 import { SshmError } from '../../errors';
 import { type Delta, excerptsOf, type FileChange, isAt, type SideName } from '../../store/journal';
 import { currentBytes } from '../../store/swap';
 import { landingPlace } from '../../store/write';
+import { jumpChain } from '../jumps';
 import type { Workspace } from '../workspace';
-import { requireAcceptedBySsh, requireOthersUnchanged } from './check';
+import { requireAcceptedBySsh, requireNoJumpLoop, requireOthersUnchanged } from './check';
 import { witnesses } from './compare';
 import { type Merged, merge, type Overlap } from './merge';
 
@@ -63,12 +66,9 @@ function namesUnder(headers: readonly string[], config: Config): Set<string> {
       .slice(1),
   );
   const names = new Set(words.map((word) => word.replaceAll('"', '')));
-  const patterns = lines.some((line) => /^match/i.test(line)) ? ['*'] : [...names].filter((name) => /[*?]/.test(name));
-  for (const pattern of patterns) {
-    const source = pattern.replace(/[^\w*?]/g, '\\$&').replace(/\*+/g, '.*');
-    const matcher = new RegExp(`^${source.replaceAll('?', '.')}$`);
-    for (const name of [...config.names, ...witnesses(config)]) if (matcher.test(name)) names.add(name);
-  }
+  const patterns = lines.some((line) => /^match/i.test(line)) ? ['*'] : [...names].filter(isPattern);
+  for (const name of patterns.length ? [...config.names, ...witnesses(config)] : [])
+    if (patterns.some((pattern) => matchesPattern(name, pattern))) names.add(name);
   return names;
 }
 
@@ -88,6 +88,7 @@ export function replay(workspace: Workspace, deltas: readonly Delta[], to: SideN
   const mergeFile = ({ delta, bytes }: (typeof files)[number], keepsIncludes: boolean): Merged => {
     const name = short(delta.path);
     if (!bytes && delta.before && delta.after) throw new SshmError(`${name} was deleted outside sshm since.`);
+    if (bytes && looksBinary(bytes, false)) throw new SshmError(`${name} is encrypted or binary now.`);
     const excerpts = excerptsOf(delta, bytes ?? NOTHING);
     if (!excerpts)
       throw new SshmError(`${name} was changed outside sshm since, and an older sshm recorded too little to merge.`);
@@ -118,6 +119,11 @@ export function replay(workspace: Workspace, deltas: readonly Delta[], to: SideN
   try {
     requireAcceptedBySsh(before, after, []);
     requireOthersUnchanged(before, after, touched);
+    const jumpers = merged.some(({ result }) => result.restoresJump) ? [...touched] : [];
+    requireNoJumpLoop(
+      after,
+      jumpers.filter((name) => isListed(after, name) && !jumpChain(before, name).loopsAt),
+    );
   } catch (error) {
     throw error instanceof SshmError
       ? new SshmError(`${names} was changed outside sshm since. ${error.message}`)
