@@ -1,12 +1,15 @@
 // A command that is newer than a host's name leaves that name to the host.
-import { isConnectable, isSurelyListed } from '../hosts/select';
+import { isClaimed, isSurelyListed } from '../hosts/select';
 import { loadConfig, openWorkspace } from '../hosts/workspace';
 
-/** Whether `sshm NAME` logs in. A config that cannot be read leaves the name to the command, which then says why. */
+/**
+ * A `Host *` with a proxy does not count, or it would take every command away. A config that cannot be read leaves the
+ * name to the command, which then says why.
+ */
 export function isHostName(name: string, configPath: string | undefined): boolean {
   try {
     const workspace = openWorkspace({ config: configPath });
-    return isSurelyListed(workspace, name) || isConnectable(loadConfig(workspace), name);
+    return isSurelyListed(workspace, name) || isClaimed(loadConfig(workspace), name);
   } catch {
     return false;
   }

@@ -6,6 +6,7 @@ import { type Config, isListed, ownBlocks, shortPath } from '../config/model';
 import { isPattern, matchesPattern } from '../config/pattern';
 import { type ConfigSource, readConfig } from '../config/read';
 import { resolve } from '../config/resolve';
+import { isNone, settingsOf } from '../config/settings';
 import { allTagsOf, hasTag } from '../config/tags';
 import { SshmError } from '../errors';
 import { didYouMean } from '../text/suggest';
@@ -41,8 +42,20 @@ function isCoveredByPattern(config: Config, name: string): boolean {
   });
 }
 
-export function isConnectable(config: Config, name: string): boolean {
+/** The config means this name in particular, which a `Host *` does not. */
+export function isClaimed(config: Config, name: string): boolean {
   return isListed(config, name) || isCoveredByPattern(config, name);
+}
+
+const ROUTE_KEYS: ReadonlySet<string> = new Set(['hostname', 'proxyjump', 'proxycommand']);
+
+function isGivenRoute(config: Config, name: string): boolean {
+  const { winners, doubts } = settingsOf(resolve(config, name));
+  return [...winners, ...doubts].some(({ keyword, value }) => ROUTE_KEYS.has(keyword.key) && !isNone(value));
+}
+
+export function isConnectable(config: Config, name: string): boolean {
+  return isClaimed(config, name) || isGivenRoute(config, name);
 }
 
 export function requireConnectable(config: Config, name: string, alsoNear: readonly string[] = []): void {
@@ -75,6 +88,15 @@ function selected(config: Config, selector: string): readonly string[] {
 export function selectHosts(config: Config, selectors: readonly string[]): string[] {
   const chosen = new Set(selectors.flatMap((selector) => selected(config, selector)));
   return chosen.size === 1 ? [...chosen] : config.names.filter((name) => chosen.has(name));
+}
+
+/** As `selectHosts`, and after those the names that connect though no Host line lists them. */
+export function selectTargets(config: Config, selectors: readonly string[]): string[] {
+  const isUnlisted = (each: string): boolean => !isListed(config, each) && !each.startsWith('tag:') && !isPattern(each);
+  const unlisted = new Set(selectors.filter(isUnlisted));
+  for (const name of unlisted) requireConnectable(config, name);
+  const others = selectors.filter((each) => !unlisted.has(each));
+  return [...selectHosts(config, others), ...unlisted];
 }
 
 /** Reads only the Include lines and the lines that hold the name, which is enough to say yes in a large config. */

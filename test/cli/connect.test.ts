@@ -124,3 +124,12 @@ describe('history', () => {
     ]);
   });
 });
+
+test.each(['Host *\n HostName %h.lan', 'Host * !gate\n ProxyJump gate', 'Match all\n ProxyCommand nc %h %p'])(
+  'any name connects under %j',
+  (config) => expect(recording(config).ok('nas')).toContain('--|nas|'),
+);
+
+test('a proxy that is turned off makes no name connect', () => {
+  expect(recording('Host *\n ProxyJump none\n').refusal('nas')).toContain('not found');
+});

@@ -43,3 +43,9 @@ test('completion follows', () => {
   expect(home.ok('__complete', 'defaults', '')).toBe(':4\n');
   expect(home.ok('__complete', '--as-command', 'defaults', '')).toBe('*.lab\n:4\n');
 });
+
+test('a proxy for every host takes no command away', () => {
+  const home = homeWithFakeSsh('Host *\n  ProxyJump gate\n');
+  expect(home.ok('defaults')).toContain('Host *');
+  expect(home.ok('connect', 'defaults')).toMatch(/^ssh /);
+});
