@@ -1,0 +1,157 @@
+// What sshm has cost the user at each server, across runs. sshd keeps one moment for each client, moves it on with
+// every penalty, and shuts the client out once it is too far ahead. This keeps the same moment for each server.
+import { renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Machine } from '../config/machine';
+import { sshmFolder } from './folder';
+import { isObject, type JsonObject, readJsonFile } from './json-file';
+import { withLock } from './lock';
+import { attempt } from './machine';
+
+const VERSION = 1;
+const PATIENCE_MS = 1000;
+/** sshd's default `max`. A moment further ahead comes from a clock that was set back. */
+const LONGEST_MS = 600_000;
+
+/** Of the 15 seconds that sshd tolerates. The rest is left for the user's own ssh. */
+export const BUDGET_SECONDS = 12;
+
+export interface Refusal {
+  readonly at: number;
+  readonly cause: string;
+}
+
+interface Ledger {
+  readonly paidOffAt: Map<string, number>;
+  readonly penalisedUntil: Map<string, number>;
+  readonly refusals: Map<string, Refusal>;
+}
+
+function entriesOf<T>(value: unknown, isLive: (each: unknown) => boolean): Map<string, T> {
+  return new Map(Object.entries(isObject(value) ? value : {}).filter(([, each]) => isLive(each)) as [string, T][]);
+}
+
+function ledgerOf(content: JsonObject, now: number): Ledger {
+  const isAhead = (at: unknown): boolean => typeof at === 'number' && at > now && at <= now + LONGEST_MS;
+  const isRecent = (each: unknown): boolean =>
+    isObject(each) && typeof each.cause === 'string' && typeof each.at === 'number' && isAhead(each.at + LONGEST_MS);
+  return {
+    paidOffAt: entriesOf(content.paid_off_at, isAhead),
+    penalisedUntil: entriesOf(content.penalised_until, isAhead),
+    refusals: entriesOf(content.refusals, isRecent),
+  };
+}
+
+/**
+ * Servers are named as `src/ssh/penalty.ts` names them; where one goes by several names, pass them all. Changes that
+ * are asked for together share one write. If the file cannot be used, the accounts last as long as this object.
+ */
+export class Budget {
+  private readonly file: string;
+  private ledger: Ledger;
+  private waiting: (() => void)[] = [];
+  private isKept = true;
+
+  constructor(
+    machine: Machine,
+    private readonly now: () => number = Date.now,
+  ) {
+    this.file = join(sshmFolder(machine), 'budget.json');
+    this.ledger = ledgerOf(this.read() ?? {}, now());
+  }
+
+  /** The seconds that have not run out yet. */
+  spent(servers: readonly string[]): number {
+    return this.secondsUntil(this.ledger.paidOffAt, servers);
+  }
+
+  /** Books the cost before a connection, and gives 0. Where it does not fit, gives the seconds until it will. */
+  reserve(servers: readonly string[], seconds: number, limit = BUDGET_SECONDS): Promise<number> {
+    return this.change(() => {
+      const excess = this.spent(servers) + seconds - limit;
+      if (excess <= 0) this.add(servers, seconds);
+      return Math.max(0, excess);
+    });
+  }
+
+  /** Books a cost whether it fits or not. */
+  charge(servers: readonly string[], seconds: number): Promise<void> {
+    return this.change(() => this.add(servers, seconds));
+  }
+
+  refund(servers: readonly string[], seconds: number): Promise<void> {
+    return this.charge(servers, -seconds);
+  }
+
+  /** The seconds for which the server is thought to go on shutting us out; 0 if it is not. */
+  penalisedFor(servers: readonly string[]): number {
+    return this.secondsUntil(this.ledger.penalisedUntil, servers);
+  }
+
+  /** 0 seconds takes the mark off. */
+  markPenalised(servers: readonly string[], seconds: number): Promise<void> {
+    return this.change(() => {
+      for (const server of servers) this.ledger.penalisedUntil.set(server, Math.round(this.now() + seconds * 1000));
+    });
+  }
+
+  /** `login` stands for a server, a user and keys. */
+  refusalOf(login: string): Refusal | undefined {
+    return this.ledger.refusals.get(login);
+  }
+
+  /** Without a cause, the refusal is forgotten. */
+  noteRefusal(login: string, cause: string | undefined): Promise<void> {
+    return this.change(() => {
+      if (cause === undefined) this.ledger.refusals.delete(login);
+      else this.ledger.refusals.set(login, { at: this.now(), cause });
+    });
+  }
+
+  private secondsUntil(moments: Map<string, number>, servers: readonly string[]): number {
+    const now = this.now();
+    return Math.max(0, ...servers.map((server) => (moments.get(server) ?? 0) - now)) / 1000;
+  }
+
+  private add(servers: readonly string[], seconds: number): void {
+    const { paidOffAt } = this.ledger;
+    for (const server of new Set(servers))
+      paidOffAt.set(server, Math.round(Math.max(this.now(), paidOffAt.get(server) ?? 0) + seconds * 1000));
+  }
+
+  /** Nothing for a file that is damaged or of another version, which is left as it is. */
+  private read(): JsonObject | undefined {
+    const content = attempt(() => readJsonFile(this.file) ?? { version: VERSION });
+    return content?.version === VERSION ? content : undefined;
+  }
+
+  private change<T>(action: () => T): Promise<T> {
+    if (!this.waiting.length) setImmediate(() => this.flush());
+    return new Promise((resolve) => this.waiting.push(() => resolve(action())));
+  }
+
+  private flush(): void {
+    const applyAll = (): void => {
+      for (const action of this.waiting.splice(0)) action();
+    };
+    const rewrite = (): boolean => {
+      const content = this.read();
+      if (!content) return false;
+      this.ledger = ledgerOf(content, this.now());
+      applyAll();
+      const { paidOffAt, penalisedUntil, refusals } = this.ledger;
+      const text = JSON.stringify({
+        ...content,
+        paid_off_at: Object.fromEntries(paidOffAt),
+        penalised_until: Object.fromEntries(penalisedUntil),
+        refusals: Object.fromEntries(refusals),
+      });
+      // Not synced to the disk: it has all run out before a machine is up again.
+      writeFileSync(`${this.file}.tmp`, `${text}\n`, { mode: 0o600 });
+      renameSync(`${this.file}.tmp`, this.file);
+      return true;
+    };
+    this.isKept &&= attempt(() => withLock(`${this.file}.lock`, PATIENCE_MS, rewrite)) === true;
+    applyAll();
+  }
+}
