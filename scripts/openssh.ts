@@ -98,7 +98,8 @@ function newest(): string {
     const tarball = readdirSync(work).find((name) => /\.orig\.tar\.[gx]z$/.test(name)) as string;
     run(work, 'tar', '-xf', tarball, '-C', source, '--strip-components=1');
     run(source, './configure', `--prefix=${prefix}`, '--with-privsep-path=/run/sshd', 'CFLAGS=-O1');
-    run(source, 'make', `-j${availableParallelism()}`, 'install-nokeys', `DESTDIR=${work}/root`);
+    run(source, 'make', `-j${availableParallelism()}`);
+    run(source, 'make', 'install-nokeys', `DESTDIR=${work}/root`);
   });
 }
 

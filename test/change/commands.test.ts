@@ -131,6 +131,7 @@ test('many hosts are one step, and a dry run prints a diff that patch takes', ()
   const { stdout } = home.run([...args, '--dry-run']);
   expect([home.snapshot(), existsSync(home.own(''))]).toEqual([before, false]);
   const patched = execFileSync('patch', ['-s', '-o', '-', home.config], {
+    cwd: home.dir,
     input: stdout,
     encoding: 'utf8',
     stdio: 'pipe',

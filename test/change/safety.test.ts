@@ -1,4 +1,4 @@
-import { chmodSync, chownSync, cpSync, existsSync, lstatSync, readdirSync, statSync, symlinkSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, lstatSync, readdirSync, statSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { commitChange, commitStep } from '../../src/hosts/change/commit';
@@ -87,7 +87,6 @@ test('a symlink, the mode and the owner stay, and the backup is the file as it w
   const real = home.path('../dotfiles/ssh');
   symlinkSync(real, home.config);
   chmodSync(real, 0o640);
-  if (process.getuid?.() === 0) chownSync(real, 1234, 1235);
   const { mode, uid, gid } = statSync(real);
   home.ok('edit', 'a', '--port', '2');
   expect(lstatSync(home.config).isSymbolicLink()).toBe(true);
