@@ -2,7 +2,7 @@
 // below its last line. A banner, a heading, a commented-out block and another tool's marker belong to no block, and in
 // doubt a comment is not the block's.
 import { keywordFor } from './keywords';
-import { isMarkerAt, managedSectionAt } from './owners';
+import { isMarkerAt, managedSectionAt, ownerAt } from './owners';
 import { indexAt, type Range } from './range';
 import type { Section, SourceFile } from './scan';
 import { tagLinesOf } from './tags';
@@ -66,6 +66,10 @@ function mentions(comment: string, { header, directives }: Section): boolean {
 /** Where the comments that are surely about this block begin. Those above them may head the next host too. */
 function descriptionStart(section: Section): number {
   const lines = leadLines(section);
+  // A tool's opening words may run on to its first Host line, as gcloud's do.
+  const owner = lines.length ? ownerAt(section.file, section.start) : undefined;
+  if (owner && !/^[ \t]*[^#\s]/m.test(section.file.text.slice(owner.start, section.start)))
+    return lines.at(-1)?.end ?? section.start;
   const next = lines.length ? section.file.sections[indexAt(section.file.sections, section.end)] : undefined;
   const isNextAHost = next?.header?.keyword.key === 'host' && next.header.value !== '*';
   if (!next || !isNextAHost) return leadStart(section);
