@@ -119,8 +119,23 @@ export function matchAllIn(style: Style): string {
   return lineIn(style, { keyword: keywordFor('Match'), written: 'all' }, style.header);
 }
 
-export function blockIn(style: Style, name: string, lines: readonly NewLine[], tags: readonly string[] = []): string {
-  const header = lineIn(style, { keyword: keywordFor('Host'), written: quoteWord(name) }, style.header);
+export function blockIn(
+  style: Style,
+  names: string | readonly string[],
+  lines: readonly NewLine[],
+  tags: readonly string[] = [],
+): string {
+  const header = lineIn(
+    style,
+    {
+      keyword: keywordFor('Host'),
+      written: [names]
+        .flat()
+        .map((name) => quoteWord(name))
+        .join(' '),
+    },
+    style.header,
+  );
   return tagLineIn(style, tags) + header + lines.map((line) => lineIn(style, line)).join('');
 }
 

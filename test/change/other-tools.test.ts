@@ -239,3 +239,26 @@ test('random changes leave each foreign section as it was, unless its own host w
   fc.assert(fc.property(several(part, 4), several(request, 4), holds), runs(120));
   expect(made / tried).toBeGreaterThan(0.8);
 });
+
+test("deleting a tool's first host leaves the tool's opening comments", () => {
+  const head = '# Google Compute Engine Section\n#\n# You should not hand-edit this section.\n#\n';
+  const tail = '# End of Google Compute Engine Section\n';
+  const home = homeWith(head + WS + tail);
+  home.ok('rm', 'ws', '-y');
+  expect(home.read()).toBe(head + tail);
+});
+
+test.each([
+  [['--user', 'me', '--tag', 'x'], '# Tags: x\nHost ws w2\n  User me\n'],
+  [['--tag', 'x'], '# Tags: x\nHost ws w2\n'],
+])("%s for all names of a tool's host makes one block, which later edits use", (flags, block) => {
+  const section = '# BEGIN x\nHost ws w2\n  HostName 192.0.2.1\n# END x\n';
+  const home = homeWith(section);
+  home.ok('edit', 'ws', '--with-aliases', ...flags);
+  home.ok('edit', 'w2', '--with-aliases', '--port', '2');
+  expect(home.read().replace('\n\n', '\n')).toBe(`${block}  Port 2\n${section}`);
+});
+
+test("an alias for a tool's host says that it does not follow the tool", () => {
+  expect(homeWith(`# BEGIN x\n${WS}# END x\n`).ok('edit', 'ws', '--alias', 'w')).toContain('change that of w too');
+});

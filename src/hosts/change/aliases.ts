@@ -76,7 +76,7 @@ function withAlias(start: Draft, name: string, alias: string): Draft {
         [{ name: alias, settings: ownSettings(config, name), tags: ownTags(config, name) }],
         undefined,
       ).noting([
-        `The Host line of ${name} is in ${describeOwner(owner)}, so ${alias} has a block of its own, with a copy of today's settings.`,
+        `The Host line of ${name} is in ${describeOwner(owner)}, so ${alias} has a block of its own, with a copy of today's settings. ssh cannot make one name follow another, so if the tool changes the address of ${name}, change that of ${alias} too.`,
       ])
     : start.spliced(blocks.map((block) => appending(block, alias)));
   if (addressOf(draft.config, alias) !== address && !destinationFault(address)) {

@@ -6,12 +6,13 @@ import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
 import { type Resolution, settingsOf } from '../../config/settings';
 import { inserting, replacing, replacingValue, type Splice } from '../../config/splice';
-import { blockIn, lineInSection, styleOf } from '../../config/style';
+import { lineInSection, styleOf } from '../../config/style';
 import { SshmError } from '../../errors';
 import { blockLabel, whyDead } from '../explain';
 import { above, below, insertingAt, isEditable, isManaged, type Place } from './blocks';
 import type { Draft } from './draft';
 import type { Setting } from './intent';
+import { NewBlocks } from './new-blocks';
 
 /** A line, and where its run stands among those that apply. */
 export interface Found {
@@ -72,7 +73,7 @@ export function rewriting(line: Directive, setting: Setting): Splice[] {
 /** The splices, new blocks and notes of one pass over the hosts. */
 class Round {
   readonly splices: Splice[] = [];
-  readonly blocks: [Place, string][] = [];
+  readonly blocks = new NewBlocks();
   readonly notes: string[] = [];
   // Hosts that share a block ask for the same line.
   private readonly done = new Set<string>();
@@ -167,7 +168,7 @@ class Round {
       apart.set(key, { place, settings: [...(apart.get(key)?.settings ?? []), setting] });
     }
     for (const { place, settings: lines } of apart.values())
-      this.blocks.push([place, blockIn(styleOf(place.file), resolution.name, lines)]);
+      this.blocks.add(this.config, place, resolution.name, lines);
   }
 }
 
@@ -215,7 +216,7 @@ export function withSettings(start: Draft, wanted: ReadonlyMap<string, readonly 
       round.set(resolution, open);
       notes.push(...doubtNotes(resolution, settings));
     }
-    const splices = [...round.splices, ...insertingAt(draft.config, round.blocks)];
+    const splices = [...round.splices, ...insertingAt(draft.config, round.blocks.written())];
     if (isSettled) return draft.noting(notes);
     draft = draft.spliced(splices).noting(round.notes);
   }

@@ -3,12 +3,13 @@ import { type Block, type Config, ownBlocks } from '../../config/model';
 import { describeOwner, generatorOf, ownerAt } from '../../config/owners';
 import type { Section, SourceFile } from '../../config/scan';
 import { inserting, removing, replacing, type Splice } from '../../config/splice';
-import { blockIn, styleOf, tagLineIn } from '../../config/style';
+import { styleOf, tagLineIn } from '../../config/style';
 import { fileTagLinesOf, hasTag, type TagLine, tagLinesOf } from '../../config/tags';
 import { SshmError } from '../../errors';
 import { tagsOf } from '../host';
 import { above, below, blocksNaming, insertingAt, isManaged, type Place, separated } from './blocks';
 import type { Draft } from './draft';
+import { NewBlocks } from './new-blocks';
 import { usersFiles } from './outside';
 import { withoutEmptyOverrides } from './remove';
 
@@ -37,7 +38,7 @@ function placeBeside(config: Config, section: Section): Place {
 export function withTags(draft: Draft, wanted: ReadonlyMap<string, readonly string[]>): Draft {
   const { config } = draft;
   const splices: Splice[] = [];
-  const blocks: [Place, string][] = [];
+  const blocks = new NewBlocks();
   const given = new Map<Block['section'], string[]>();
   for (const [name, tags] of wanted) {
     const own = ownBlocks(config, name);
@@ -50,8 +51,7 @@ export function withTags(draft: Draft, wanted: ReadonlyMap<string, readonly stri
     const isUsers = ({ section }: Block): boolean => !isManaged(config, section.file, section.start);
     const fitting = own.filter((block) => isForAll(block) && isUsers(block));
     const block = fitting.find(({ section }) => tagLinesOf(section).length) ?? fitting[0];
-    if (!block)
-      blocks.push([placeBeside(config, own[0].section), blockIn(styleOf(own[0].header.file), name, [], missing)]);
+    if (!block) blocks.add(config, placeBeside(config, own[0].section), name, [], missing);
     else given.set(block.section, [...new Set([...(given.get(block.section) ?? []), ...missing])]);
   }
   for (const [section, tags] of given) {
@@ -61,7 +61,7 @@ export function withTags(draft: Draft, wanted: ReadonlyMap<string, readonly stri
       line ? appending(file, line, tags) : inserting(file, header?.start ?? 0, tagLineIn(styleOf(file), tags)),
     );
   }
-  return draft.spliced([...insertingAt(config, blocks), ...splices]);
+  return draft.spliced([...insertingAt(config, blocks.written()), ...splices]);
 }
 
 function dropping(file: SourceFile, line: TagLine, tags: readonly string[]): Splice {
