@@ -161,3 +161,26 @@ describe('a machine with several names', () => {
     for (const name of ['w', 'www']) expect(to.ssh(name)).toEqual(from.ssh(name));
   });
 });
+
+describe('a machine with several names', () => {
+  const W = '# Tags: web\nHost w www\n    HostName 192.0.2.1\n';
+  const carried = (text, format, to = homeWith()) => {
+    const { stdout: input } = homeWith(text).run(['export', '--format', format]);
+    expect(to.run(['import', '-'], { input }).status).toBe(0);
+    return to;
+  };
+
+  test.each(['ssh', 'ansible'])('keeps its one Host line through %s', (format) => {
+    expect(carried(W, format).read()).toBe(W);
+  });
+
+  test('keeps what only one name has in a block of its own', () => {
+    const own = 'Host www\n    Compression yes\n\n';
+    expect(carried(own + W, 'ssh').read()).toBe(own + W);
+  });
+
+  test('wins over a pattern that matches only its second name', () => {
+    const to = carried(W, 'ssh', homeWith('Host ww*\n  HostName 192.0.2.9\n'));
+    expect(['w', 'www'].flatMap((name) => to.ssh(name).hostname)).toEqual(['192.0.2.1', '192.0.2.1']);
+  });
+});

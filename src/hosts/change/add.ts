@@ -52,14 +52,17 @@ function freePlace(file: SourceFile, resolution: Resolution, settings: readonly 
   return isEarlier && first.at < resolution.finalPassFrom ? above(block.section) : place;
 }
 
+const namesIn = ({ name, aliases = [] }: NewHost): string[] => [name, ...aliases];
+
 /** A Match block stands above the host's own where it must win over it. */
-function blocksFor({ name, settings, tags, conditional = [] }: NewHost, style: Style): string[] {
-  const blocks = [blockIn(style, name, settings, tags)];
+function blocksFor(host: NewHost, style: Style): string[] {
+  const { settings, tags, conditional = [] } = host;
+  const blocks = [blockIn(style, namesIn(host), settings, tags)];
   let own = 0;
   for (const { criteria, settings: lines } of conditional) {
     const header = lineIn(
       style,
-      { keyword: keywordFor('Match'), written: `originalhost ${name} ${criteria}` },
+      { keyword: keywordFor('Match'), written: `originalhost ${namesIn(host).join(',')} ${criteria}` },
       style.header,
     );
     const competes = lines.some(({ keyword }) => settings.some((each) => slotOf(each.keyword) === slotOf(keyword)));
@@ -83,7 +86,10 @@ export function withHosts(
   sibling?: Section,
 ): Draft {
   if (!hosts.length) return start;
-  for (const { name } of hosts) requireFreeName(start.config, name);
+  const wanted = new Map<string, readonly Setting[]>();
+  for (const host of hosts)
+    for (const name of namesIn(host)) wanted.set(name, wanted.get(name)?.concat(host.settings) ?? host.settings);
+  for (const name of wanted.keys()) requireFreeName(start.config, name);
   const beside = sibling && !generatorOf(sibling.file) ? sibling.file.path : undefined;
   const path = typedFile === undefined ? (beside ?? defaultPath(start.config)) : targetPath(start.config, typedFile);
   const ready = withTarget(start, path);
@@ -102,12 +108,12 @@ export function withHosts(
     return blocksFor(host, styleOf(place.file, ready.config.main)).map((text): [Place, string] => [place, text]);
   });
   const draft = ready.spliced(insertingAt(ready.config, blocks)).noting([...notes]);
-  for (const { name } of hosts) {
+  for (const name of wanted.keys()) {
     if (!isListed(draft.config, name))
       throw new SshmError(`ssh would not find ${name} in ${draft.short(path)}.`, 'file');
     requireLive(resolve(draft.config, name), 'file');
   }
-  return withSettings(draft, new Map(hosts.map(({ name, settings }) => [name, settings])), true);
+  return withSettings(draft, wanted, true);
 }
 
 const asSetting = ({ keyword, written, value, file, parts }: Directive): Setting => ({

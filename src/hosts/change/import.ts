@@ -1,6 +1,6 @@
-import { isIgnoreUnknown } from '../../config/keywords';
+import { isIgnoreUnknown, slotOf } from '../../config/keywords';
 import { isListed } from '../../config/model';
-import { count, someOf } from '../../text/words';
+import { count, pushTo, someOf } from '../../text/words';
 import { valuesFor } from '../values';
 import { withHosts } from './add';
 import type { Draft } from './draft';
@@ -16,6 +16,43 @@ interface Imported {
 }
 
 const MOST_NAMED = 20;
+
+const textOf = (settings: readonly Setting[]): string =>
+  settings.map(({ keyword, value }) => `${keyword.key} ${value}`).join('\n');
+
+/** One Host line for a machine's names, with what they have in common. What is one name's alone goes in a block above. */
+function joined(members: readonly NewHost[]): readonly NewHost[] {
+  const isMain = ({ name, machine }: NewHost): number => Number(name === machine);
+  const [first, ...others] = members.toSorted((a, b) => isMain(b) - isMain(a));
+  if (!first || !others.length) return members;
+  const areAlike = (part: (host: NewHost) => string): boolean => others.every((each) => part(each) === part(first));
+  const aliases = others.map(({ name }) => name);
+  const hasConditions = members.some(({ conditional }) => conditional?.length);
+  const inSlot = (host: NewHost, slot: string): Setting[] =>
+    host.settings.filter(({ keyword }) => slotOf(keyword) === slot);
+  // A Match block is placed by the lines that it competes with, so those stay beside it.
+  const slots = hasConditions ? [] : first.settings.map(({ keyword }) => slotOf(keyword));
+  const common = new Set(slots.filter((slot) => areAlike((host) => textOf(inSlot(host, slot)))));
+  const isCommon = ({ keyword }: Setting): boolean => common.has(slotOf(keyword));
+  const shareTags = areAlike(({ tags }) => `${tags}`);
+  const own = members
+    .map((host) => ({
+      ...host,
+      settings: host.settings.filter((each) => !isCommon(each)),
+      tags: shareTags ? [] : host.tags,
+    }))
+    .filter(({ settings, tags, conditional }) => settings.length || tags.length || conditional?.length);
+  return [
+    ...own,
+    { name: first.name, aliases, settings: first.settings.filter(isCommon), tags: shareTags ? first.tags : [] },
+  ];
+}
+
+function blocksOf(hosts: readonly NewHost[]): NewHost[] {
+  const machines = new Map<string, NewHost[]>();
+  for (const host of hosts) pushTo(machines, host.machine ?? host.name, host);
+  return [...machines.values()].flatMap(joined);
+}
 
 export function withImported(start: Draft, all: readonly NewHost[], file: string | undefined): Imported {
   const { config } = start;
@@ -35,7 +72,7 @@ export function withImported(start: Draft, all: readonly NewHost[], file: string
     : [];
   const words = count(hosts.length, 'host');
   return {
-    draft: withHosts(start.noting(notes), hosts, file),
+    draft: withHosts(start.noting(notes), blocksOf(hosts), file),
     hosts,
     excused: all.flatMap(({ settings }) => settings.filter(isIgnoreUnknown).map(({ value }) => value)),
     summary: `import ${words}`,

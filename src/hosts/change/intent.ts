@@ -34,6 +34,8 @@ export interface NewHost {
   readonly name: string;
   /** More names for its Host line. */
   readonly aliases?: readonly string[] | undefined;
+  /** Imported hosts that have the same are names of one machine. */
+  readonly machine?: string | undefined;
   readonly settings: readonly Setting[];
   readonly tags: readonly string[];
   /** Settings that count only when the `exec` criteria of a Match line hold. */

@@ -109,7 +109,7 @@ function propose(start: Draft, intent: Intent): Proposal {
   switch (intent.kind) {
     case 'add': {
       const { name, settings, aliases = [] } = intent.host;
-      const draft = withAliases(withHosts(start, [intent.host], intent.file), name, aliases);
+      const draft = withAliases(withHosts(start, [{ ...intent.host, aliases: [] }], intent.file), name, aliases);
       return {
         draft,
         touched: [name, ...aliases],

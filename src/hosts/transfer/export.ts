@@ -11,7 +11,7 @@ import { settingsOf } from '../../config/settings';
 import { DEFAULT_STYLE, lineIn, tagLineIn } from '../../config/style';
 import { printableJson } from '../../text/printable';
 import { pushTo, someOf, unique } from '../../text/words';
-import { byMachine, tagsOfMachine } from '../aliases';
+import { byMachine, namesOfMachine, tagsOfMachine } from '../aliases';
 import { type Host, hostNamed, otherOptions } from '../host';
 import { type HostRecord, hostRecord } from '../json';
 import { writeAnsible } from './ansible/write';
@@ -65,7 +65,9 @@ export function exportHosts(
     }));
   const machines = (): Exported[][] => {
     const byName = new Map(hosts.map((each) => [each.host.name, each]));
-    return byMachine(config, [...byName.keys()]).map((all) => all.flatMap((name) => byName.get(name) ?? []));
+    return byMachine(config, [...byName.keys()]).map(([first]) =>
+      namesOfMachine(config, first).flatMap((name) => byName.get(name) ?? []),
+    );
   };
   const writers: Record<ExportFormat, () => string> = {
     ssh: () => {

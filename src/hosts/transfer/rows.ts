@@ -20,6 +20,8 @@ import { type NewHost, type Setting, settingsIn } from '../change/intent';
 export interface Row extends Omit<FieldTexts, 'option' | 'unset' | 'tag' | 'untag'> {
   readonly line: number;
   readonly name: string;
+  /** The first name of its machine, where the format tells. */
+  readonly machine?: string;
   /** Where each of the options stands, if not on the row's line. */
   readonly optionLines?: readonly number[];
   /** Config lines. */
@@ -70,6 +72,7 @@ function hostFrom(row: Row, source: string, machine: Machine): NewHost {
     distinctSettings(settings).map((setting) => ({ origin: `${source}:${row.line}`, ...setting }));
   return {
     name: row.name,
+    machine: row.machine,
     settings: withOrigin([...fromFields, ...fromOptions(row.options)]),
     tags: tagList(row.tags),
     conditional: row.conditional?.map(({ criteria, options }) => ({

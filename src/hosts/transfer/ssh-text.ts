@@ -7,7 +7,7 @@ import { readConfig } from '../../config/read';
 import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
 import { settingsOf } from '../../config/settings';
-
+import { namesOfMachine } from '../aliases';
 import { tagsNamed } from '../select';
 import { BadRow, type Reading, type Row } from './rows';
 
@@ -32,6 +32,7 @@ function rowFor(config: Config, name: string): Row {
   return {
     line,
     name,
+    machine: namesOfMachine(config, name)[0],
     options: winners.map(withoutComment),
     optionLines: winners.map((each) => each.line),
     tags: tagsNamed(config, name),

@@ -46,22 +46,24 @@ function rendered(value: unknown, vars: Variables, line: number, depth = 0): str
   return filled;
 }
 
-function rowFor(name: string, line: number, vars: Variables, groups: readonly string[]): Row {
+function rowsFor(name: string, line: number, vars: Variables, groups: readonly string[]): Row[] {
   // Where both are set, Ansible's ssh connection takes the longer name.
   const value = (key: string): string => rendered(vars[`ansible_ssh_${key}`] ?? vars[`ansible_${key}`], vars, line);
   const own = (key: string): string[] => rendered(vars[key], vars, line).split('\n').filter(Boolean);
   const options = [...optionsIn(`${value('common_args')} ${value('extra_args')}`, line), ...own('sshm_options')];
   const tags = 'sshm_tags' in vars ? own('sshm_tags') : groups;
-  return {
+  const aliases = rendered(vars.sshm_aliases, vars, line).match(/\S+/g) ?? [];
+  return [name, ...aliases].map((each) => ({
     line,
-    name,
-    hostname: value('host'),
+    name: each,
+    machine: name,
+    hostname: value('host') || (aliases.length ? name : ''),
     user: value('user'),
     port: value('port'),
     identity: value('private_key_file'),
     options,
     tags,
-  };
+  }));
 }
 
 export function isYaml(text: string): boolean {
@@ -113,14 +115,12 @@ export function readAnsible(text: string, folder: string | undefined, machine: M
       ...layers,
     );
     if (/ssh|smart|paramiko|network_cli|netconf/.test(`${vars.ansible_connection ?? 'ssh'}`))
-      return [
-        rowFor(
-          name,
-          host.line,
-          vars,
-          named.map((group) => group.name),
-        ),
-      ];
+      return rowsFor(
+        name,
+        host.line,
+        vars,
+        named.map((group) => group.name),
+      );
     elsewhere.push(name);
     return [];
   });
