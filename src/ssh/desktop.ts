@@ -9,7 +9,7 @@ import { recordLogin } from '../store/history';
 import { findProgram } from '../store/machine';
 import { attach, type Ending } from './attach';
 import { capture } from './capture';
-import { configArgs, sshArgs } from './command';
+import { configArgs, SSH_FAILED, sshArgs } from './command';
 
 export function openSftp(config: Config, name: string): Promise<Ending> {
   return attach('sftp', [...configArgs(config), '--', bracketed(name)], () => recordLogin(config.machine, name));
@@ -30,16 +30,27 @@ export function openEditor(file: string, line: number): Promise<Ending> {
   return attach(program, args);
 }
 
+/** The script is fixed: ssh's arguments are handed on as "$@", which the shell never reads as code. */
+const SSH_THEN_HOLD = [
+  'ssh "$@"',
+  `[ $? = ${SSH_FAILED} ] || exit 0`,
+  `printf '\\nssh ended with exit code ${SSH_FAILED}. Press Enter to close this window.'`,
+  'read -r line',
+].join('; ');
+
+/** To tmux, a semicolon at the end of an argument ends the command. */
+const tmuxWord = (word: string): string => word.replace(/;$/, '\\;');
+
 export async function openTmuxWindows(config: Config, names: readonly string[]): Promise<void> {
   if (!process.env.TMUX) throw new SshmError('New windows need tmux: start sshm inside it.');
   for (const name of names) {
-    // Given several words, tmux runs them without a shell. It does expand # in a window's name.
-    const command = ['ssh', ...sshArgs(config, [], name)];
+    // Given several words, tmux runs them as they are. It does expand # in a window's name.
+    const command = ['/bin/sh', '-c', SSH_THEN_HOLD, 'sshm', ...sshArgs(config, [], name)].map(tmuxWord);
     const { code, stderr } = await capture('tmux', [
       'new-window',
       '-d',
       '-n',
-      name.replaceAll('#', '##'),
+      tmuxWord(name.replaceAll('#', '##')),
       '--',
       ...command,
     ]);
