@@ -1,5 +1,5 @@
 // A child that takes over the terminal.
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { constants } from 'node:os';
 import { processFacts } from '../store/process';
 import { cannotStart } from './command';
@@ -18,6 +18,15 @@ export function endingOf(code: number | null, signal: NodeJS.Signals | null): En
   return { code: code ?? 128 + (signal ? constants.signals[signal] : 0), signal };
 }
 
+/** For systems without /proc, such as macOS. */
+export function isStoppedByPs(pid: number): boolean {
+  const { stdout } = spawnSync('ps', ['-o', 'state=', '-p', String(pid)], { encoding: 'utf8' });
+  return /^\s*T/.test(stdout ?? '');
+}
+
+const isStopped = (pid: number): boolean =>
+  process.platform === 'linux' ? processFacts(pid)?.state === 'T' : isStoppedByPs(pid);
+
 export function attach(program: string, args: readonly string[], onStarted?: () => void): Promise<Ending> {
   return new Promise((resolve, reject) => {
     let wasInterrupted = false;
@@ -27,11 +36,11 @@ export function attach(program: string, args: readonly string[], onStarted?: () 
     };
     // ssh's own suspend (~^Z) stops only ssh; the shell gets the terminal back when sshm stops too.
     const followStop = (): void => {
-      if (child.pid && processFacts(child.pid)?.state === 'T') process.kill(process.pid, 'SIGSTOP');
+      if (child.pid && isStopped(child.pid)) process.kill(process.pid, 'SIGSTOP');
     };
     const listen = (how: 'on' | 'off'): void => {
       for (const signal of PASSED_ON) process[how](signal, passOn);
-      if (process.platform === 'linux') process[how]('SIGCHLD', followStop);
+      if (process.platform !== 'win32') process[how]('SIGCHLD', followStop);
     };
     listen('on');
     const child = spawn(program, args, { stdio: 'inherit' });
