@@ -2,6 +2,7 @@ import type { ConfigSource } from '../config/read';
 import { forgetLogin, recordLogin } from '../store/history';
 import { attach, type Ending } from './attach';
 import { SSH_FAILED, sshArgs } from './command';
+import { resetTerminal } from './terminal-reset';
 
 // Later than this, the same exit code is more likely a session that was cut off.
 const LONGEST_FAILED_LOGIN_MS = 30_000;
@@ -22,6 +23,8 @@ export async function connect(config: ConfigSource, login: Login): Promise<Endin
   const ending = await attach('ssh', args, () => {
     warning = recordLogin(config.machine, name);
   });
+  const isInteractive = forceTty || !command?.length;
+  if (ending.code === SSH_FAILED || ending.signal || (ending.code !== 0 && isInteractive)) resetTerminal();
   // It is recorded at once, so that it shows meanwhile and outlasts a closed terminal.
   const neverGotIn =
     ending.code === SSH_FAILED && !ending.wasInterrupted && Date.now() - started < LONGEST_FAILED_LOGIN_MS;

@@ -1,5 +1,6 @@
 // Takes the terminal, lends it to a child, and gives it back as it was, however the program ends.
 import { constants } from 'node:os';
+import { resetTerminal } from '../../ssh/terminal-reset';
 import { attempt } from '../../store/machine';
 import type { Frame, Size } from '../line';
 import type { Input } from './input';
@@ -32,7 +33,11 @@ export class Terminal {
     private readonly usesMouse: boolean,
   ) {
     this.keyboard = new Keyboard(
-      (input) => (this.onNextKey ? this.onNextKey() : events.onInput(input)),
+      (input) => {
+        if (!this.onNextKey) events.onInput(input);
+        // Mouse reports may be left over from a remote program.
+        else if (input.type === 'key' || input.type === 'paste') this.onNextKey();
+      },
       () => this.endBy('SIGHUP'),
     );
     process.stdout.on('resize', () => this.isTaken && this.refresh()).on('error', () => this.endBy('SIGHUP'));
@@ -90,6 +95,7 @@ export class Terminal {
       return await borrower();
     } finally {
       this.isLent = false;
+      resetTerminal();
       if (this.endingSignal) this.endBy(this.endingSignal);
       this.take();
     }
