@@ -40,14 +40,21 @@ export const KEY_NAMES: ReadonlySet<string> = new Set(
 
 const PASTE_START = '\x1b[200~';
 const PASTE_END = '\x1b[201~';
+const TAIL_START = /^(O|\[<?[\d;]*)$/;
+const WHOLE_TAIL = /^(O[A-DFHMP-S]|\[[\d;]*[A-DFHP-SZ~]|\[<[\d;]+[Mm])$/;
 const WHEEL_ROWS = 3;
-const ESCAPE_WAIT_MS = 25;
+/** Longer than the gaps that a slow link leaves within a key, and still too short to feel like a wait. */
+const ESCAPE_WAIT_MS = 140;
+/** Nobody waits on the rest of a sequence that has clearly begun, so it gets longer. */
+const TAIL_WAIT_MS = 1000;
 const RELEASE_WAIT_MS = 150;
 
 function keyName(char: string): string {
   const code = char.charCodeAt(0);
   return BY_CODE[char] ?? (code < 32 ? `ctrl+${String.fromCharCode(code + 64).toLowerCase()}` : char);
 }
+
+const keysIn = (text: string): Input[] => [...text].map((char) => ({ type: 'key', key: keyName(char) }));
 
 function mouse(button: number, x: number, y: number): Input[] {
   if (button === 64 || button === 65) return [{ type: 'wheel', rows: button === 64 ? -WHEEL_ROWS : WHEEL_ROWS }];
@@ -77,21 +84,28 @@ export class InputParser {
   private pasted: string[] | undefined = undefined;
   /** A click waits for its button to come up, or that report would be typed into the ssh that a double click starts. */
   private held: Input[] = [];
+  /** Just after an Esc was given up on: what has come since, while it may yet be the rest of that key. */
+  private tail: string | undefined = undefined;
 
   /** How long to wait before `flush`: for what may follow an Esc, or a click. 0 if nothing is open. */
   get patienceMs(): number {
-    return this.pasted ? 0 : this.pending ? ESCAPE_WAIT_MS : this.held.length ? RELEASE_WAIT_MS : 0;
+    if (this.pasted) return 0;
+    if (this.pending === '\x1b' || this.tail) return ESCAPE_WAIT_MS;
+    if (this.pending || this.tail === '') return TAIL_WAIT_MS;
+    return this.held.length ? RELEASE_WAIT_MS : 0;
   }
 
   /** After a pause: what has come so far was typed. */
   flush(): Input[] {
-    return [...this.held.splice(0), ...(this.pending ? this.takePending() : [])];
+    const typed = keysIn(this.tail ?? '');
+    this.tail = this.pending === '\x1b' ? '' : undefined;
+    return [...this.held.splice(0), ...typed, ...(this.pending ? this.takePending() : [])];
   }
 
   private takePending(): Input[] {
     const { pending } = this;
     this.pending = '';
-    if (pending.length > 2) return [];
+    if (pending.length > 2 || pending === '\x1b[') return [];
     return [{ type: 'key', key: pending.length === 1 ? 'esc' : `alt+${pending.charAt(1)}` }];
   }
 
@@ -105,6 +119,7 @@ export class InputParser {
 
   private parse(char: string): Input[] {
     if (this.pasted) return this.feedPaste(char, this.pasted);
+    if (this.tail !== undefined) return this.feedTail(this.tail, char);
     if (char === '\x1b') {
       const earlier = this.pending ? this.takePending() : [];
       this.pending = char;
@@ -118,9 +133,18 @@ export class InputParser {
       return [];
     }
     if (!/^\x1b[[O]/.test(text)) return [{ type: 'key', key: `alt+${keyName(char)}` }];
+    // No sequence holds a control character, so Enter and Ctrl+C work after one that broke off.
+    if (char < ' ') return keysIn(char);
     const inputs = sequence(text);
     if (!inputs) this.pending = text;
     return inputs ?? [];
+  }
+
+  private feedTail(earlier: string, char: string): Input[] {
+    const text = earlier + char;
+    this.tail = TAIL_START.test(text) ? text : undefined;
+    if (`\x1b${text}` === PASTE_START) this.pasted = [];
+    return this.tail || WHOLE_TAIL.test(text) ? [] : [...keysIn(earlier), ...this.parse(char)];
   }
 
   private feedPaste(char: string, pasted: string[]): Input[] {

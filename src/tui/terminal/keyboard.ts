@@ -33,15 +33,19 @@ export class Keyboard {
   }
 
   private take(char: string): void {
+    this.deliver(this.parser.feed(char));
+  }
+
+  private deliver(inputs: readonly Input[]): void {
     clearTimeout(this.flushTimer);
-    this.parser.feed(char).forEach(this.onInput);
+    inputs.forEach(this.onInput);
     const { patienceMs } = this.parser;
     this.flushTimer = undefined;
     if (!patienceMs) return;
     // Bytes that came while we were busy are read before the wait counts as over.
     const timer = setTimeout(() => {
-      setImmediate(() => this.flushTimer === timer && this.parser.flush().forEach(this.onInput));
-    }, patienceMs);
+      setImmediate(() => this.flushTimer === timer && this.deliver(this.parser.flush()));
+    }, patienceMs).unref();
     this.flushTimer = timer;
   }
 
