@@ -1,6 +1,7 @@
 // Every key of the table. The help screen, the footer and docs/keys.md are generated from this list.
 import { isObject } from '../store/json-file';
 import { didYouMean } from '../text/suggest';
+import { LANGMAP } from './langmap';
 import { KEY_NAMES } from './terminal/input';
 
 export const BINDINGS = {
@@ -130,6 +131,11 @@ export function buildKeymap(settings: unknown = {}): Keymap {
   for (const [command, [key]] of defaults) {
     if (key && !keysOf.get(command)?.length && !YIELDING.has(command))
       mistakes.push(`config.json: "${commandOf.get(key)}" took the key of "${command}". Give that another, or [].`);
+  }
+  // After `keysOf`, so that the help does not list them. A letter that the user has bound keeps its binding.
+  for (const [letter, place] of LANGMAP) {
+    const command = commandOf.get(place);
+    if (command && !commandOf.has(letter)) commandOf.set(letter, command);
   }
   return { keysOf, commandOf, escQuits, mistakes };
 }

@@ -2,7 +2,7 @@ import { BOLD, DIM, INVERSE, type Line, PLAIN, type Size, wrap } from '../line';
 import { closing, type State, type Step, withTopDialog } from '../state';
 import type { Input } from '../terminal/input';
 import type { Content } from './dialog';
-import { isKey, keyOf } from './keys';
+import { isKey, keyByPlace } from './keys';
 
 export interface Confirm {
   readonly kind: 'confirm';
@@ -15,7 +15,7 @@ export interface Confirm {
 }
 
 export function updateConfirm(state: State, confirm: Confirm, input: Input): Step {
-  const key = keyOf(input).toLowerCase();
+  const key = keyByPlace(input).toLowerCase();
   if (key === 'y' || (key === 'enter' && confirm.isYes)) return confirm.onYes(closing(state));
   if (key === 'n' || key === 'enter' || isKey(input, 'close')) return [closing(state)];
   const isSwitch = ['left', 'right', 'tab', 'shift+tab'].includes(key);

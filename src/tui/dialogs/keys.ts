@@ -1,4 +1,5 @@
 // The keys inside dialogs, which cannot be rebound.
+import { LANGMAP } from '../langmap';
 import type { Input } from '../terminal/input';
 
 export const DIALOG_KEYS = {
@@ -12,6 +13,9 @@ export const DIALOG_KEYS = {
 } as const;
 
 export const keyOf = (input: Input): string => (input.type === 'key' ? input.key : '');
+
+/** For dialogs that take no text: a letter of another layout counts as the key in its place. */
+export const keyByPlace = (input: Input): string => LANGMAP.get(keyOf(input)) ?? keyOf(input);
 
 export function isKey(input: Input, meaning: keyof typeof DIALOG_KEYS): boolean {
   return (DIALOG_KEYS[meaning][0] as readonly string[]).includes(keyOf(input));

@@ -2,7 +2,7 @@ import { clamp, type Line, type Size, wrap } from '../line';
 import { closing, type State, type Step, withTopDialog } from '../state';
 import type { Input } from '../terminal/input';
 import type { Content } from './dialog';
-import { isKey, keyOf, rowsMoved } from './keys';
+import { isKey, keyByPlace, rowsMoved } from './keys';
 
 export interface Pager {
   readonly kind: 'pager';
@@ -23,7 +23,7 @@ function linesOf({ content }: Pager, width: number): Line[] {
 }
 
 export function updatePager(state: State, pager: Pager, input: Input, { width, height }: Size): Step {
-  const key = keyOf(input);
+  const key = keyByPlace(input);
   const exit = pager.exits?.find(([each]) => each === key);
   if (exit) return exit[2](closing(state));
   if (isKey(input, 'close') || ['q', 'enter', 'i', 'h', '?'].includes(key)) return [closing(state)];
