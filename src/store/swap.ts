@@ -41,6 +41,11 @@ export function missingFolders(changes: readonly FileChange[]): string[] {
 /** Stages nothing for a file that can only be written in place. */
 export function stage({ path, before, after }: FileChange): void {
   if (!after) return;
+  // A file renamed in would have its folder's ACL, and Windows' ssh refuses a config that others may write.
+  if (before && process.platform === 'win32') {
+    rmSync(stagedPath(path), { force: true });
+    return;
+  }
   try {
     // A recursive mkdir reports a read-only file system as a missing file.
     if (before) accessSync(dirname(path), constants.W_OK);
