@@ -27,27 +27,37 @@ const PACKAGES: Record<string, [string, Partial<Record<Manager, string>>?]> = {
 
 const isThere = (program: string): boolean => Boolean(findProgram(program)) || existsSync(`/usr/sbin/${program}`);
 
+const packageOfProgram = (program: string, manager: Manager | undefined): string =>
+  (manager && PACKAGES[program]?.[1]?.[manager]) ?? PACKAGES[program]?.[0] ?? program;
+
 /** Installs what is missing where it may; otherwise prints the line to run, and exits. */
 export function requirePrograms(programs: readonly string[]): void {
-  requireAll(
-    programs,
-    isThere,
-    (program, manager) => (manager && PACKAGES[program]?.[1]?.[manager]) ?? PACKAGES[program]?.[0] ?? program,
-  );
+  exitOn(installMissing(programs, isThere, packageOfProgram));
+}
+
+/** Installs what is missing where it may; otherwise gives the line to run. */
+export function tryPrograms(programs: readonly string[]): string | undefined {
+  return installMissing(programs, isThere, packageOfProgram);
 }
 
 /** The same for files, each with the Debian package that holds it. */
 export function requireFiles(packages: Record<string, string>): void {
-  requireAll(Object.keys(packages), existsSync, (file) => packages[file] as string);
+  exitOn(installMissing(Object.keys(packages), existsSync, (file) => packages[file] as string));
 }
 
-function requireAll(
+function exitOn(problem: string | undefined): void {
+  if (!problem) return;
+  console.error(problem);
+  process.exit(1);
+}
+
+function installMissing(
   wanted: readonly string[],
   isPresent: (each: string) => boolean,
   packageOf: (each: string, manager: Manager | undefined) => string,
-): void {
+): string | undefined {
   const missing = wanted.filter((each) => !isPresent(each));
-  if (!missing.length) return;
+  if (!missing.length) return undefined;
   const manager = (Object.keys(INSTALL) as Manager[]).find(isThere);
   const names = missing.map((each) => packageOf(each, manager));
   const needsSudo = manager !== 'brew' && process.getuid?.() !== 0;
@@ -60,8 +70,7 @@ function requireAll(
     if (manager === 'apt-get') run(['apt-get', 'update']);
     run(install);
   }
-  if (missing.every(isPresent)) return;
+  if (missing.every(isPresent)) return undefined;
   const line = manager ? `Run: ${needsSudo ? 'sudo ' : ''}${install.join(' ')}` : 'Install them, and run this again.';
-  console.error(`This needs ${missing.join(', ')}. ${line}`);
-  process.exit(1);
+  return `This needs ${missing.join(', ')}. ${line}`;
 }
