@@ -1,6 +1,7 @@
 import { requireConnectable } from '../hosts/select';
 import { loadConfig } from '../hosts/workspace';
-import { installKey, publicKeyFor } from '../ssh/keys';
+import { publicKeyFor } from '../ssh/key-choice';
+import { installKey } from '../ssh/keys';
 import { canAsk } from './changing';
 import type { Invocation } from './invocation';
 import { tell } from './output';
@@ -12,8 +13,8 @@ export async function run({
 }: Invocation<{ identity?: string }>): Promise<number> {
   const config = loadConfig(workspace);
   requireConnectable(config, name);
-  const { file, line } = await publicKeyFor(config, name, options.identity);
+  const { label, line } = await publicKeyFor(config, name, options.identity);
   const isNew = installKey(config, name, line, canAsk());
-  tell(isNew ? `Installed the public key of ${file} on ${name}.` : `${name} has the public key of ${file} already.`);
+  tell(isNew ? `Installed ${label} on ${name}.` : `${name} has ${label} already.`);
   return 0;
 }

@@ -1,13 +1,16 @@
 // Keys are described by ssh-keygen and ssh-add. sshm keeps and prints only their public halves.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { resolve as absolute, join } from 'node:path';
-import type { Machine } from '../config/machine';
-import { type Config, shortPath } from '../config/model';
+import { portNumber } from '../config/address';
+import { localTokens, type Machine } from '../config/machine';
+import type { Config } from '../config/model';
 import { resolve } from '../config/resolve';
-import { expandHostname, isNone, settingsOf, winnerOf } from '../config/settings';
+import { expandHostname, isNone, settingsOf } from '../config/settings';
 import { SshmError } from '../errors';
 import { pushTo } from '../text/words';
+import { agentSocket, askAgent } from './agent';
 import { BATCH, batchEnvironment, withoutExtras } from './batch';
 import { capture } from './capture';
 import { cannotStart, sshArgs } from './command';
@@ -23,11 +26,28 @@ export interface KeyInfo {
   readonly comment: string;
   readonly in_agent: boolean;
   readonly hosts: readonly string[];
+  /** The sockets of the agents that hold it. */
+  readonly agents: readonly string[];
 }
 
-const DEFAULT_KEYS = ['id_rsa', 'id_ecdsa', 'id_ecdsa_sk', 'id_ed25519', 'id_ed25519_sk', 'id_dsa'].map(
-  (name) => `~/.ssh/${name}`,
+type KeyFacts = Pick<KeyInfo, 'type' | 'bits' | 'fingerprint' | 'comment'>;
+
+/** Where ssh looks for a host's keys. */
+export interface KeySources {
+  /** Whether or not they exist. */
+  readonly files: string[];
+  readonly agent: string | undefined;
+  readonly namesFiles: boolean;
+  readonly namesAgent: boolean;
+  readonly identitiesOnly: boolean;
+}
+
+/** Of every release, for when the installed ssh is not asked. */
+const DEFAULT_KEYS = ['rsa', 'ecdsa', 'ecdsa_sk', 'ed25519', 'ed25519_sk', 'mldsa44_ed25519', 'dsa'].map(
+  (type) => `~/.ssh/id_${type}`,
 );
+/** Only blocks for all hosts apply to it. */
+const ANY_OTHER_HOST = 'any-other-host.invalid';
 const PUBLIC_KEY = /^(?:ssh|ecdsa|sk)-[\w@.-]+ AAAA[A-Za-z0-9+/=]+(?: [^\x00-\x1f]*)?$/;
 const LARGEST_KEY = 64 * 1024;
 
@@ -36,24 +56,71 @@ function textOf(file: string, machine: Machine): string {
   return read.kind === 'file' ? read.bytes.toString().trim() : '';
 }
 
-/** The key files that ssh would try for the host, whether or not they exist. */
-export function keyFilesOf(config: Config, name: string): string[] {
-  const { machine } = config;
-  const settings = settingsOf(resolve(config, name));
-  const value = (key: string): string | undefined => winnerOf(settings, key)?.value;
-  const host = {
-    name,
-    hostname: expandHostname(value('hostname') ?? '%h', name),
-    port: Number(value('port') ?? 22),
-    user: value('user') ?? machine.account().name,
-  };
-  const named = settings.winners.filter(({ keyword }) => keyword.key === 'identityfile').map((line) => line.value);
-  return (named.length ? named : DEFAULT_KEYS)
-    .filter((path) => !isNone(path))
-    .map((path) => absolute(filesMeant(expandTokens(path, host, machine), machine)[0] as string).replace(/\.pub$/, ''));
+export function publicKeyIn(file: string, machine: Machine): string | undefined {
+  return PUBLIC_KEY.exec(textOf(file, machine))?.[0];
 }
 
-function fingerprintLines(text: string): Pick<KeyInfo, 'type' | 'bits' | 'fingerprint' | 'comment'>[] {
+const printedValues = (settings: string, key: string): string[] =>
+  [...settings.matchAll(new RegExp(`^${key} (.*)$`, 'gm'))].map(([, value = '']) => value);
+
+/** Those of the installed ssh. */
+export async function defaultKeys(): Promise<string[]> {
+  const asked = await capture('ssh', ['-G', '-F', devNull, ANY_OTHER_HOST]).catch(() => undefined);
+  const files = printedValues(asked?.stdout ?? '', 'identityfile');
+  return files.length ? files : DEFAULT_KEYS;
+}
+
+function sourcesFrom(
+  valuesOf: (key: string) => string[],
+  name: string,
+  machine: Machine,
+  defaults: readonly string[],
+): KeySources {
+  const value = (key: string): string | undefined => valuesOf(key)[0];
+  const host = {
+    name,
+    hostname: expandHostname(value('hostname') ?? '%h', name).replace(/^[^%]*/, (start) => start.toLowerCase()),
+    port: portNumber(value('port') ?? '22', machine) ?? 22,
+    user: value('user') ?? machine.account().name,
+    value,
+  };
+  const expand = (text: string): string => expandTokens(text, host, machine, value('hostkeyalias'));
+  const named = valuesOf('identityfile');
+  const agent = value('identityagent');
+  return {
+    files: (named.length ? named : defaults)
+      .filter((path) => !isNone(path))
+      .map((path) => absolute(filesMeant(expand(path), machine)[0] as string).replace(/\.pub$/, '')),
+    agent: agentSocket(agent && expand(agent), machine),
+    namesFiles: named.length > 0 && named.join() !== defaults.join(),
+    namesAgent: agent !== undefined,
+    identitiesOnly: /^(yes|true)$/i.test(value('identitiesonly') ?? ''),
+  };
+}
+
+/** Runs no `Match exec`. */
+function keySourcesOf(config: Config, name: string, defaults: readonly string[]): KeySources {
+  const { winners } = settingsOf(resolve(config, name));
+  const valuesOf = (key: string): string[] =>
+    winners.filter(({ keyword }) => keyword.key === key).map(({ value }) => value);
+  return sourcesFrom(valuesOf, name, config.machine, defaults);
+}
+
+/** Asks ssh where the config alone does not decide. */
+export async function keySourcesAtLogin(config: Config, name: string, defaults: string[]): Promise<KeySources> {
+  const resolution = resolve(config, name);
+  if (!settingsOf(resolution).doubts.length && !resolution.mayCanonicalize) return keySourcesOf(config, name, defaults);
+  const { code, stdout } = await capture('ssh', sshArgs(config, ['-G'], name, ['true']), { env: batchEnvironment() });
+  if (code) return keySourcesOf(config, name, defaults);
+  return sourcesFrom((key) => printedValues(stdout, key), name, config.machine, defaults);
+}
+
+/** The key files that ssh would try for the host, whether or not they exist. */
+export function keyFilesOf(config: Config, name: string): string[] {
+  return keySourcesOf(config, name, DEFAULT_KEYS).files;
+}
+
+function fingerprintLines(text: string): KeyFacts[] {
   return [...text.matchAll(/^(\d+) (\S+) (.*) \((\S+)\)$/gm)].map(
     ([, bits, fingerprint = '', comment = '', type = '']) => ({
       type,
@@ -64,53 +131,68 @@ function fingerprintLines(text: string): Pick<KeyInfo, 'type' | 'bits' | 'finger
   );
 }
 
+export async function describeKeyFile(file: string, machine: Machine): Promise<KeyFacts> {
+  const path = publicKeyIn(`${file}.pub`, machine) ? `${file}.pub` : file;
+  const { stdout } = await capture('ssh-keygen', ['-l', '-f', path], { env: batchEnvironment() });
+  return fingerprintLines(stdout)[0] ?? { type: 'unknown', bits: null, fingerprint: '', comment: '' };
+}
+
+/** Also those of pattern blocks, which may have no listed host. */
+function agentsNamedIn({ runs, machine }: Config): (string | undefined)[] {
+  const values = runs.flatMap(({ directives }) =>
+    directives.filter(({ keyword }) => keyword.key === 'identityagent').map(({ value }) => value),
+  );
+  const tokens = localTokens(machine);
+  const expand = (value: string): string => value.replace(/%(.)/g, (whole, token: string) => tokens[token] ?? whole);
+  return [...new Set(values)].map((value) => agentSocket(expand(value), machine));
+}
+
 export async function listKeys(config: Config): Promise<KeyInfo[]> {
   const { machine } = config;
+  const defaults = await defaultKeys();
+  const hosts = new Map(config.names.map((name) => [name, keySourcesOf(config, name, defaults)]));
   const users = new Map<string, string[]>();
-  for (const name of config.names) for (const file of new Set(keyFilesOf(config, name))) pushTo(users, file, name);
+  for (const [name, { files }] of hosts) for (const file of new Set(files)) pushTo(users, file, name);
   const folder = join(machine.home, '.ssh');
   const inFolder = machine
     .list(folder)
     .filter((name) => !name.endsWith('-cert.pub'))
     .map((name) => join(folder, name.replace(/\.pub$/, '')));
   const isPrivate = (file: string): boolean => /^-----BEGIN [A-Z ]*PRIVATE KEY-----/.test(textOf(file, machine));
-  const hasPublic = (file: string): boolean => PUBLIC_KEY.test(textOf(`${file}.pub`, machine));
   const files = [...new Set([...inFolder, ...users.keys()])]
-    .filter((file) => hasPublic(file) || isPrivate(file))
+    .filter((file) => publicKeyIn(`${file}.pub`, machine) || publicKeyIn(file, machine) || isPrivate(file))
     .sort();
-  const inAgent = fingerprintLines((await capture('ssh-add', ['-l'], { timeoutMs: 5000 })).stdout);
   const slots = new Slots(8);
+  const sockets = new Set([
+    keySourcesOf(config, ANY_OTHER_HOST, defaults).agent,
+    ...[...hosts.values()].map(({ agent }) => agent),
+    ...agentsNamedIn(config),
+  ]);
+  const ask = async (socket: string): Promise<(KeyFacts & { socket: string })[]> =>
+    fingerprintLines(await askAgent(socket, '-l')).map((facts) => ({ ...facts, socket }));
+  const asked = [...sockets].flatMap((socket) => (socket ? [slots.within('', () => ask(socket))] : []));
+  const held = (await Promise.all(asked)).flat();
+  const agentsWith = ({ fingerprint }: KeyFacts): string[] => [
+    ...new Set(held.filter((each) => each.fingerprint === fingerprint).map(({ socket }) => socket)),
+  ];
   const describe = async (file: string): Promise<KeyInfo> => {
-    const { stdout } = await capture('ssh-keygen', ['-l', '-f', hasPublic(file) ? `${file}.pub` : file], {
-      env: batchEnvironment(),
-    });
-    const [facts = { type: 'unknown', bits: null, fingerprint: '', comment: '' }] = fingerprintLines(stdout);
-    const in_agent = inAgent.some(({ fingerprint }) => fingerprint === facts.fingerprint);
-    return { path: existsSync(file) ? file : `${file}.pub`, ...facts, in_agent, hosts: users.get(file) ?? [] };
+    const facts = await describeKeyFile(file, machine);
+    const agents = agentsWith(facts);
+    const names = users.get(file) ?? [];
+    // An agent that none of its hosts asks is of no use to them.
+    const in_agent = names.length ? names.some((name) => agents.includes(hosts.get(name)?.agent ?? '')) : !!agents[0];
+    return { path: existsSync(file) ? file : `${file}.pub`, ...facts, in_agent, hosts: names, agents };
   };
   const keys = await Promise.all(files.map((file) => slots.within('', () => describe(file))));
-  const agentOnly = inAgent.filter((each) => !keys.some(({ fingerprint }) => fingerprint === each.fingerprint));
-  return [...keys, ...agentOnly.map((facts) => ({ path: null, ...facts, in_agent: true, hosts: [] }))];
-}
-
-/** Of the given file, else of the first key that ssh would try. */
-export async function publicKeyFor(
-  config: Config,
-  name: string,
-  given: string | undefined,
-): Promise<{ file: string; line: string }> {
-  const { machine } = config;
-  const candidates = given ? [absolute(filesMeant(given, machine)[0] as string)] : keyFilesOf(config, name);
-  const file = candidates.find((each) => existsSync(each) || existsSync(`${each}.pub`));
-  if (!file && given) throw new SshmError(`There is no key file ${given}.`);
-  if (!file)
-    throw new SshmError(`There is no key for ${name} yet. Make one with "ssh-keygen -t ed25519", or pass --identity.`);
-  let line = [`${file}.pub`, file].map((each) => textOf(each, machine)).find((text) => PUBLIC_KEY.test(text));
-  line ??= (await capture('ssh-keygen', ['-y', '-P', '', '-f', file], { env: batchEnvironment() })).stdout.trim();
-  const short = shortPath(file, machine.home);
-  if (!PUBLIC_KEY.test(line))
-    throw new SshmError(`${short} is no public key, and has none beside it. "ssh-keygen -y -f ${short}" prints it.`);
-  return { file: short, line };
+  for (const { socket: _, ...facts } of held) {
+    if (keys.some(({ fingerprint }) => fingerprint === facts.fingerprint)) continue;
+    const agents = agentsWith(facts);
+    const offeredTo = [...hosts].filter(
+      ([, { agent = '', identitiesOnly }]) => !identitiesOnly && agents.includes(agent),
+    );
+    keys.push({ path: null, ...facts, in_agent: true, hosts: offeredTo.map(([name]) => name), agents });
+  }
+  return keys;
 }
 
 // The key comes on stdin, so nothing of it passes a shell's parser. One line without "!", which any login shell hands on.

@@ -71,7 +71,7 @@ export function defineReachCommands(program: Command, define: Define): void {
     summary: 'install a public key on a host',
     examples: ['sshm key copy web1 --identity ~/.ssh/id_ed25519'],
     load: () => import('../key-copy'),
-  }).option('--identity <file>', 'the key (default: the first that ssh would try)');
+  }).option('--identity <key>', "the key's file, fingerprint or comment (default: one that ssh would try)");
 
   define(program, { usage: '__lookup', summary: '', examples: [], hidden: true, load: () => import('../lookup') });
 }
