@@ -5,8 +5,9 @@ import { requireConnectable } from '../hosts/select';
 import { loadConfig } from '../hosts/workspace';
 import { attach } from '../ssh/attach';
 import { optionArgs, sshArgs } from '../ssh/command';
-import { describeTunnel, forwardFlags, parseForward, savedForwards } from '../ssh/forward';
+import { describeTunnel, forwardFlags, parseForward } from '../ssh/forward';
 import { startTunnel, stopTunnel, tunnelEnd } from '../ssh/tunnel';
+import { configuredForwards } from '../ssh/tunnel-forwards';
 import { printable } from '../text/printable';
 import { cancelOnSignals } from './cancel';
 import { canAsk, change, requireAllowed } from './changing';
@@ -33,8 +34,7 @@ export async function run({ workspace, args: [name = ''], options }: Invocation<
       ['dynamic', options.D],
     ] as const
   ).flatMap(([type, specs = []]) => specs.map((spec) => parseForward(type, spec, machine)));
-  const forwards = given.length ? given : savedForwards(config, name);
-  if (!forwards.length) throw new SshmError(`${name} has no forward in its config. Pass -L, -R or -D.`);
+  const show = (lines: readonly string[]): void => tell(lines.join('\n'));
   const saving = options.save ? savingForwards(name, given, machine) : undefined;
   if (options.dryRun && !saving) throw new SshmError('--dry-run shows what --save would write; pass both.');
   if (saving) {
@@ -44,12 +44,14 @@ export async function run({ workspace, args: [name = ''], options }: Invocation<
     planChange(workspace, saving);
   }
   if (machine.platform === 'win32' && !options.background) {
+    if (!given.length) await configuredForwards(config, name, { show, signal: new AbortController().signal });
     if (saving) change(workspace, saving, options);
     const flags = ['-N', ...optionArgs({ ExitOnForwardFailure: 'yes' }), ...(saving ? [] : forwardFlags(given))];
     return (await attach('ssh', sshArgs(config, flags, name))).code;
   }
   const signal = cancelOnSignals();
-  const tunnel = await startTunnel(config, name, forwards, {
+  const tunnel = await startTunnel(config, name, given, {
+    show,
     lend: canAsk() ? (login) => login() : undefined,
     signal,
   }).catch((error) => {

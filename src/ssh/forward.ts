@@ -36,7 +36,11 @@ export function parseForward(type: ForwardType, spec: string, machine: Machine):
   const refuse = (why: string): never => {
     throw new SshmError(`${flag} ${spec}: ${why}.`);
   };
-  const fields = forwardFields(spec);
+  // As for ssh, a variable may hold a port or a whole path. Within a path it is kept, so that it can be saved.
+  const variable = (_: string, name: string): string => machine.env[name] ?? refuse(`${name} is not set`);
+  const fields = forwardFields(
+    spec.replace(/[^:]+/g, (field) => (isSocketPath(field) ? field : field.replace(/\$\{(\w+)\}/g, variable))),
+  );
   const targetSize =
     type === 'dynamic' ? 0 : isSocketPath(fields.at(-1) ?? '') ? 1 : fields.length > 2 || type === 'local' ? 2 : 0;
   const targetFields = fields.splice(fields.length - targetSize, targetSize);
@@ -59,20 +63,24 @@ const listenPart = ({ bind, listen }: Forward): string => (bind ? `${bracketed(b
 
 /**
  * Given no address, ssh and sshd listen on both loopbacks and call it success if either is free, and GatewayPorts would open
- * the port to the network. Naming 127.0.0.1 rules out both.
+ * the port to the network. So 127.0.0.1 is the address that a tunnel makes sure of and reports.
  */
 export function withBindSpelledOut(forward: Forward): Forward {
   return forward.bind || isSocketPath(forward.listen) ? forward : { ...forward, bind: '127.0.0.1' };
 }
 
 export function forwardSpec(forward: Forward): string {
-  return [listenPart(forward), forward.target].filter(Boolean).join(':');
+  const field = (side: string): string => (isSocketPath(side) && side.includes(':') ? `[${side}]` : side);
+  return [listenPart(forward), forward.target].filter(Boolean).map(field).join(':');
 }
 
+/** To ssh, `localhost` means both loopbacks, whatever GatewayPorts says. */
 export function forwardFlags(forwards: readonly Forward[]): string[] {
-  return forwards
-    .map(withBindSpelledOut)
-    .flatMap((forward) => [FORWARD_TYPES[forward.type].flag, forwardSpec(forward)]);
+  return forwards.flatMap((forward) => {
+    const isOnLoopback = forward.type !== 'remote' && !forward.bind && !isSocketPath(forward.listen);
+    const bound = isOnLoopback ? { ...forward, bind: 'localhost' } : withBindSpelledOut(forward);
+    return [FORWARD_TYPES[forward.type].flag, forwardSpec(bound)];
+  });
 }
 
 export function forwardOption(forward: Forward): string {
@@ -83,6 +91,7 @@ export function describeForward(forward: Forward): string {
   return `${forward.type === 'remote' ? 'remote ' : ''}${listenPart(withBindSpelledOut(forward))} → ${forward.target || 'SOCKS'}`;
 }
 
+/** As they are written, and without those that hang on a Match: enough to fill in a form. */
 export function savedForwards(config: Config, name: string): Forward[] {
   return settingsOf(resolve(config, name))
     .winners.filter(({ keyword }) => keyword.kind === 'forward')

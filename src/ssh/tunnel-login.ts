@@ -1,52 +1,41 @@
 // A tunnel's login: unseen first, and on the terminal only if that needs an answer.
-import { spawn } from 'node:child_process';
-import { closeSync, openSync, readFileSync } from 'node:fs';
 import type { Config } from '../config/model';
 import { resolve } from '../config/resolve';
-import { settingsOf, winnerOf } from '../config/settings';
+import { isNone, settingsOf } from '../config/settings';
 import { SshmError } from '../errors';
-import { attempt } from '../store/machine';
 import { attach } from './attach';
-import { BATCH, batchEnvironment, causeIn, promptNeeded, withoutExtras } from './batch';
-import { cannotStart, optionArgs, sshArgs } from './command';
+import { causeIn, promptNeeded, withoutExtras } from './batch';
+import { optionArgs, sshArgs } from './command';
+import { type Listener, linkIn, runWatched } from './watched';
 
-export interface Attendance {
+export interface Attendance extends Listener {
   /** Runs the login on the user's terminal; nothing where nobody is there. */
   readonly lend: (<T>(login: () => Promise<T>) => Promise<T>) | undefined;
-  readonly signal: AbortSignal;
 }
 
-const LOGIN_TIMEOUT_MS = 45_000;
+// Without keep-alives, a tunnel whose network is gone would go on looking alive. ssh also gives up a login that is
+// silent for that long, so they allow the two minutes that sshd does.
+const KEEP_ALIVE = { ServerAliveInterval: 15, ServerAliveCountMax: 8 };
+const PATIENT = { ConnectTimeout: 0, ServerAliveCountMax: 120 };
+const CONNECT_SECONDS = 20;
+const SECONDS_TO_AUTHENTICATE = 15;
 
-/** Gives ssh's complaint, or nothing once it is logged in and has gone to the background. */
-function logInUnseen(args: readonly string[], log: string, signal: AbortSignal): Promise<string | undefined> {
-  return new Promise((settle, reject) => {
-    // A file and not a pipe, which would break when sshm ends.
-    const stderr = openSync(log, 'w', 0o600);
-    const child = spawn('ssh', [...BATCH, ...args], {
-      detached: true,
-      stdio: ['ignore', 'ignore', stderr],
-      env: batchEnvironment(),
-    });
-    closeSync(stderr);
-    const stop = (): unknown => attempt(() => process.kill(-(child.pid as number), 'SIGKILL'));
-    const timer = setTimeout(stop, LOGIN_TIMEOUT_MS);
-    process.on('exit', stop);
-    signal.addEventListener('abort', stop);
-    const done = (): void => {
-      clearTimeout(timer);
-      process.off('exit', stop);
-      signal.removeEventListener('abort', stop);
-    };
-    child.on('error', (error) => {
-      done();
-      reject(cannotStart('ssh', error));
-    });
-    child.on('exit', (code) => {
-      done();
-      settle(code === 0 ? undefined : readFileSync(log, 'utf8') || 'timed out');
-    });
-  });
+function timeLimits(config: Config, name: string): { options: Record<string, number>; silentLimitMs?: number } {
+  const { winners, doubts } = settingsOf(resolve(config, name));
+  const value = (key: string): string | undefined =>
+    [...winners, ...doubts].find(({ keyword, value }) => keyword.key === key && !isNone(value))?.value;
+  const { ServerAliveInterval } = KEEP_ALIVE;
+  const keepAlive: Record<string, number> = value('serveraliveinterval')
+    ? {}
+    : value('serveralivecountmax')
+      ? { ServerAliveInterval }
+      : KEEP_ALIVE;
+  const own = value('connecttimeout');
+  if (!value('proxycommand') && !value('proxyjump'))
+    return { options: own ? keepAlive : { ...keepAlive, ConnectTimeout: CONNECT_SECONDS } };
+  // ConnectTimeout would run on while a proxy waits for the user, so sshm keeps the time instead.
+  const seconds = (Number(own) || CONNECT_SECONDS) + SECONDS_TO_AUTHENTICATE;
+  return { options: { ...keepAlive, ConnectTimeout: 0 }, silentLimitMs: seconds * 1000 };
 }
 
 export async function startMaster(
@@ -54,19 +43,32 @@ export async function startMaster(
   name: string,
   socket: string,
   log: string,
-  { lend, signal }: Attendance,
+  attendance: Attendance,
 ): Promise<void> {
-  const settings = settingsOf(resolve(config, name));
-  // Without keep-alives, a tunnel whose network is gone would go on looking alive.
-  const defaults = Object.entries({ ServerAliveInterval: 15, ConnectTimeout: 20 }).filter(
-    ([keyword]) => !winnerOf(settings, keyword.toLowerCase()),
-  );
-  const options = optionArgs({ ControlMaster: 'yes', ControlPersist: 'no', ...Object.fromEntries(defaults) });
-  const args = sshArgs(config, [...withoutExtras(config, 'none'), ...options, '-S', socket, '-f'], name);
-  const complaint = await logInUnseen(args, log, signal);
+  const { lend, show, signal } = attendance;
+  const { options, silentLimitMs } = timeLimits(config, name);
+  // Below INFO, ssh hides the server's banner and why a login failed.
+  const master = { ControlMaster: 'yes', ControlPersist: 'no', LogLevel: 'INFO' };
+  const argsWith = (limits: Record<string, number>): string[] =>
+    sshArgs(
+      config,
+      [...withoutExtras(config, 'none'), ...optionArgs({ ...master, ...limits }), '-S', socket, '-f'],
+      name,
+    );
+  let args = argsWith(options);
+  let login = await runWatched(args, log, attendance, silentLimitMs);
+  if (login.code && linkIn(login.stderr) && /^Connection (to .* )?timed out/m.test(login.stderr)) {
+    show(['ssh stopped waiting, so sshm logs in again and waits longer.']);
+    args = argsWith({ ...options, ...PATIENT });
+    login = await runWatched(args, log, attendance, silentLimitMs);
+  }
   signal.throwIfAborted();
-  if (complaint === undefined) return;
-  if (!lend || !promptNeeded(complaint)) throw new SshmError(`Cannot log in to ${name}: ${causeIn(complaint)}.`);
+  if (!login.code) return;
+  const need = promptNeeded(login.stderr);
+  if (!lend || !need) {
+    const cause = (/needs an answer/.test(login.stderr) && need) || causeIn(login.stderr);
+    throw new SshmError(`Cannot log in to ${name}: ${cause || `ssh ended with exit code ${login.code}`}.`);
+  }
   const { code } = await lend(() => attach('ssh', args));
   if (code) throw new SshmError(`Cannot log in to ${name}: ssh ended with exit code ${code}.`);
 }

@@ -22,6 +22,7 @@ import {
   isSocketPath,
   withBindSpelledOut,
 } from './forward';
+import { configuredForwards, expandedForward } from './tunnel-forwards';
 import { type Attendance, startMaster } from './tunnel-login';
 
 export interface Tunnel extends TunnelRecord {
@@ -40,22 +41,41 @@ const BIND_FAULTS: Record<string, string> = {
   EADDRNOTAVAIL: 'is not on an address of this machine',
 };
 
+function bindError(host: string | undefined, port: string): Promise<string | undefined> {
+  return new Promise((settle) => {
+    const server = createServer().on('error', (error) => settle(errorCode(error)));
+    server.listen({ port: Number(port), host }, () => server.close(() => settle(undefined)));
+  });
+}
+
 /** Asked before logging in, since the master would only say that forwarding failed. */
 async function requireFreePort(forward: Forward): Promise<void> {
   const { type, bind, listen } = withBindSpelledOut(forward);
   if (type === 'remote' || isSocketPath(listen)) return;
-  const error = await new Promise((settle) => {
-    const server = createServer().on('error', settle);
-    server.listen({ port: Number(listen), host: bind === '*' ? undefined : bind }, () => server.close(settle));
-  });
-  const fault = BIND_FAULTS[errorCode(error) ?? ''];
+  const fault = BIND_FAULTS[(await bindError(bind === '*' ? undefined : bind, listen)) ?? ''];
   if (fault) throw new SshmError(`Port ${listen} on ${bind} ${fault}.`, 'port');
+  // ssh would carry on, and "localhost" would lead to the other program.
+  if (!forward.bind && (await bindError('::1', listen)) === 'EADDRINUSE')
+    throw new SshmError(`Port ${listen} on ::1 is in use already. Choose another, or bind to 127.0.0.1.`, 'port');
+}
+
+/** The forward's paths are expanded already, so ssh must not find tokens in them. */
+function requestForward(socket: string, forward: Forward): Promise<Captured> {
+  const literal = (side: string): string => (isSocketPath(side) ? side.replaceAll('%', '%%') : side);
+  const escaped = { ...forward, listen: literal(forward.listen), target: literal(forward.target) };
+  return control(socket, 'forward', forwardFlags([escaped]));
 }
 
 async function addForward(socket: string, name: string, forward: Forward): Promise<Forward> {
-  const { code, stdout, stderr } = await control(socket, 'forward', forwardFlags([forward]));
-  // Asked for port 0, the server chooses one.
-  if (code === 0) return withBindSpelledOut(forward.listen === '0' ? { ...forward, listen: stdout.trim() } : forward);
+  const { code, stdout, stderr } = await requestForward(socket, forward);
+  if (code === 0) {
+    // Asked for port 0, the server chooses one.
+    const made = forward.listen === '0' ? { ...forward, listen: stdout.trim() } : forward;
+    // A server without IPv6 refuses this, and the forward stands without it.
+    if (made.type === 'remote' && !made.bind && !isSocketPath(made.listen))
+      await requestForward(socket, { ...made, bind: '::1' });
+    return withBindSpelledOut(made);
+  }
   const why =
     forward.type === 'remote'
       ? `${name} will not listen there; the port is in use, or forwarding is not allowed`
@@ -63,10 +83,11 @@ async function addForward(socket: string, name: string, forward: Forward): Promi
   throw new SshmError(`Cannot forward ${describeForward(forward)}: ${why}.`, 'port');
 }
 
+/** With no forward given, it starts those of the config. */
 export async function startTunnel(
   config: Config,
   name: string,
-  forwards: readonly Forward[],
+  given: readonly Forward[],
   attendance: Attendance,
 ): Promise<TunnelRecord> {
   const { machine } = config;
@@ -74,6 +95,8 @@ export async function startTunnel(
     throw new SshmError(
       'Windows\' ssh has no control sockets, so tunnels run only in the foreground: "sshm tunnel start".',
     );
+  const forwards = given.length ? [] : await configuredForwards(config, name, attendance);
+  for (const forward of given) forwards.push(await expandedForward(config, name, forward, attendance));
   for (const forward of forwards) await requireFreePort(forward);
   const folder = tunnelFolder(machine);
   makePrivateFolder(folder);

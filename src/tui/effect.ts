@@ -49,6 +49,8 @@ export type Action =
   | { readonly type: 'pinged'; readonly results: readonly PingResult[]; readonly isLast: boolean }
   | { readonly type: 'ran'; readonly results: readonly ExecResult[] }
   | { readonly type: 'tunnels'; readonly tunnels: readonly TunnelRecord[] }
+  /** All that a tunnel's login has printed; nothing once it no longer waits. */
+  | { readonly type: 'login-printed'; readonly name: string; readonly lines: readonly string[] }
   | { readonly type: 'tunnel-started'; readonly text: string }
   | { readonly type: 'newer-release'; readonly version: string }
   | { readonly type: 'changed'; readonly outcome: Outcome; readonly isUndoable: boolean }

@@ -12,7 +12,7 @@ import { filterSuggestion, withFilter } from './features/filter';
 import { click, wheel } from './features/mouse';
 import { cancelPing, withoutStalePings, withPingResults, withRunResults } from './features/reach';
 import { connect } from './features/row';
-import { afterTunnelStart } from './features/tunnels';
+import { afterTunnelStart, cancellingIfClosed, withLoginText } from './features/tunnels';
 import { scrolledTo } from './line';
 import { refusing, type State, type Step, saying, withTable, withTopDialog } from './state';
 import { layoutOf } from './table/layout';
@@ -53,7 +53,7 @@ function onInput(state: State, input: Input): Step {
     return [next, ...effects.filter(({ kind }) => kind !== 'quit'), ...more];
   }
   const isEverywhere = (command === 'suspend' || command === 'redraw') && !typedText(key);
-  if (dialog && !isEverywhere) return updateDialog(state, dialog, input);
+  if (dialog && !isEverywhere) return cancellingIfClosed(state, key, updateDialog(state, dialog, input));
   if (state.pinging && key === 'ctrl+c') return cancelPing(state);
   if (input.type === 'click') return click(state, input);
   if (input.type === 'wheel') return wheel(state, input.rows);
@@ -89,6 +89,8 @@ function onAction(state: State, action: Action): Step {
       return [withRunResults(state, action.results)];
     case 'tunnels':
       return [{ ...state, tunnels: action.tunnels }];
+    case 'login-printed':
+      return [withLoginText(state, action.name, action.lines)];
     case 'tunnel-started':
       return [afterTunnelStart(state, action.text)];
     case 'newer-release':

@@ -93,12 +93,20 @@ export async function openTunnel(world: World, name: string, forward: Forward, i
   if (saving) planChange(workspace, saving);
   world.dispatch({ type: 'notice', text: `Logging in to ${name}…  Esc cancels.`, style: DIM });
   const signal = begin('tunnel');
+  let printed: readonly string[] = [];
+  const showOnly = (lines: readonly string[]): void => {
+    printed = lines;
+    if (!signal.aborted) world.dispatch({ type: 'login-printed', name, lines });
+  };
   const tunnel = await startTunnel(world.config(), name, [forward], {
     lend: (login) => terminal.lend(login),
+    show: (lines) => showOnly([...printed, ...lines]),
     signal,
-  }).catch((error) => {
-    if (!signal.aborted) throw error;
-  });
+  })
+    .finally(() => showOnly([]))
+    .catch((error) => {
+      if (!signal.aborted) throw error;
+    });
   if (!tunnel) return;
   world.dispatch({ type: 'history', history: readHistory(machine) });
   await listTunnels(world);

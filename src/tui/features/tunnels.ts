@@ -13,10 +13,13 @@ import {
   parseForward,
   savedForwards,
 } from '../../ssh/forward';
+import { linkIn } from '../../ssh/watched';
 import { attempt } from '../../store/machine';
 import { padded, widthOf } from '../../text/width';
 import { ago } from '../../text/words';
+import type { Dialog } from '../dialogs/dialog';
 import { type FieldSpec, formOf, type Values } from '../dialogs/form';
+import type { Pager } from '../dialogs/pager';
 import type { Item } from '../dialogs/picker';
 import { keyFor } from '../keymap';
 import { ACCENT, DIM, GOOD } from '../line';
@@ -131,6 +134,38 @@ export function showTunnels(state: State): Step {
     opening(state, { kind: 'picker', title: 'Tunnels', items: tunnelItems, pickLabel: 'stop', whenEmpty }),
     { kind: 'list-tunnels' },
   ];
+}
+
+const LOGIN_TITLE = 'Waiting to log in to ';
+const isLoginText = (dialog: Dialog): boolean => dialog.kind === 'pager' && dialog.title.startsWith(LOGIN_TITLE);
+
+/** Shows what a login prints while it waits, over the form that started it. */
+export function withLoginText(state: State, name: string, lines: readonly string[]): State {
+  const without = { ...state, dialogs: state.dialogs.filter((dialog) => !isLoginText(dialog)) };
+  if (!lines.length) return without;
+  const link = lines.map(linkIn).findLast(Boolean);
+  const copying =
+    (text: string) =>
+    (current: State): Step => [withLoginText(current, name, lines), { kind: 'copy', text, what: 'the link' }];
+  const pager: Pager = {
+    kind: 'pager',
+    title: `${LOGIN_TITLE}${name}`,
+    content: () => lines.map((line) => [[line]]),
+    // The link comes after any banner.
+    top: Number.MAX_SAFE_INTEGER,
+    exits: link ? [['y', 'copy the link', copying(link)]] : [],
+  };
+  // A notice would cover the keys.
+  return opening({ ...without, notice: undefined }, pager);
+}
+
+/** Closing a login's text gives up that login. */
+export function cancellingIfClosed(before: State, key: string, step: Step): Step {
+  const [next, ...effects] = step;
+  if (!before.dialogs.some(isLoginText) || next.dialogs.some(isLoginText)) return step;
+  // Other programs ask for Enter once the link has been opened.
+  if (key === 'enter') return [before];
+  return [saying(next, 'The login was cancelled.'), ...effects, { kind: 'cancel', job: 'tunnel' }];
 }
 
 export function afterTunnelStart(state: State, text: string): State {
