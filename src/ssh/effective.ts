@@ -1,6 +1,7 @@
 // A name's settings at the moment of connecting. They come from our reader, which is quick; only where it cannot
 // decide (Match exec, canonical names) is ssh asked, since now the user wants those commands and lookups to run.
 
+import { createHash } from 'node:crypto';
 import { type Destination, portNumber } from '../config/address';
 import type { Machine } from '../config/machine';
 import { localTokens } from '../config/machine';
@@ -37,7 +38,13 @@ export async function effectiveSettings(config: Config, destination: Destination
   const { host: name } = destination;
   const resolution = resolve(config, name);
   const settings = settingsOf(resolution);
-  const asked = settings.doubts.length || resolution.mayCanonicalize ? await askSsh(config, destination) : undefined;
+  // Only some releases count the jump host into %C, or know %j.
+  const hangsOnRelease =
+    winnerOf(settings, 'proxyjump') && /%[Cj]/.test(winnerOf(settings, 'userknownhostsfile')?.value ?? '');
+  const asked =
+    settings.doubts.length || resolution.mayCanonicalize || hangsOnRelease
+      ? await askSsh(config, destination)
+      : undefined;
   const raw = asked ?? ((key: string): string | undefined => winnerOf(settings, key)?.value);
   return {
     name,
@@ -65,6 +72,8 @@ export function expandTokens(
     r: of.user,
     n: of.name,
     k: alias ?? of.name,
+    j: '',
+    C: createHash('sha1').update(`${machine.localHostname()}${of.hostname}${of.port}${of.user}`).digest('hex'),
   };
   return text.replace(/%(.)/g, (whole, token: string) => `${tokens[token] ?? whole}`);
 }

@@ -104,8 +104,8 @@ describe('host keys', () => {
     expect(await check((_, name) => `${name} ${gate.hostKeys.ecdsa}`, { isHashed: true })).toMatch(/^key-changed/);
   });
 
-  test('a type that the server lacks, or one of several on file, is no change', async () => {
-    expect(await check((_, name) => `${name} ssh-rsa AAAAB3Nz`)).toMatch(/^online only another type/);
+  test('a line that ssh cannot read, or one of several on file, is no change', async () => {
+    expect(await check((_, name) => `${name} ssh-rsa AAAAB3Nz`)).toBe('online not in known_hosts yet');
     expect(await check((other, name) => `${name} ${other}\n${name} ${target.hostKeys.ed25519}`)).toBe('online');
   });
 });

@@ -2,6 +2,16 @@
 import { Duplex, type Readable, type Writable } from 'node:stream';
 import { Client, type ServerHostKeyAlgorithm } from 'ssh2';
 import { STAMP } from '../../stamp';
+import type { Judgement } from './known-hosts';
+import {
+  fieldAt,
+  GROUP_EXCHANGE_REPLY,
+  hostKeyAlgorithmsIn,
+  KEX_REPLY,
+  KEXINIT,
+  packetReader,
+  typeOfKey,
+} from './packets';
 
 /** A way to a server: a socket, or a child's pipes. */
 export interface Link {
@@ -19,12 +29,19 @@ export interface Greeting {
   banner: string | undefined;
   latencyMs: number | undefined;
   key: Buffer | undefined;
+  /** The host key algorithms that the server offers. */
+  offered?: string[];
+  /** What the installed ssh made of the key, where it led the exchange, and for which host. */
+  judged?: Judgement & { name: string };
   /** What came before or instead of the banner. */
   said: string;
   isConnected: boolean;
   /** Why the link ended early; nothing for a timeout. */
   ending: string | undefined;
 }
+
+/** The client's side of a key exchange. It hears nothing from before the server's version line. */
+export type Exchange = (wire: Duplex, finish: (ending: string, judged?: Greeting['judged']) => void) => void;
 
 const ALGORITHMS: ServerHostKeyAlgorithm[] = [
   'ssh-ed25519',
@@ -37,18 +54,28 @@ const ALGORITHMS: ServerHostKeyAlgorithm[] = [
 ];
 const LONGEST_PREAMBLE = 16 * 1024;
 
-/** The types that are on file come first, as ssh has them, so that there is a key to compare. */
+/** In ssh's order: the types that are on file come first, unless its favourite is among them. */
 export function algorithmsFor(knownTypes: readonly string[]): ServerHostKeyAlgorithm[] {
+  if (knownTypes.includes('ssh-ed25519')) return ALGORITHMS;
   const isKnown = (algorithm: string): boolean => knownTypes.includes(algorithm.replace(/^rsa-sha2-.*/, 'ssh-rsa'));
   return [...ALGORITHMS.filter(isKnown), ...ALGORITHMS.filter((each) => !isKnown(each))];
 }
 
-export function handshake(
-  link: Link,
-  serverHostKey: ServerHostKeyAlgorithm[],
-  timeoutMs: number,
-  signal: AbortSignal,
-): Promise<Greeting> {
+export function exchangeInProcess(serverHostKey: ServerHostKeyAlgorithm[]): Exchange {
+  return (sock, finish) =>
+    new Client()
+      .on('error', (error) => finish(error.message))
+      .connect({
+        sock,
+        username: 'none',
+        ident: `sshm_${STAMP.version.replace(/-.*/, '')}`,
+        readyTimeout: 0,
+        algorithms: { serverHostKey },
+        hostVerifier: () => false,
+      });
+}
+
+export function handshake(link: Link, exchange: Exchange, timeoutMs: number, signal: AbortSignal): Promise<Greeting> {
   const started = performance.now();
   const greeting: Greeting = {
     banner: undefined,
@@ -59,10 +86,10 @@ export function handshake(
     ending: undefined,
   };
   return new Promise((resolve) => {
-    const finish = (ending?: string): void => {
+    const finish = (ending?: string, judged?: Greeting['judged']): void => {
       clearTimeout(timer);
       signal.removeEventListener('abort', giveUp);
-      resolve({ ...greeting, ending, isConnected: link.isConnected() || greeting.said !== '' });
+      resolve({ ...greeting, ending, judged, isConnected: link.isConnected() || greeting.said !== '' });
       link.close();
       sock.destroy();
     };
@@ -70,7 +97,7 @@ export function handshake(
     // What arrived while we were busy with other hosts is read before the time counts as up.
     const timer = setTimeout(() => setImmediate(giveUp), timeoutMs);
     signal.addEventListener('abort', giveUp);
-    // ssh2 hears nothing before the banner, so that the lines that a server may send first are ours to judge.
+    // The client hears nothing before the banner, so that the lines that a server may send first are ours to judge.
     const sock = new Duplex({
       read: () => {},
       write: (chunk: Buffer, _, done) => {
@@ -78,7 +105,18 @@ export function handshake(
         done();
       },
     });
+    const watch = packetReader(
+      () => {},
+      (payload) => {
+        if (payload[0] === KEXINIT) greeting.offered = hostKeyAlgorithmsIn(payload);
+        if (payload[0] !== KEX_REPLY && payload[0] !== GROUP_EXCHANGE_REPLY) return;
+        // In a group exchange, the first of these numbers carries a prime instead.
+        const key = fieldAt(payload, 1);
+        if (/^[\w@.-]{3,64}$/.test(typeOfKey(key))) greeting.key = Buffer.from(key);
+      },
+    );
     link.input.on('data', (chunk: Buffer) => {
+      watch(chunk);
       if (greeting.banner) return void sock.push(chunk);
       greeting.said += chunk.toString('latin1');
       const line = /^(SSH-\d[^\r\n]*)\r?\n/m.exec(greeting.said);
@@ -91,19 +129,6 @@ export function handshake(
       } else if (greeting.said.length > LONGEST_PREAMBLE || greeting.said.startsWith('HTTP/')) finish('');
     });
     void link.ended.then(finish);
-    const hostVerifier = (key: Buffer): boolean => {
-      greeting.key = key;
-      return false;
-    };
-    new Client()
-      .on('error', (error) => finish(error.message))
-      .connect({
-        sock,
-        username: 'none',
-        ident: `sshm_${STAMP.version.replace(/-.*/, '')}`,
-        readyTimeout: 0,
-        algorithms: { serverHostKey },
-        hostVerifier,
-      });
+    exchange(sock, finish);
   });
 }

@@ -7,6 +7,7 @@ import { matchesList } from '../../config/pattern';
 import { pushTo } from '../../text/words';
 import { type Effective, expandTokens, filesMeant } from '../effective';
 import { shared } from '../slots';
+import { typeOfKey } from './packets';
 
 export interface KnownKey {
   readonly marker: string;
@@ -14,6 +15,21 @@ export interface KnownKey {
   readonly base64: string;
   readonly place: string;
 }
+
+export interface Known {
+  readonly keys: readonly KnownKey[];
+  /** Filed without the port. ssh accepts these where nothing is filed with it, but sees no change in them. */
+  readonly portless: readonly KnownKey[];
+}
+
+export interface Judgement {
+  readonly status: 'online' | 'key-changed' | 'unknown';
+  readonly detail: string;
+}
+
+export const NOT_ON_FILE: Judgement = { status: 'online', detail: 'not in known_hosts yet' };
+
+export const notChecked = (why: string): Judgement => ({ status: 'online', detail: `its key was not checked: ${why}` });
 
 interface KnownFile {
   readonly byName: Map<string, KnownKey[]>;
@@ -29,6 +45,8 @@ function parse(path: string, machine: Machine): KnownFile {
   for (const [at, line] of (read.kind === 'file' ? read.bytes.toString('latin1') : '').split('\n').entries()) {
     const [, marker = '', hosts, type, base64] = /^\s*(?:(@\S+)\s+)?([^\s#]\S*)\s+(\S+)\s+(\S+)/.exec(line) ?? [];
     if (!hosts || !type || !base64) continue;
+    // ssh passes over a line whose key it cannot read.
+    if (typeOfKey(Buffer.from(base64.slice(0, 96), 'base64')) !== type) continue;
     const key = { marker, type, base64, place: `${shortPath(path, machine.home)}:${at + 1}` };
     const [, , salt = '', hash] = hosts.split('|');
     const names = hosts.toLowerCase().split(',');
@@ -47,10 +65,22 @@ export class KnownHosts {
 
   constructor(private readonly machine: Machine) {}
 
-  keysOf(host: Effective): KnownKey[] {
-    const { machine } = this;
+  /** Nothing where ssh would not check the key either. */
+  of(host: Effective): Known | undefined {
     const alias = host.value('hostkeyalias')?.toLowerCase();
-    const name = alias ?? (host.port === 22 ? host.hostname : `[${host.hostname}]:${host.port}`);
+    const isUnchecked =
+      /yes|true/i.test(host.value('nohostauthenticationforlocalhost') ?? '') &&
+      /^(localhost|127\.[\d.]+|::1)$/.test(host.hostname) &&
+      !(alias || host.value('proxyjump') || host.value('proxycommand'));
+    if (isUnchecked) return undefined;
+    const plain = (): KnownKey[] => this.filedUnder(alias ?? host.hostname, host, alias);
+    if (alias || host.port === 22) return { keys: plain(), portless: [] };
+    const keys = this.filedUnder(`[${host.hostname}]:${host.port}`, host, alias);
+    return { keys, portless: keys.some(({ marker }) => !marker) ? [] : plain() };
+  }
+
+  private filedUnder(name: string, host: Effective, alias: string | undefined): KnownKey[] {
+    const { machine } = this;
     const paths = [
       ...(host.words('userknownhostsfile') ?? USER_FILES),
       ...(host.words('globalknownhostsfile') ?? GLOBAL_FILES),
@@ -66,20 +96,40 @@ export class KnownHosts {
   }
 }
 
-export function judgeKey(key: Buffer, known: readonly KnownKey[]): { hasChanged: boolean; detail: string } {
+export const fingerprintOf = (key: Buffer): string =>
+  `SHA256:${createHash('sha256').update(key).digest('base64').replace(/=+$/, '')}`;
+
+export const isCertificate = (type: string): boolean => type.includes('-cert-');
+
+/** Whether ssh may ask the server for another key than our own handshake would. */
+export function needsSshToAsk(host: Effective, { keys, portless }: Known): boolean {
+  return (
+    [...keys, ...portless].some(({ marker }) => marker === '@cert-authority') ||
+    host.value('knownhostscommand') !== undefined ||
+    host.value('revokedhostkeys') !== undefined ||
+    (keys.length > 0 && /^[^+]/.test(host.value('hostkeyalgorithms') ?? ''))
+  );
+}
+
+/** Whether more than known_hosts' plain lines has a say. */
+export function needsSshToJudge(host: Effective, known: Known, key: Buffer): boolean {
+  return (
+    needsSshToAsk(host, known) ||
+    isCertificate(typeOfKey(key)) ||
+    /yes|true|ask/i.test(host.value('verifyhostkeydns') ?? '')
+  );
+}
+
+export function judgeKey(key: Buffer, { keys, portless }: Known): Judgement {
   const base64 = key.toString('base64');
-  const type = key.toString('latin1', 4, 4 + key.readUInt32BE(0));
-  const fingerprint = `SHA256:${createHash('sha256').update(key).digest('base64').replace(/=+$/, '')}`;
-  const revoked = known.find((each) => each.marker === '@revoked' && each.base64 === base64);
-  if (revoked) return { hasChanged: true, detail: `its key is revoked at ${revoked.place}` };
-  const plain = known.filter(({ marker }) => !marker);
-  if (plain.some((each) => each.base64 === base64)) return { hasChanged: false, detail: '' };
-  if (known.some(({ marker }) => marker === '@cert-authority'))
-    return { hasChanged: false, detail: 'its certificate was not checked' };
-  const old = plain.find((each) => each.type === type);
-  if (old) return { hasChanged: true, detail: `its key is now ${fingerprint}, not the one at ${old.place}` };
-  return {
-    hasChanged: false,
-    detail: plain.length ? `only another type of key than its ${type} is on file` : 'not in known_hosts yet',
-  };
+  const revoked = [...keys, ...portless].find((each) => each.marker === '@revoked' && each.base64 === base64);
+  if (revoked) return { status: 'key-changed', detail: `its key is revoked at ${revoked.place}` };
+  if ([...keys, ...portless].some((each) => !each.marker && each.base64 === base64))
+    return { status: 'online', detail: '' };
+  // To ssh, a key of another type is a changed key too.
+  const plain = keys.filter(({ marker }) => !marker);
+  const old = plain.find((each) => each.type === typeOfKey(key)) ?? plain.at(-1);
+  return old
+    ? { status: 'key-changed', detail: `its key is now ${fingerprintOf(key)}, not the one at ${old.place}` }
+    : NOT_ON_FILE;
 }

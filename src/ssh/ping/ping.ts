@@ -9,11 +9,23 @@ import { causeOf, SshmError } from '../../errors';
 import { pauseAfter, TRIES_WHEN_DROPPED } from '../batch';
 import { type Effective, effectiveSettings, expandTokens } from '../effective';
 import { LOGINS_PER_SERVER, Slots, shared } from '../slots';
+import { exchangeBySsh, showToSsh } from './ask-ssh';
 import { chainKey, Gateways, type Hop } from './gateways';
-import { algorithmsFor, type Greeting, handshake, type Link } from './handshake';
-import { KnownHosts } from './known-hosts';
+import { algorithmsFor, type Exchange, exchangeInProcess, type Greeting, handshake, type Link } from './handshake';
+import {
+  isCertificate,
+  type Judgement,
+  judgeKey,
+  type Known,
+  KnownHosts,
+  needsSshToAsk,
+  needsSshToJudge,
+  notChecked,
+} from './known-hosts';
 import { childLink, socketLink } from './links';
 import { NameResolver } from './names';
+import { typeOfKey } from './packets';
+import { proxyCommandWords } from './proxy-command';
 import { type Verdict, verdictOn, wasDropped } from './verdict';
 
 export interface PingResult extends Verdict {
@@ -29,6 +41,26 @@ export interface PingOptions {
 const PROBES_AT_ONCE = 64;
 const HOSTS_IN_HAND = 2000;
 const PROBES_PER_JUMP_HOST = process.platform === 'win32' ? LOGINS_PER_SERVER : 16;
+
+/** Who leads the key exchange. Hosts at one endpoint share a handshake where `id` is the same. */
+interface Asker {
+  readonly id: string;
+  readonly isSsh: boolean;
+  readonly exchange: Exchange;
+}
+
+/** Whether the installed ssh may get further than our own handshake did, or be shown another key. */
+function isInconclusive({ key, offered }: Greeting, { keys }: Known): boolean {
+  if (!offered) return false;
+  if (!key) return true;
+  const certified = offered
+    .filter(isCertificate)
+    .map((each) => each.replace(/-cert-.*/, '').replace(/^rsa-.*/, 'ssh-rsa'));
+  return (
+    certified.length > 0 &&
+    keys.some(({ marker, type }) => marker || type !== typeOfKey(key) || !certified.includes(type))
+  );
+}
 
 class Pinger {
   private readonly names: NameResolver;
@@ -77,15 +109,14 @@ class Pinger {
     endpoint: string,
     server: string,
     jumpHost: string | undefined,
-    types: readonly string[],
+    asker: Asker,
     open: () => Link,
   ): Promise<Greeting> {
     const { timeoutMs, signal } = this.options;
-    const algorithms = algorithmsFor(types);
     const once = (): Promise<Greeting> =>
       this.probes.within('', () => {
         signal.throwIfAborted();
-        return handshake(open(), algorithms, timeoutMs, signal);
+        return handshake(open(), asker.exchange, timeoutMs, signal);
       });
     const patiently = async (): Promise<Greeting> => {
       // One sshd may listen on many addresses, which no bound of ours can know.
@@ -96,10 +127,10 @@ class Pinger {
         await delay(pauseAfter(tries), undefined, { signal });
       }
     };
-    return shared(this.greetings, `${endpoint} ${algorithms}`, () => this.servers.within(server, patiently));
+    return shared(this.greetings, `${endpoint} ${asker.id}`, () => this.servers.within(server, patiently));
   }
 
-  private async greetDirectly(host: Effective, types: readonly string[]): Promise<Greeting | Verdict> {
+  private async greetDirectly(host: Effective, asker: Asker): Promise<Greeting | Verdict> {
     const found = await this.names.addressesOf(host.hostname);
     if (typeof found === 'string') return { status: 'offline', detail: found };
     const family = { inet: 4, inet6: 6 }[host.value('addressfamily')?.toLowerCase() ?? ''];
@@ -108,7 +139,7 @@ class Pinger {
     // As ssh does, each address in turn until one answers.
     for (const address of found.filter((each) => !family || isIP(each) === family)) {
       const server = `${address} ${host.port}`;
-      greeting = await this.greet(`${server} ${from}`, server, undefined, types, () =>
+      greeting = await this.greet(`${server} ${from}`, server, undefined, asker, () =>
         socketLink(address, host.port, from),
       );
       if (greeting.isConnected) break;
@@ -116,44 +147,64 @@ class Pinger {
     return greeting ?? { status: 'offline', detail: 'no such name in its AddressFamily' };
   }
 
-  private async reach(host: Effective, types: readonly string[]): Promise<Greeting | Verdict> {
+  private async reach(host: Effective, asker: Asker): Promise<Greeting | Verdict> {
     const template = host.value('proxycommand');
     if (template) {
       if (/yes|true/i.test(host.value('proxyusefdpass') ?? ''))
         return { status: 'unknown', detail: 'ProxyUseFdpass cannot be probed' };
-      // A ProxyCommand is a shell command by definition, and is run just as ssh runs it.
       const command = expandTokens(template, host, this.config.machine, host.value('hostkeyalias'));
-      const [shell = '', ...args] =
-        process.platform === 'win32'
-          ? ['cmd', '/c', command]
-          : [process.env.SHELL || '/bin/sh', '-c', `exec ${command}`];
+      const [shell = '', ...args] = proxyCommandWords(command, process.platform, process.env.SHELL);
       // Commands that differ only in their target go through the same server.
       const way = template
         .replace(/-W\s*\S+/, '')
         .replaceAll(host.hostname, '')
         .replaceAll(` ${host.port}`, '');
-      return this.greet(command, way, undefined, types, () => childLink(shell, args));
+      return this.greet(command, way, undefined, asker, () => childLink(shell, args));
     }
     const hops = await this.hopsTo(host);
-    if (!hops.length) return this.greetDirectly(host, types);
+    if (!hops.length) return this.greetDirectly(host, asker);
     const gateway = await this.gateways.through(hops);
     if (!gateway.isOpen) return gateway;
     // The same address may well be the same server, whichever way leads to it.
     const server = `${host.hostname} ${host.port}`;
-    return this.greet(`${chainKey(hops)} ${server}`, server, chainKey(hops), types, () =>
+    return this.greet(`${chainKey(hops)} ${server}`, server, chainKey(hops), asker, () =>
       gateway.linkTo(host.hostname, host.port),
     );
+  }
+
+  private askerFor(host: Effective, known: Known | undefined, isSsh: boolean): Asker {
+    const algorithms = algorithmsFor(known?.keys.filter(({ marker }) => !marker).map(({ type }) => type) ?? []);
+    if (!isSsh) return { id: `${algorithms}`, isSsh, exchange: exchangeInProcess(algorithms) };
+    const choices = ['hostkeyalgorithms', 'kexalgorithms', 'ciphers', 'macs', 'knownhostscommand'].map(host.value);
+    const onFile = new Set(known?.keys.map(({ marker, type }) => marker || type));
+    return { id: `ssh ${choices} ${[...onFile]}`, isSsh, exchange: exchangeBySsh(this.config, host) };
+  }
+
+  private async judge(
+    host: Effective,
+    known: Known | undefined,
+    { key, judged, ending }: Greeting,
+  ): Promise<Judgement> {
+    if (!known) return { status: 'online', detail: '' };
+    if (judged && (judged.name === host.name || !key)) return judged;
+    if (!key) return notChecked(ending || 'the handshake did not finish');
+    if (!needsSshToJudge(host, known, key)) return judgeKey(key, known);
+    return this.askingSsh.within('', () => {
+      this.options.signal.throwIfAborted();
+      return showToSsh(this.config, host, key, this.options.timeoutMs);
+    });
   }
 
   async ping(name: string): Promise<Verdict> {
     try {
       const host = await this.settingsOf({ host: name, user: undefined, port: undefined });
-      const isUnchecked =
-        /yes|true/i.test(host.value('nohostauthenticationforlocalhost') ?? '') &&
-        /^(localhost|127\.[\d.]+|::1)$/.test(host.hostname);
-      const known = isUnchecked ? undefined : this.knownHosts.keysOf(host);
-      const outcome = await this.reach(host, known?.filter(({ marker }) => !marker).map(({ type }) => type) ?? []);
-      return 'status' in outcome ? { status: outcome.status, detail: outcome.detail } : verdictOn(outcome, known);
+      const known = this.knownHosts.of(host);
+      const asker = this.askerFor(host, known, known !== undefined && needsSshToAsk(host, known));
+      let outcome = await this.reach(host, asker);
+      if (known && !asker.isSsh && !('status' in outcome) && isInconclusive(outcome, known))
+        outcome = await this.reach(host, this.askerFor(host, known, true));
+      if ('status' in outcome) return { status: outcome.status, detail: outcome.detail };
+      return verdictOn(outcome, await this.judge(host, known, outcome));
     } catch (error) {
       return { status: 'unknown', detail: causeOf(error) };
     }

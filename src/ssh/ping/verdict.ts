@@ -1,7 +1,7 @@
 // From what a server said to what the user is told.
 import { causeIn, isConfigFault, promptNeeded, wasDroppedEarly } from '../batch';
 import type { Greeting } from './handshake';
-import { judgeKey, type KnownKey } from './known-hosts';
+import type { Judgement } from './known-hosts';
 
 export type PingStatus = 'online' | 'offline' | 'key-changed' | 'not-ssh' | 'unknown';
 
@@ -20,17 +20,9 @@ export function wasDropped({ banner, said, isConnected, ending }: Greeting): boo
   return isConnected ? said === '' || TURNED_AWAY.test(said) : wasDroppedEarly(ending);
 }
 
-/** Without `known`, ssh would not check the key either. */
-export function verdictOn(greeting: Greeting, known: readonly KnownKey[] | undefined): Verdict {
-  const { banner, latencyMs, key, said, isConnected, ending } = greeting;
-  if (banner) {
-    const unchecked = {
-      hasChanged: false,
-      detail: known ? `its key was not checked: ${ending || 'the handshake did not finish'}` : '',
-    };
-    const { hasChanged, detail } = key && key.length > 4 && known ? judgeKey(key, known) : unchecked;
-    return { status: hasChanged ? 'key-changed' : 'online', latencyMs, banner, detail };
-  }
+export function verdictOn(greeting: Greeting, { status, detail }: Judgement): Verdict {
+  const { banner, latencyMs, said, isConnected, ending } = greeting;
+  if (banner) return { status, latencyMs, banner, detail };
   const firstLine =
     said
       .trim()
