@@ -1,7 +1,7 @@
 import { SshmError } from '../errors';
 import { byMachine } from '../hosts/aliases';
 import { isHidden } from '../hosts/host';
-import { selectHosts, tagsNamed } from '../hosts/select';
+import { selectTargets, tagsNamed } from '../hosts/select';
 import { type PingResult, pingHosts } from '../ssh/ping/ping';
 import { describePing, type PingStatus, pingSummary } from '../ssh/ping/verdict';
 import { printable } from '../text/printable';
@@ -19,13 +19,14 @@ const COLOURS: Record<PingStatus, Colour> = {
   unknown: 'magenta',
 };
 
-function record({ name, status, latencyMs, banner, detail }: PingResult): object {
+function record({ name, status, latencyMs, banner, detail, rememberedAt }: PingResult): object {
   return {
     name,
     status,
     latency_ms: latencyMs === undefined ? null : Math.round(latencyMs * 10) / 10,
     banner: banner ?? null,
     detail,
+    ...(rememberedAt && { age_seconds: Math.max(1, Math.round((Date.now() - rememberedAt) / 1000)) }),
   };
 }
 
@@ -36,7 +37,7 @@ export async function run({
 }: Invocation<{ timeout: number; format: string }>): Promise<number> {
   const config = loadAndWarn(workspace);
   const selected = args.length
-    ? selectHosts(config, args)
+    ? selectTargets(config, args)
     : config.names.filter((name) => !isHidden({ tags: tagsNamed(config, name) }));
   const machines = byMachine(config, selected);
   const names = machines.map(([first]) => first);

@@ -188,9 +188,10 @@ describe('through other hosts', () => {
   });
 
   test('40 jump hosts that are one default sshd are all online', async () => {
+    const port = await serve((socket) => socket.end('SSH-2.0-Tiny\r\n'));
     const blocks = Array.from(
       { length: 40 },
-      (_, index) => gate.block(`g${index}`) + gate.block(`far${index}`, `ProxyJump g${index}`),
+      (_, index) => gate.block(`g${index}`) + at(`far${index}`, port, `ProxyJump g${index}`),
     );
     const { results } = await ping(homeWith(blocks.join('')), 'far*', '--timeout', '30');
     expect(results.filter(({ status }) => status !== 'online')).toEqual([]);

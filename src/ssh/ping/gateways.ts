@@ -1,6 +1,7 @@
 // Jump hosts. Each is logged in to once, as a control master, and all probes behind it go through that login. A chain
 // is built hop by hop, which also tells which hop failed.
 
+import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { join } from 'node:path';
@@ -15,7 +16,6 @@ import {
   causeIn,
   isConfigFault,
   pauseAfter,
-  promptNeeded,
   scratchFolder,
   TRIES_WHEN_DROPPED,
   wasDroppedEarly,
@@ -24,11 +24,14 @@ import {
 import { type Child, capture, endChild, startChild } from '../capture';
 import { optionArgs, sshArgs } from '../command';
 import { destinationFlags, type Effective } from '../effective';
+import { describePenalty, LOG_GREETING, PENALTY_SECONDS, serverAt, wasTurnedAway } from '../penalty';
 import { type Slots, shared } from '../slots';
 import type { Link } from './handshake';
 import { USER_FILES } from './known-hosts';
 import { childLink } from './links';
 import { MuxClient } from './mux';
+import type { Turns } from './turns';
+import { refusalIn } from './verdict';
 
 export interface Hop {
   readonly destination: Destination;
@@ -37,7 +40,12 @@ export interface Hop {
 
 export type Gateway =
   | { readonly isOpen: true; argsTo(address: string): string[]; linkTo(host: string, port: number): Link }
-  | { readonly isOpen: false; readonly status: 'offline' | 'unknown'; readonly detail: string };
+  | {
+      readonly isOpen: false;
+      readonly status: 'offline' | 'unknown';
+      readonly detail: string;
+      readonly rememberedAt?: number;
+    };
 
 export const chainKey = (hops: readonly Hop[]): string =>
   hops.map(({ destination }) => formatDestination(destination)).join(',');
@@ -55,6 +63,9 @@ function byChildren(argsTo: (address: string) => string[]): Gateway {
   return { isOpen: true, argsTo, linkTo: (host, port) => childLink('ssh', argsTo(`[${host}]:${port}`)) };
 }
 
+const DECIDES_A_LOGIN =
+  /^(hostname|port|user|identit\w+|certificatefile|\w+authentications?|\w+provider|\w+knownhostsfile|\w*hostkey\w+) .*/gm;
+
 let sockets = 0;
 
 export class Gateways {
@@ -62,11 +73,13 @@ export class Gateways {
   private readonly masters: Child[] = [];
 
   private isClosed = false;
+  private isLoggedIn = false;
 
   constructor(
     private readonly config: Config,
     private readonly timeoutMs: number,
     private readonly servers: Slots,
+    private readonly turns: Turns,
   ) {}
 
   through(hops: readonly Hop[]): Promise<Gateway> {
@@ -94,15 +107,32 @@ export class Gateways {
     const args = ssh(
       ...withoutExtras(this.config, 'none'),
       ...leavingKnownHosts(hop),
+      ...LOG_GREETING,
       ...optionArgs({ ControlMaster: 'yes', ControlPath: socket, ControlPersist: 'no', LogLevel: 'ERROR' }),
       ...optionArgs({
         ConnectTimeout: Math.ceil(this.timeoutMs / 1000),
         ...(command && { ProxyCommand: command.replaceAll('%', '%%') }),
       }),
     );
-    const stderr = await this.servers.within(`${settings.hostname} ${settings.port}`, () =>
-      this.logInPatiently(args, socket),
+    const server = serverAt(settings.hostname, settings.port);
+    const decisive = (await capture('ssh', ssh('-G'), { env: batchEnvironment() })).stdout.match(DECIDES_A_LOGIN);
+    const login = await this.turns.logIn(
+      createHash('sha256')
+        .update(`${chainKey(hops.slice(0, -1))} ${server} ${decisive}`)
+        .digest('base64'),
+      [server],
+      () => this.servers.within(server, () => this.logInPatiently(args, socket)),
+      (complaint) => refusalIn(complaint ?? ''),
     );
+    const failed = (detail: string): Gateway & { isOpen: false } => ({
+      isOpen: false,
+      status: 'unknown',
+      detail: `jump host ${destination.host}: ${detail}`,
+    });
+    if ('refusal' in login) return { ...failed(login.refusal.cause), rememberedAt: login.refusal.at };
+    const stderr = login.outcome;
+    if (stderr && wasTurnedAway(stderr))
+      return failed(describePenalty(this.turns.budget.penalisedFor([server]) || PENALTY_SECONDS, 'it'));
     if (stderr === undefined) {
       const client = new MuxClient(socket);
       return {
@@ -111,7 +141,7 @@ export class Gateways {
         linkTo: (host, port) => client.linkTo(host, port),
       };
     }
-    const prompt = promptNeeded(stderr);
+    const prompt = refusalIn(stderr);
     const refusal =
       previous &&
       /Stdio forwarding request failed/.test(stderr) &&
@@ -132,6 +162,9 @@ export class Gateways {
   private async logInPatiently(args: readonly string[], socket: string): Promise<string | undefined> {
     for (let tries = 1; ; tries++) {
       const stderr = await this.logIn(args, socket);
+      // The first login to a server goes alone, so it is not we who keep it busy.
+      if (stderr && wasTurnedAway(stderr) && !this.isLoggedIn) return stderr;
+      this.isLoggedIn ||= stderr === undefined;
       if (!stderr || !wasDroppedEarly(stderr) || tries === TRIES_WHEN_DROPPED) return stderr;
       await delay(pauseAfter(tries));
     }

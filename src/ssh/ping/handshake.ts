@@ -33,6 +33,10 @@ export interface Greeting {
   offered?: string[];
   /** What the installed ssh made of the key, where it led the exchange, and for which host. */
   judged?: Judgement & { name: string };
+  /** When the server said this, if it was not just now. */
+  rememberedAt?: number;
+  /** How long the server is thought to go on shutting us out. */
+  penaltySeconds?: number;
   /** What came before or instead of the banner. */
   said: string;
   isConnected: boolean;

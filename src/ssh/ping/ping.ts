@@ -1,17 +1,21 @@
 // name → settings and jump chain → a link (socket, jump host or ProxyCommand) → a handshake → a verdict.
 
+import { createHash } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { isIP } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import { type Destination, destinationFault, formatDestination, parseJumps } from '../../config/address';
 import type { Config } from '../../config/model';
 import { causeOf, SshmError } from '../../errors';
-import { pauseAfter, TRIES_WHEN_DROPPED } from '../batch';
+import { Budget } from '../../store/budget';
+import { wasDroppedEarly } from '../batch';
 import { type Effective, effectiveSettings, expandTokens } from '../effective';
+import { PENALTY_SECONDS, serverAt } from '../penalty';
 import { LOGINS_PER_SERVER, Slots, shared } from '../slots';
+import { Answers } from './answers';
 import { exchangeBySsh, showToSsh } from './ask-ssh';
 import { chainKey, Gateways, type Hop } from './gateways';
-import { algorithmsFor, type Exchange, exchangeInProcess, type Greeting, handshake, type Link } from './handshake';
+import { algorithmsFor, type Exchange, exchangeInProcess, type Greeting, type Link } from './handshake';
 import {
   isCertificate,
   type Judgement,
@@ -25,8 +29,10 @@ import {
 import { childLink, socketLink } from './links';
 import { NameResolver } from './names';
 import { typeOfKey } from './packets';
-import { proxyCommandWords } from './proxy-command';
-import { type Verdict, verdictOn, wasDropped } from './verdict';
+import { type Probe, Prober } from './prober';
+import { proxyCommandWords, wayOf } from './proxy-command';
+import { Turns } from './turns';
+import { refusalIn, type Verdict, verdictOn } from './verdict';
 
 export interface PingResult extends Verdict {
   readonly name: string;
@@ -38,15 +44,15 @@ export interface PingOptions {
   onResult(result: PingResult): void;
 }
 
-const PROBES_AT_ONCE = 64;
 const HOSTS_IN_HAND = 2000;
-const PROBES_PER_JUMP_HOST = process.platform === 'win32' ? LOGINS_PER_SERVER : 16;
+const HANGS_UP = `it hangs up at once, as an sshd does that is penalising this address; wait about ${PENALTY_SECONDS} s`;
 
 /** Who leads the key exchange. Hosts at one endpoint share a handshake where `id` is the same. */
 interface Asker {
   readonly id: string;
   readonly isSsh: boolean;
   readonly exchange: Exchange;
+  readonly filed: readonly Buffer[];
 }
 
 /** Whether the installed ssh may get further than our own handshake did, or be shown another key. */
@@ -62,23 +68,39 @@ function isInconclusive({ key, offered }: Greeting, { keys }: Known): boolean {
   );
 }
 
+function algorithmsWanted(known: Known | undefined): ReturnType<typeof algorithmsFor> {
+  return algorithmsFor(known?.keys.filter(({ marker }) => !marker).map(({ type }) => type) ?? []);
+}
+
+/** Whether a remembered key is of another type than the server would show now that known_hosts has changed. */
+function isOtherType(host: Effective, known: Known, key: Buffer, offered: readonly string[] = []): boolean {
+  if (!known.keys.length || isCertificate(typeOfKey(key)) || host.value('hostkeyalgorithms')) return false;
+  const wanted = algorithmsWanted(known).find((each) => offered.includes(each));
+  return wanted !== undefined && wanted.replace(/^rsa-.*/, 'ssh-rsa') !== typeOfKey(key);
+}
+
 class Pinger {
   private readonly names: NameResolver;
   private readonly gateways: Gateways;
   private readonly knownHosts: KnownHosts;
   private readonly settings = new Map<string, Promise<Effective>>();
   private readonly greetings = new Map<string, Promise<Greeting>>();
-  private readonly probes = new Slots(PROBES_AT_ONCE);
+  private readonly answers: Answers;
+  private readonly turns: Turns;
+  private readonly prober: Prober;
   private readonly servers = new Slots(LOGINS_PER_SERVER);
-  private readonly jumpHosts = new Slots(PROBES_PER_JUMP_HOST);
   private readonly askingSsh = new Slots(8);
 
   constructor(
     private readonly config: Config,
     private readonly options: PingOptions,
+    hosts: number,
   ) {
+    this.answers = new Answers(config.machine);
+    this.turns = new Turns(new Budget(config.machine), options.signal);
+    this.prober = new Prober(this.turns, this.answers, { ...options, hosts });
     this.names = new NameResolver(options.timeoutMs);
-    this.gateways = new Gateways(config, options.timeoutMs, this.servers);
+    this.gateways = new Gateways(config, options.timeoutMs, this.servers, this.turns);
     this.knownHosts = new KnownHosts(config.machine);
   }
 
@@ -106,28 +128,13 @@ class Pinger {
 
   /** Aliases of one endpoint share the handshake. `server` is whose patience it tries. */
   private greet(
-    endpoint: string,
     server: string,
-    jumpHost: string | undefined,
-    asker: Asker,
-    open: () => Link,
+    { id, exchange, filed }: Asker,
+    probe: Omit<Probe, 'exchange' | 'filed'>,
   ): Promise<Greeting> {
-    const { timeoutMs, signal } = this.options;
-    const once = (): Promise<Greeting> =>
-      this.probes.within('', () => {
-        signal.throwIfAborted();
-        return handshake(open(), asker.exchange, timeoutMs, signal);
-      });
-    const patiently = async (): Promise<Greeting> => {
-      // One sshd may listen on many addresses, which no bound of ours can know.
-      for (let tries = 1; ; tries++) {
-        const greeting = await (jumpHost ? this.jumpHosts.within(jumpHost, once) : once());
-        if (!wasDropped(greeting) || tries >= (greeting.said ? 3 * TRIES_WHEN_DROPPED : TRIES_WHEN_DROPPED))
-          return greeting;
-        await delay(pauseAfter(tries), undefined, { signal });
-      }
-    };
-    return shared(this.greetings, `${endpoint} ${asker.id}`, () => this.servers.within(server, patiently));
+    return shared(this.greetings, `${probe.endpoint} ${id}`, () =>
+      this.servers.within(server, () => this.prober.greet({ ...probe, exchange, filed })),
+    );
   }
 
   private async greetDirectly(host: Effective, asker: Asker): Promise<Greeting | Verdict> {
@@ -138,56 +145,79 @@ class Pinger {
     let greeting: Greeting | undefined;
     // As ssh does, each address in turn until one answers.
     for (const address of found.filter((each) => !family || isIP(each) === family)) {
-      const server = `${address} ${host.port}`;
-      greeting = await this.greet(`${server} ${from}`, server, undefined, asker, () =>
-        socketLink(address, host.port, from),
-      );
+      const { port } = host;
+      const server = serverAt(address, port);
+      const endpoint = from ? `${server} from ${from}` : server;
+      greeting = await this.greet(server, asker, {
+        endpoint,
+        address,
+        port,
+        open: () => socketLink(address, port, from),
+      });
       if (greeting.isConnected) break;
     }
     return greeting ?? { status: 'offline', detail: 'no such name in its AddressFamily' };
   }
 
+  private async greetByCommand(host: Effective, asker: Asker, template: string): Promise<Greeting | Verdict> {
+    if (/yes|true/i.test(host.value('proxyusefdpass') ?? ''))
+      return { status: 'unknown', detail: 'ProxyUseFdpass cannot be probed' };
+    const { hostname: address, port } = host;
+    const command = expandTokens(template, host, this.config.machine, host.value('hostkeyalias'));
+    const [program = '', ...args] = proxyCommandWords(command, process.platform, process.env.SHELL);
+    // A command may hold a secret, so it is stored only as a hash.
+    const nameOf = (text: string): string => `command ${createHash('sha256').update(text).digest('base64')}`;
+    const via = nameOf(wayOf(command, address, port));
+    const login = await this.turns.logIn(
+      via,
+      // Two commands that run ssh may well lead to one server.
+      /\bssh(\.exe)?"?\s/.test(command) ? [via, 'commands that run ssh'] : [via],
+      () =>
+        this.greet(via, asker, { endpoint: nameOf(command), address, port, via, open: () => childLink(program, args) }),
+      ({ banner, ending }) => (banner || !ending ? undefined : wasDroppedEarly(ending) ? HANGS_UP : refusalIn(ending)),
+    );
+    if ('outcome' in login) {
+      const { banner, ending = '' } = login.outcome;
+      return !banner && wasDroppedEarly(ending)
+        ? { status: 'unknown', detail: `the host on the way: ${HANGS_UP}` }
+        : login.outcome;
+    }
+    return { status: 'unknown', detail: `the host on the way: ${login.refusal.cause}`, rememberedAt: login.refusal.at };
+  }
+
   private async reach(host: Effective, asker: Asker): Promise<Greeting | Verdict> {
     const template = host.value('proxycommand');
-    if (template) {
-      if (/yes|true/i.test(host.value('proxyusefdpass') ?? ''))
-        return { status: 'unknown', detail: 'ProxyUseFdpass cannot be probed' };
-      const command = expandTokens(template, host, this.config.machine, host.value('hostkeyalias'));
-      const [shell = '', ...args] = proxyCommandWords(command, process.platform, process.env.SHELL);
-      // Commands that differ only in their target go through the same server.
-      const way = template
-        .replace(/-W\s*\S+/, '')
-        .replaceAll(host.hostname, '')
-        .replaceAll(` ${host.port}`, '');
-      return this.greet(command, way, undefined, asker, () => childLink(shell, args));
-    }
+    if (template) return this.greetByCommand(host, asker, template);
     const hops = await this.hopsTo(host);
     if (!hops.length) return this.greetDirectly(host, asker);
     const gateway = await this.gateways.through(hops);
     if (!gateway.isOpen) return gateway;
     // The same address may well be the same server, whichever way leads to it.
-    const server = `${host.hostname} ${host.port}`;
-    return this.greet(`${chainKey(hops)} ${server}`, server, chainKey(hops), asker, () =>
-      gateway.linkTo(host.hostname, host.port),
-    );
+    const { hostname: address, port } = host;
+    const [server, via] = [serverAt(address, port), chainKey(hops)];
+    const open = (): Link => gateway.linkTo(address, port);
+    return this.greet(server, asker, { endpoint: `${via} ${server}`, address, port, via, open });
   }
 
   private askerFor(host: Effective, known: Known | undefined, isSsh: boolean): Asker {
-    const algorithms = algorithmsFor(known?.keys.filter(({ marker }) => !marker).map(({ type }) => type) ?? []);
-    if (!isSsh) return { id: `${algorithms}`, isSsh, exchange: exchangeInProcess(algorithms) };
+    const algorithms = algorithmsWanted(known);
+    const filed = known?.keys.filter(({ marker }) => !marker).map(({ base64 }) => Buffer.from(base64, 'base64')) ?? [];
+    if (!isSsh) return { id: `${algorithms}`, isSsh, filed, exchange: exchangeInProcess(algorithms) };
     const choices = ['hostkeyalgorithms', 'kexalgorithms', 'ciphers', 'macs', 'knownhostscommand'].map(host.value);
     const onFile = new Set(known?.keys.map(({ marker, type }) => marker || type));
-    return { id: `ssh ${choices} ${[...onFile]}`, isSsh, exchange: exchangeBySsh(this.config, host) };
+    return { id: `ssh ${choices} ${[...onFile]}`, isSsh, filed, exchange: exchangeBySsh(this.config, host) };
   }
 
   private async judge(
     host: Effective,
     known: Known | undefined,
-    { key, judged, ending }: Greeting,
+    { key, judged, ending, offered, rememberedAt }: Greeting,
   ): Promise<Judgement> {
     if (!known) return { status: 'online', detail: '' };
     if (judged && (judged.name === host.name || !key)) return judged;
     if (!key) return notChecked(ending || 'the handshake did not finish');
+    if (rememberedAt && isOtherType(host, known, key, offered))
+      return { status: 'unknown', detail: 'it was up, but its key of the type on file has not been seen yet' };
     if (!needsSshToJudge(host, known, key)) return judgeKey(key, known);
     return this.askingSsh.within('', () => {
       this.options.signal.throwIfAborted();
@@ -203,7 +233,8 @@ class Pinger {
       let outcome = await this.reach(host, asker);
       if (known && !asker.isSsh && !('status' in outcome) && isInconclusive(outcome, known))
         outcome = await this.reach(host, this.askerFor(host, known, true));
-      if ('status' in outcome) return { status: outcome.status, detail: outcome.detail };
+      if ('status' in outcome)
+        return { status: outcome.status, detail: outcome.detail, rememberedAt: outcome.rememberedAt };
       return verdictOn(outcome, await this.judge(host, known, outcome));
     } catch (error) {
       return { status: 'unknown', detail: causeOf(error) };
@@ -211,6 +242,7 @@ class Pinger {
   }
 
   close(): void {
+    this.answers.save();
     this.names.close();
     this.gateways.close();
   }
@@ -219,7 +251,7 @@ class Pinger {
 /** Results come as they are known. After a cancel none come, and no child is left. */
 export async function pingHosts(config: Config, names: readonly string[], options: PingOptions): Promise<void> {
   const { signal, onResult } = options;
-  const pinger = new Pinger(config, options);
+  const pinger = new Pinger(config, options, names.length);
   setMaxListeners(0, signal);
   signal.addEventListener('abort', () => pinger.close());
   const queue = names.values();

@@ -15,3 +15,9 @@ export function proxyCommandWords(command: string, platform: string, shell: stri
   const [, program, rest = ''] = /^([a-z]:[\\/][^":]*?\.exe)(\s.*|)$/i.exec(command) ?? [];
   return program ? [program, ...windowsWords(rest)] : windowsWords(command);
 }
+
+/** A command without its target. Commands that differ only in that go through the same server, with the same login. */
+export function wayOf(command: string, hostname: string, port: number): string {
+  const way = command.replace(/-W\s*\S+/, '').replace(/\s["']?(exec )?(\S*\/)?(nc|ncat|netcat|socat)\s.*/, '');
+  return way === command ? command.replace(`${hostname} ${port}`, '').replace(`${hostname}:${port}`, '') : way;
+}

@@ -1,5 +1,6 @@
 // From what a server said to what the user is told.
 import { causeIn, isConfigFault, promptNeeded, wasDroppedEarly } from '../batch';
+import { describeAge, describePenalty } from '../penalty';
 import type { Greeting } from './handshake';
 import type { Judgement } from './known-hosts';
 
@@ -10,6 +11,8 @@ export interface Verdict {
   readonly latencyMs?: number | undefined;
   readonly banner?: string | undefined;
   readonly detail: string;
+  /** When this was found, if it was not just now. */
+  readonly rememberedAt?: number | undefined;
 }
 
 const TURNED_AWAY = /^(Exceeded MaxStartups|Not allowed at this time)/;
@@ -20,9 +23,17 @@ export function wasDropped({ banner, said, isConnected, ending }: Greeting): boo
   return isConnected ? said === '' || TURNED_AWAY.test(said) : wasDroppedEarly(ending);
 }
 
+/** Why a host on the way did not let us in, where that costs a penalty there. */
+export function refusalIn(stderr: string): string | undefined {
+  if (/IDENTIFICATION HAS CHANGED/.test(stderr) && /verification failed/.test(stderr))
+    return 'its host key has changed';
+  return /Too many authentication failures/.test(stderr) ? 'it refused too many keys' : promptNeeded(stderr);
+}
+
 export function verdictOn(greeting: Greeting, { status, detail }: Judgement): Verdict {
-  const { banner, latencyMs, said, isConnected, ending } = greeting;
-  if (banner) return { status, latencyMs, banner, detail };
+  const { banner, latencyMs, said, isConnected, ending, rememberedAt, penaltySeconds } = greeting;
+  if (banner) return { status, latencyMs, banner, detail, rememberedAt };
+  if (penaltySeconds) return { status: 'unknown', detail: describePenalty(penaltySeconds) };
   const firstLine =
     said
       .trim()
@@ -37,7 +48,7 @@ export function verdictOn(greeting: Greeting, { status, detail }: Judgement): Ve
       detail: `the port is open, but ${ending === undefined ? 'says nothing' : 'closes without a word'}`,
     };
   if (ending && isConfigFault(ending)) return { status: 'unknown', detail: causeIn(ending) };
-  const prompt = ending && promptNeeded(ending);
+  const prompt = ending && refusalIn(ending);
   if (prompt) return { status: 'unknown', detail: `the host on the way: ${prompt}` };
   return {
     status: 'offline',
@@ -45,9 +56,11 @@ export function verdictOn(greeting: Greeting, { status, detail }: Judgement): Ve
   };
 }
 
-export function describePing({ latencyMs, banner, detail }: Verdict): string {
+export function describePing({ latencyMs, banner, detail, rememberedAt }: Verdict): string {
   const latency = latencyMs === undefined ? '' : `${Math.max(1, Math.round(latencyMs))} ms`;
-  return [latency, banner?.replace(/^SSH-[\d.]+-/, ''), detail].filter(Boolean).join(', ');
+  return [latency, banner?.replace(/^SSH-[\d.]+-/, ''), detail, rememberedAt && `as of ${describeAge(rememberedAt)}`]
+    .filter(Boolean)
+    .join(', ');
 }
 
 /** Such as `3 online, 1 offline`. */

@@ -1,0 +1,109 @@
+// The last answer of each endpoint, across runs. It stands in for a ping that the server's budget has no room for, and
+// tells which endpoints are one server. It holds the key, never a verdict, since known_hosts may change.
+import { renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Machine } from '../../config/machine';
+import { sshmFolder } from '../../store/folder';
+import { isObject, type JsonObject, readJsonFile } from '../../store/json-file';
+import { withLock } from '../../store/lock';
+import { attempt } from '../../store/machine';
+import type { Greeting } from './handshake';
+
+const VERSION = 1;
+const KEPT_MS = 30 * 24 * 3600 * 1000;
+const MOST_KEPT = 10_000;
+const PATIENCE_MS = 1000;
+const SAVE_AFTER_MS = 1000;
+
+interface Answer {
+  readonly at: number;
+  readonly banner: string;
+  readonly latency_ms: number;
+  readonly key: string;
+  readonly offered: string;
+}
+
+function isAnswer(value: unknown): value is Answer {
+  return (
+    isObject(value) &&
+    [value.at, value.latency_ms].every((each) => typeof each === 'number') &&
+    [value.banner, value.key, value.offered].every((each) => typeof each === 'string')
+  );
+}
+
+function answersIn(content: JsonObject | undefined): Map<string, Answer> {
+  const entries = Object.entries(isObject(content?.answers) ? content.answers : {});
+  return new Map(
+    entries.filter((entry): entry is [string, Answer] => isAnswer(entry[1]) && entry[1].at > Date.now() - KEPT_MS),
+  );
+}
+
+export class Answers {
+  private readonly file: string;
+  private answers: Map<string, Answer>;
+  private readonly unsaved = new Map<string, Answer | undefined>();
+  private timer: NodeJS.Timeout | undefined = undefined;
+  private readAt = Date.now();
+
+  constructor(machine: Machine) {
+    this.file = join(sshmFolder(machine), 'pings.json');
+    this.answers = answersIn(this.read());
+  }
+
+  lastOf(endpoint: string): Greeting | undefined {
+    const answer = this.unsaved.has(endpoint) ? this.unsaved.get(endpoint) : this.answers.get(endpoint);
+    return (
+      answer && {
+        banner: answer.banner,
+        latencyMs: answer.latency_ms,
+        key: answer.key ? Buffer.from(answer.key, 'base64') : undefined,
+        offered: answer.offered.split(','),
+        said: answer.banner,
+        isConnected: true,
+        ending: undefined,
+        rememberedAt: answer.at,
+      }
+    );
+  }
+
+  /** An endpoint that is down is forgotten, so that it is tried afresh. */
+  note(endpoint: string, { banner, latencyMs = 0, key, offered = [] }: Greeting): void {
+    if (!banner && !this.lastOf(endpoint)) return;
+    const seen = { latency_ms: latencyMs, key: key?.toString('base64') ?? '', offered: offered.join() };
+    this.unsaved.set(endpoint, banner ? { at: Date.now(), banner, ...seen } : undefined);
+    this.timer ??= setTimeout(() => this.save(), SAVE_AFTER_MS).unref();
+  }
+
+  /** Takes in what another sshm has learnt meanwhile. */
+  refresh(): void {
+    if (Date.now() - this.readAt < 500) return;
+    this.answers = answersIn(this.read());
+    this.readAt = Date.now();
+  }
+
+  save(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    if (!this.unsaved.size) return;
+    const rewrite = (): void => {
+      const content = this.read();
+      if (!content) return;
+      this.answers = answersIn(content);
+      for (const [endpoint, answer] of this.unsaved) {
+        this.answers.delete(endpoint);
+        if (answer) this.answers.set(endpoint, answer);
+      }
+      const answers = Object.fromEntries([...this.answers].slice(-MOST_KEPT));
+      writeFileSync(`${this.file}.tmp`, `${JSON.stringify({ ...content, answers })}\n`, { mode: 0o600 });
+      renameSync(`${this.file}.tmp`, this.file);
+      this.unsaved.clear();
+    };
+    attempt(() => withLock(`${this.file}.lock`, PATIENCE_MS, rewrite));
+  }
+
+  /** Nothing for a file that is damaged or of another version, which is left as it is. */
+  private read(): JsonObject | undefined {
+    const content = attempt(() => readJsonFile(this.file) ?? { version: VERSION });
+    return content?.version === VERSION ? content : undefined;
+  }
+}
