@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { isStoppedByPs } from '../../src/ssh/attach';
-import { homeWith } from '../support/home';
+import { homeWith, SSHM } from '../support/home';
 import { freePort, startSshd } from '../support/sshd';
 import { commandLine, open, Ui } from '../support/terminal';
 
@@ -87,4 +87,17 @@ test('without /proc, ps tells a stopped child from a running one', async () => {
   expect(isStoppedByPs(child.pid as number)).toBe(false);
   child.kill('SIGSTOP');
   await expect.poll(() => isStoppedByPs(child.pid as number)).toBe(true);
+});
+
+test('where the platform is macOS, the shell gets the terminal when ssh stops itself, and fg goes on', async () => {
+  const home = homeWith({
+    config: 'Host a\n',
+    '../mac.cjs': "Object.defineProperty(process, 'platform', { value: 'darwin' });",
+  });
+  home.fake('ssh', 'kill -TSTP $$; echo resumed');
+  const ui = new Ui(home, 'HISTFILE=/dev/null bash --norc -i');
+  await ui
+    .type(`PATH=${home.dir}/bin:$PATH ${commandLine(['a'], [process.execPath, '-r', './mac.cjs', SSHM])}\r`)
+    .sees('Stopped');
+  await ui.type('fg\r').sees('resumed');
 });
