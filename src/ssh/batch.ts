@@ -2,7 +2,6 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { releaseOf } from '../config/machine';
 import type { Config } from '../config/model';
 import { optionArgs } from './command';
 
@@ -50,15 +49,12 @@ export function batchEnvironment(): NodeJS.ProcessEnv {
 
 export const BATCH = optionArgs({ BatchMode: 'yes' });
 
-const SESSION_KEYWORDS_SINCE = 807;
-
 /** Turns off what the config sets up for an interactive login, which would get in the way of ours. */
-export function withoutExtras({ machine }: Config, sessionType: 'none' | 'default'): string[] {
-  const newer = { ForkAfterAuthentication: 'no', StdinNull: 'no', SessionType: sessionType };
+export function withoutExtras(_config: Config, sessionType: 'none' | 'default'): string[] {
   return [
     '-T',
     ...optionArgs({ ClearAllForwardings: 'yes', RemoteCommand: 'none', PermitLocalCommand: 'no' }),
-    ...(releaseOf(machine) >= SESSION_KEYWORDS_SINCE ? optionArgs(newer) : []),
+    ...optionArgs({ ForkAfterAuthentication: 'no', StdinNull: 'no', SessionType: sessionType }),
     ...(sessionType === 'none' ? ['-N'] : []),
   ];
 }
@@ -90,9 +86,9 @@ const CAUSES: [RegExp, string][] = [
 export function causeIn(stderr: string): string {
   const lines = stderr
     .split(/[\r\n]+/)
-    .filter((line) => line.trim() && !/^(Warning: Permanently|debug\d|Connection closed by UNKNOWN)/.test(line));
+    .filter((line) => line.trim() && !/^(Warning: Permanently|debug\d|\*\* |Connection closed by UNKNOWN)/.test(line));
   const telling =
-    lines.find((line) => /Permission denied|needs an answer/.test(line)) ??
+    lines.find((line) => /Permission denied|Too many authentication|needs an answer/.test(line)) ??
     lines.findLast((line) => !line.startsWith('kex_')) ??
     lines.at(-1);
   return (
@@ -100,9 +96,15 @@ export function causeIn(stderr: string): string {
   );
 }
 
-/** The server hung up before it said who it is, as a busy sshd does. Nothing has run, so another try is safe. */
+/**
+ * The server hung up before it said who it is, as a busy sshd does. Nothing has run, so another try is safe. From 9.5,
+ * ssh says so only with `LOG_GREETING`.
+ */
 export function wasDroppedEarly(stderr: string): boolean {
-  return /^(?:kex|ssh)_exchange_identification: .*(?:closed|reset)/.test(stderr);
+  return (
+    /^(?:[\w.]+:)?(?:kex|ssh)_exchange_identification(?:\(\):\d+ \([^)]*\))?: .*(?:closed|reset)/m.test(stderr) &&
+    !/Permission denied|Host key verification failed|needs an answer|open failed/.test(stderr)
+  );
 }
 
 export const TRIES_WHEN_DROPPED = 6;
