@@ -1,6 +1,6 @@
 import { SshmError } from '../errors';
 import { byMachine } from '../hosts/aliases';
-import { selectHosts } from '../hosts/select';
+import { selectTargets } from '../hosts/select';
 import { loadConfig } from '../hosts/workspace';
 import { describeFailure, EXEC_DEFAULTS, type ExecResult, execOnHosts, type StreamName } from '../ssh/exec';
 import { printable, printableLines } from '../text/printable';
@@ -55,7 +55,7 @@ export async function run({ workspace, args, options, afterDashes: command }: In
   if (!command.length || !selectors.length)
     throw new SshmError('Name the hosts, then --, then the command: sshm exec tag:web -- uptime');
   const config = loadConfig(workspace);
-  const selected = selectHosts(config, selectors);
+  const selected = selectTargets(config, selectors);
   const machines = byMachine(config, selected);
   const names = machines.map(([first]) => first);
   const { parallel = EXEC_DEFAULTS.parallel, timeout = EXEC_DEFAULTS.timeoutSeconds, group, format } = options;

@@ -1,29 +1,15 @@
 // One command on many hosts.
 
 import { setMaxListeners } from 'node:events';
-import { readFileSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
-import { destinationFault, parseJumps } from '../config/address';
+import { destinationFault } from '../config/address';
 import type { Config } from '../config/model';
-import { resolve } from '../config/resolve';
-import { settingsOf, winnerOf } from '../config/settings';
-import { attempt } from '../store/machine';
 import { endingOf } from './attach';
-import {
-  BATCH,
-  batchEnvironment,
-  causeIn,
-  pauseAfter,
-  scratchFolder,
-  TRIES_WHEN_DROPPED,
-  wasDroppedEarly,
-  withoutExtras,
-} from './batch';
+import { BATCH, batchEnvironment, causeIn, withoutExtras } from './batch';
 import { endChild, startChild } from './capture';
-import { cannotStart, optionArgs, SSH_FAILED, sshArgs } from './command';
+import { cannotStart, SSH_FAILED, sshArgs } from './command';
 import { LONGEST_LINE, Output } from './exec-output';
-import { LOGINS_PER_SERVER, Slots } from './slots';
+import { LoginGate, type Passage } from './gate';
+import { type LoginWatch, withoutPostQuantumWarning } from './login-watch';
 
 export type StreamName = 'stdout' | 'stderr';
 
@@ -58,70 +44,54 @@ const TIMED_OUT = 124;
 
 const KEPT_PER_STREAM = 1024 * 1024;
 const KEPT_IN_ALL = 64 * 1024 * 1024;
-const LOGIN_TAKES_MS = 1500;
 
-/** The first server on the way, and the options that keep a dead host from taking minutes. */
-function routeOf(config: Config, name: string): { server: string; flags: string[] } {
-  const settings = settingsOf(resolve(config, name));
-  const value = (key: string): string | undefined => winnerOf(settings, key)?.value;
-  const jumpHost = parseJumps(value('proxyjump') ?? '')?.[0]?.host;
-  return {
-    server:
-      jumpHost && jumpHost !== 'none' ? jumpHost : `${value('hostname')?.replace('%h', name) ?? name} ${value('port')}`,
-    flags: value('connecttimeout') ? [] : optionArgs({ ConnectTimeout: 20 }),
-  };
-}
-
-interface Job {
-  readonly args: readonly string[];
-  readonly outputs: Record<StreamName, Output>;
-  readonly mayRetry: boolean;
-  /** The login is over, or is taken to be. */
-  onLoggedIn(): void;
-}
-
-let logs = 0;
+type Outcome = number | 'timed-out';
 
 function runOnce(
-  { args, outputs, mayRetry, onLoggedIn }: Job,
+  args: readonly string[],
+  outputs: Record<StreamName, Output>,
+  watch: LoginWatch,
   { timeoutMs, signal }: ExecOptions,
-): Promise<number | 'dropped' | 'timed-out'> {
+): Promise<Outcome> {
   return new Promise((settle, reject) => {
-    // ssh's own words go to a file, so that the command's output is never taken for a dropped login and run again.
-    const log = join(scratchFolder(), `log-${logs++}`);
-    const child = startChild('ssh', ['-E', log, ...args], batchEnvironment());
+    const child = startChild('ssh', args, batchEnvironment());
     let hasTimedOut = false;
-    let held: string | undefined;
-    let isFirst = true;
+    let isEarly = true;
     const stop = (): void => endChild(child);
     const giveUp = (): void => {
       hasTimedOut = true;
       stop();
     };
-    const timers = [setTimeout(onLoggedIn, LOGIN_TAKES_MS), timeoutMs ? setTimeout(giveUp, timeoutMs) : undefined];
+    const timer = timeoutMs ? setTimeout(giveUp, timeoutMs) : undefined;
+    // What a jump host's ssh says before the login is held back, in case another try makes it moot.
+    const release = (): void => {
+      outputs.stderr.add(watch.isProxied ? withoutPostQuantumWarning(watch.earlyStderr) : watch.earlyStderr);
+      watch.earlyStderr = '';
+      isEarly = false;
+    };
+    // Not at once: the pipe may still hold some of it.
+    watch.onLoggedIn(() => setImmediate(release));
     signal.addEventListener('abort', stop);
     child.stdout.setEncoding('utf8').on('data', (text: string) => {
-      onLoggedIn();
+      if (!watch.isLoggedIn) {
+        watch.look();
+        watch.markLoggedIn();
+      }
       outputs.stdout.add(text);
     });
-    // A jump host's ssh speaks here. Its word of a drop is held back, in case the next try makes it moot.
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
-      onLoggedIn();
-      if (isFirst && mayRetry && wasDroppedEarly(text)) held = '';
-      isFirst = false;
-      if (held !== undefined && held.length < LONGEST_LINE) held += text;
-      else outputs.stderr.add(text);
+      if (!isEarly) return outputs.stderr.add(text);
+      watch.earlyStderr += text;
+      if (watch.earlyStderr.length > LONGEST_LINE) release();
     });
     child.stdin.end();
     child.on('error', (error) => reject(cannotStart('ssh', error)));
     child.on('close', (code, endedBy) => {
-      timers.forEach(clearTimeout);
+      clearTimeout(timer);
       signal.removeEventListener('abort', stop);
-      const said = attempt(() => readFileSync(log, 'utf8')) ?? '';
-      rmSync(log, { force: true });
-      if (mayRetry && code === SSH_FAILED && said.split('\n').some(wasDroppedEarly) && (isFirst || held))
-        return settle('dropped');
-      outputs.stderr.add((held ?? '') + said.replaceAll('\r\n', '\n'));
+      watch.look();
+      if (code !== null && code !== SSH_FAILED) watch.markLoggedIn();
+      if (watch.isLoggedIn) release();
       settle(hasTimedOut ? 'timed-out' : endingOf(code, endedBy).code);
     });
   });
@@ -129,7 +99,7 @@ function runOnce(
 
 export async function execOnHosts(config: Config, names: readonly string[], options: ExecOptions): Promise<void> {
   const { command, parallel, signal, onLines, onResult } = options;
-  const logins = new Slots(LOGINS_PER_SERVER);
+  const gate = new LoginGate(config, signal);
   const room = Math.min(KEPT_PER_STREAM, Math.floor(KEPT_IN_ALL / names.length / 2));
   const common = [...BATCH, ...withoutExtras(config, 'default')];
   setMaxListeners(0, signal);
@@ -137,22 +107,21 @@ export async function execOnHosts(config: Config, names: readonly string[], opti
     const outputFor = (stream: StreamName): Output =>
       new Output(room, onLines && ((lines) => onLines(name, stream, lines)));
     const outputs = { stdout: outputFor('stdout'), stderr: outputFor('stderr') };
-    const { server, flags } = routeOf(config, name);
-    const args = sshArgs(config, [...common, ...flags], name, command);
-    const fault = destinationFault(name);
-    if (fault) outputs.stderr.add(`ssh does not take this name: it ${fault}\n`);
-    let outcome: Awaited<ReturnType<typeof runOnce>> = fault ? SSH_FAILED : 'dropped';
-    let started = performance.now();
-    for (let tries = 1; outcome === 'dropped'; tries++) {
-      if (tries > 1) await delay(pauseAfter(tries));
-      const onLoggedIn = await logins.take(server);
-      if (signal.aborted) return onLoggedIn();
-      started = performance.now();
-      outcome = await runOnce({ args, outputs, mayRetry: tries < TRIES_WHEN_DROPPED, onLoggedIn }, options).finally(
-        onLoggedIn,
-      );
-    }
     const { stdout, stderr } = outputs;
+    const fault = destinationFault(name);
+    let started = performance.now();
+    const { last, cause }: Passage<Outcome> = fault
+      ? { cause: `ssh does not take this name: it ${fault}` }
+      : await gate.pass(name, (flags, watch) => {
+          started = performance.now();
+          return runOnce(sshArgs(config, [...flags, ...common], name, command), outputs, watch, options);
+        });
+    const outcome = last?.result ?? SSH_FAILED;
+    if (last) {
+      const { earlyStderr, words, isQuiet } = last.watch;
+      stderr.add(withoutPostQuantumWarning(earlyStderr) + (isQuiet && outcome !== SSH_FAILED ? '' : words));
+    }
+    if (cause && !signal.aborted) stderr.add(`${cause}\n`);
     stdout.end();
     stderr.end();
     if (signal.aborted) return;
@@ -161,7 +130,7 @@ export async function execOnHosts(config: Config, names: readonly string[], opti
       name,
       exitCode,
       hasTimedOut: outcome === 'timed-out',
-      cause: exitCode === SSH_FAILED ? causeIn(stderr.last) : '',
+      cause: exitCode === SSH_FAILED ? (cause ?? causeIn(stderr.last)) : '',
       durationMs: Math.round(performance.now() - started),
       stdout: stdout.kept,
       stderr: stderr.kept,
