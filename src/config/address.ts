@@ -12,11 +12,20 @@ export interface Destination {
   readonly port: string | undefined;
 }
 
+/** Percent-decoded, and without the parameters after a `;`. Empty if it is malformed. */
+function userInUri(text: string): string {
+  try {
+    return decodeURIComponent(text.replace(/;.*/s, '').replaceAll('+', ' '));
+  } catch {
+    return '';
+  }
+}
+
 /** `[user@]host[:port]`, with brackets around an IPv6 address that has a port, or an `ssh://` address. */
 export function parseDestination(text: string): Destination | undefined {
   const bare = text.startsWith('ssh://') ? text.slice(6).replace(/\/$/, '') : text;
   const at = bare.lastIndexOf('@');
-  const user = at < 0 ? undefined : bare.slice(0, at);
+  const user = at < 0 ? undefined : bare === text ? bare.slice(0, at) : userInUri(bare.slice(0, at));
   const address = bare.slice(at + 1);
   const [, bracketed, plain, port] = /^(?:\[([^\]]+)\]|([^:[\]]+))(?::([^:]*))?$/.exec(address) ?? [];
   const host = bracketed ?? plain ?? (/^[\da-f:.]+(%\w+)?$/i.test(address) ? address : undefined);

@@ -1,4 +1,6 @@
 // What a Host or Match line asks, parsed.
+import { accepts, splitsMatchLikeOtherLines } from './dialect';
+import type { Machine } from './machine';
 import { isPattern } from './pattern';
 import type { Directive } from './scan';
 
@@ -25,15 +27,9 @@ export type Condition =
 const NONE: readonly string[] = [];
 const BARE_CRITERIA = ['all', 'canonical', 'final'];
 
-/** Each criterion, with the OpenSSH release that brought it where that is recent. */
-export const CRITERIA_SINCE = new Map([
-  ...[...BARE_CRITERIA, 'host', 'originalhost', 'user', 'localuser', 'exec'].map((name) => [name, 0] as const),
-  ['tagged', 904],
-  ['localnetwork', 904],
-  ['version', 1000],
-  ['command', 1000],
-  ['sessiontype', 1000],
-]);
+/** The criteria that some builds of ssh lack. */
+export const RECENT_CRITERIA = ['tagged', 'localnetwork', 'version', 'command', 'sessiontype'];
+const CRITERIA = [...BARE_CRITERIA, 'host', 'originalhost', 'user', 'localuser', 'exec', ...RECENT_CRITERIA];
 
 export function conditionFor(alias: string): HostCondition {
   return { kind: 'host', names: [alias], patterns: NONE, vetoes: NONE };
@@ -54,31 +50,53 @@ function hostCondition(header: Directive): Condition {
   };
 }
 
-function matchCondition(header: Directive): Condition {
-  const words = header.args;
+/** As older builds split a Match line: at blanks and one `=`, with double quotes only, and no escapes. */
+function olderMatchWords(text: string): string[] {
+  const words: string[] = [];
+  for (const [whole, start = '', quoted = ''] of text.matchAll(/([^\s"=]*)(?:"([^"]*)"\s*|\s*=?\s*)/gy)) {
+    if (whole) words.push(start + quoted);
+  }
+  return words;
+}
+
+function matchWords({ args, written }: Directive, machine: Machine): string[] {
+  if (!/["'\\=]/.test(written)) return args;
+  const older = olderMatchWords(written);
+  return older.join('\n') === args.join('\n') || splitsMatchLikeOtherLines(machine) ? args : older;
+}
+
+function matchCondition(header: Directive, machine: Machine): Condition {
+  const words = matchWords(header, machine);
   const criteria: Criterion[] = [];
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
-    if (word === '=') continue;
     const [, not, spelling = '', attached] = /^(!?)([^=]*)(?:=(.*))?$/s.exec(word) ?? [];
     const name = spelling.toLowerCase();
-    if (!CRITERIA_SINCE.has(name)) return { kind: 'broken', fault: `Match has no criterion "${word}"` };
+    if (!CRITERIA.includes(name)) return { kind: 'broken', fault: `Match has no criterion "${word}"` };
     if (name === 'all' && (words.length || criteria.length > 1)) {
       return { kind: 'broken', fault: '"Match all" cannot be combined with other criteria' };
     }
-    let argument: string | undefined = '';
-    if (!BARE_CRITERIA.includes(name)) {
-      if (words[0] === '=') words.shift();
-      argument = attached || words.shift()?.replace(/^=/, '');
+    const isBare = BARE_CRITERIA.includes(name);
+    // Asked with a made-up argument, and behind a criterion that fails, so that no command runs.
+    if (
+      attached !== undefined &&
+      (isBare || !accepts(machine, `Match !host * ${name}=${name === 'localnetwork' ? '::1' : 'x'}`))
+    ) {
+      return { kind: 'broken', fault: `the installed ssh does not take "=" after "Match ${spelling}"` };
     }
-    if (argument === undefined) return { kind: 'broken', fault: `"Match ${spelling}" needs an argument` };
+    const argument = isBare ? '' : (attached ?? words.shift());
+    const mayBeEmpty = (): boolean =>
+      isBare || (/^(tagged|command)$/.test(name) && accepts(machine, `Match ${name} ""`));
+    if (argument === undefined || argument.startsWith('#') || (!argument && !mayBeEmpty())) {
+      return { kind: 'broken', fault: `"Match ${spelling}" needs an argument` };
+    }
     criteria.push({ name, negated: not === '!', argument });
   }
   return criteria.length ? { kind: 'match', criteria } : { kind: 'broken', fault: 'Match needs a criterion' };
 }
 
-export function conditionOf(header: Directive): Condition {
+export function conditionOf(header: Directive, machine: Machine): Condition {
   if (header.hasOpenQuote) return { kind: 'broken', fault: 'a quote is not closed' };
-  return header.keyword.key === 'host' ? hostCondition(header) : matchCondition(header);
+  return header.keyword.key === 'host' ? hostCondition(header) : matchCondition(header, machine);
 }
 
 /** `Host *` or `Match all`. */

@@ -26,8 +26,8 @@ export interface Keyword {
   readonly choices: readonly string[];
   /** Every line counts, not only the first. */
   readonly addsUp: boolean;
-  /** The first OpenSSH release that knows it, where that is recent: 904 for 9.4. */
-  readonly since: number;
+  /** It is recent, or a vendor's own, so only the installed ssh can say whether it exists. */
+  readonly variesByBuild: boolean;
 }
 
 const YES_NO = 'yes no true false';
@@ -73,16 +73,11 @@ const BY_KIND: [kind: ValueKind, names: string, choices?: string][] = [
 
 const ADDING_UP = 'IdentityFile CertificateFile LocalForward RemoteForward DynamicForward SendEnv'.split(' ');
 
-const SINCE: Record<string, number> = {
-  RequiredRSASize: 901,
-  EnableEscapeCommandline: 902,
-  Tag: 904,
-  ObscureKeystrokeTiming: 905,
-  ChannelTimeout: 906,
-  VersionAddendum: 1000,
-  RefuseConnection: 1001,
-  WarnWeakCrypto: 1001,
-};
+const VARYING = [
+  'RequiredRSASize EnableEscapeCommandline Tag ObscureKeystrokeTiming ChannelTimeout VersionAddendum RefuseConnection',
+  'WarnWeakCrypto SessionType StdinNull ForkAfterAuthentication UseKeychain UseBlacklistedKeys GSSAPIKeyExchange',
+  'GSSAPIClientIdentity GSSAPIServerIdentity GSSAPIKexAlgorithms GSSAPITrustDNS GSSAPIRenewalForcesRekey',
+].flatMap((names) => names.split(' '));
 
 const OLDER_NAMES: Record<string, string> = {
   challengeresponseauthentication: 'kbdinteractiveauthentication',
@@ -103,7 +98,14 @@ for (const [kind, names, choiceList] of BY_KIND) {
   const choices = choiceList?.split(' ') ?? [];
   for (const name of names.split(' ')) {
     const key = name.toLowerCase();
-    known.set(key, { key, name, kind, choices, addsUp: ADDING_UP.includes(name), since: SINCE[name] ?? 0 });
+    known.set(key, {
+      key,
+      name,
+      kind,
+      choices,
+      addsUp: ADDING_UP.includes(name),
+      variesByBuild: VARYING.includes(name),
+    });
   }
 }
 
@@ -122,7 +124,7 @@ export function keywordFor(spelling: string): Keyword {
   if (!keyword) {
     const key = spelling.toLowerCase();
     keyword = known.get(Object.hasOwn(OLDER_NAMES, key) ? (OLDER_NAMES[key] ?? key) : key);
-    keyword ??= { key, name: spelling, kind: 'unknown', choices: [], addsUp: false, since: 0 };
+    keyword ??= { key, name: spelling, kind: 'unknown', choices: [], addsUp: false, variesByBuild: true };
     bySpelling.set(spelling, keyword);
   }
   return keyword;

@@ -3,7 +3,16 @@ export type FileRead =
   | { kind: 'missing' | 'folder' | 'special' | 'too-large' }
   | { kind: 'unreadable'; cause: string };
 
-/** All that the config language needs from outside. Nothing here runs a command or asks DNS. */
+/** The name that `askSsh` asks about. */
+export const PROBE_HOST = 'sshm.invalid';
+
+export interface SshAnswer {
+  readonly outcome: 'accepted' | 'refused' | 'unknown-keyword';
+  /** What `ssh -G` printed for User, HostKeyAlias, ProxyCommand, SetEnv and IdentityFile. */
+  readonly lines: readonly string[];
+}
+
+/** All that the config language needs from outside. Nothing here runs a user's command or asks DNS. */
 export interface Machine {
   readonly home: string;
   readonly env: Readonly<Record<string, string | undefined>>;
@@ -15,15 +24,16 @@ export interface Machine {
   localHostname(): string;
   isOnNetwork(cidr: string): boolean;
   servicePort(name: string): number | undefined;
-  /** The installed OpenSSH, where it can be told. `release` is 902 for 9.2. */
-  openssh(): { release: number; version: string; mentions(word: string): boolean } | undefined;
+  /**
+   * What the installed ssh makes of a made-up config; nothing if it cannot be asked. `included` is the text of a file
+   * that the config can reach as `{folder}/%`.
+   */
+  askSsh(config: string, included?: string): SshAnswer | undefined;
 }
 
-/** The newest OpenSSH that the keyword table covers; also assumed when the installed one is unknown. */
-export const NEWEST_RELEASE = 1005;
-
+/** 807 for an ssh that has SessionType, which came with 8.7. New code uses `knowsKeyword`. */
 export function releaseOf(machine: Machine): number {
-  return machine.openssh()?.release ?? NEWEST_RELEASE;
+  return machine.askSsh('Host !*\nsessiontype yes')?.outcome === 'unknown-keyword' ? 806 : 807;
 }
 
 /** The values of ssh's `%` tokens that do not depend on the host. */

@@ -1,5 +1,7 @@
 // Whether a Match line holds, given what has been read so far.
+
 import type { Criterion } from './condition';
+import { matchesVersion, starMatchesNothing } from './dialect';
 import { matchesList } from './pattern';
 import { expandHostname, type Resolution, settingsOf } from './settings';
 
@@ -45,6 +47,12 @@ function criterionVerdict({ name, argument }: Criterion, pass: Pass): Verdict {
   const { machine } = resolution.config;
   const among = (values: readonly string[], list = argument): Verdict =>
     verdictOver(values, (value) => matchesList(value, list.split(',')));
+  const amongOptional = (values: readonly string[], criterion: 'tagged' | 'command'): Verdict =>
+    verdictOver(values, (value) =>
+      value || argument
+        ? matchesList(value, argument.split(',')) && (value !== '' || starMatchesNothing(machine, criterion))
+        : true,
+    );
   switch (name) {
     case 'all':
       return YES;
@@ -61,19 +69,21 @@ function criterionVerdict({ name, argument }: Criterion, pass: Pass): Verdict {
     case 'localuser':
       return among([machine.account().name]);
     case 'tagged':
-      return among(possibleValues(resolution, 'tag', ''));
+      return amongOptional(possibleValues(resolution, 'tag', ''), 'tagged');
     case 'localnetwork':
       return argument.split(',').some((cidr) => machine.isOnNetwork(cidr)) ? YES : NO;
     case 'version': {
-      const version = machine.openssh()?.version;
-      return version ? among([version]) : MAYBE;
+      const matches = matchesVersion(machine, argument);
+      return matches === undefined ? MAYBE : matches ? YES : NO;
     }
     // sshm shows what a plain `ssh HOST` does.
     case 'command':
-      return among(['']);
+      return amongOptional([''], 'command');
     case 'sessiontype':
       return among(
-        possibleValues(resolution, 'sessiontype', 'default').map((type) => type.replace('default', 'shell')),
+        possibleValues(resolution, 'sessiontype', 'default').map((type) =>
+          type.toLowerCase().replace('default', 'shell'),
+        ),
       );
     default:
       return MAYBE;

@@ -13,6 +13,7 @@ export class Block {
     /** The block whose Include brought this one in; it must apply too. */
     readonly parent: Block | undefined,
     readonly isSystem: boolean,
+    private readonly machine: Machine,
   ) {}
 
   get header(): Directive {
@@ -21,7 +22,7 @@ export class Block {
 
   get condition(): Condition {
     const { alias } = this.section;
-    this.parsed ??= alias === undefined ? conditionOf(this.header) : conditionFor(alias);
+    this.parsed ??= alias === undefined ? conditionOf(this.header, this.machine) : conditionFor(alias);
     return this.parsed;
   }
 }

@@ -1,10 +1,12 @@
-// What is wrong with the text of a config, found without asking ssh.
+// What is wrong with the text of a config, found without showing it to ssh.
 
 import { didYouMean } from '../text/suggest';
-import { CRITERIA_SINCE } from './condition';
+import { RECENT_CRITERIA } from './condition';
 import type { Oddity } from './decode';
+import { accepts, knowsKeyword } from './dialect';
 import { type Keyword, settingNames } from './keywords';
-import { type Machine, NEWEST_RELEASE, releaseOf } from './machine';
+import { quoteWord } from './line';
+import type { Machine } from './machine';
 import type { Run } from './model';
 import { appliesToAll, type Block, type Config, type Problem, shortPath } from './model';
 import { ownerAt } from './owners';
@@ -58,12 +60,6 @@ export function unknownKeyword(at: Directive): Problem {
   return problemAt(at, 'unknown-keyword', 'error', message, remedy);
 }
 
-function isKnown(keyword: Keyword, machine: Machine): boolean {
-  if (keyword.key === 'usekeychain') return machine.platform === 'darwin';
-  if (keyword.kind !== 'unknown') return !keyword.since || releaseOf(machine) >= keyword.since;
-  return releaseOf(machine) > NEWEST_RELEASE && (machine.openssh()?.mentions(keyword.key) ?? false);
-}
-
 function encodingProblems(file: SourceFile): Problem[] {
   if (file.isBinary) {
     const message = 'the file is encrypted or binary, so it gives no hosts, and ssh is likely to refuse the config.';
@@ -88,11 +84,13 @@ function encodingProblems(file: SourceFile): Problem[] {
 function headerProblem({ condition, header }: Block, machine: Machine): Problem | undefined {
   if (condition.kind === 'broken') return badLine(header, condition.fault);
   if (condition.kind === 'host') return undefined;
-  const tooNew = condition.criteria.find(({ name }) => {
-    const since = CRITERIA_SINCE.get(name);
-    return since && releaseOf(machine) < since;
-  });
-  return tooNew && badLine(header, `the installed ssh has no "Match ${tooNew.name}"`);
+  for (const { name, argument } of condition.criteria) {
+    if (!RECENT_CRITERIA.includes(name)) continue;
+    if (!accepts(machine, `Match ${name} ::1`)) return badLine(header, `the installed ssh has no "Match ${name}"`);
+    if (name === 'localnetwork' && !accepts(machine, `Match localnetwork ${quoteWord(argument)}`))
+      return badLine(header, `"${argument}" is not a list of networks without host bits, such as 192.168.1.0/24`);
+  }
+  return undefined;
 }
 
 /** Calls `visit` for each line but the headers, with whether an IgnoreUnknown before it covers its keyword. */
@@ -132,7 +130,8 @@ export function readingProblems(config: Config): Problem[] {
   };
   for (const section of irregular) section.includes.forEach(checkValue);
   eachSettingLine(runs, (directive, isExcused) => {
-    if (isKnown(directive.keyword, machine) || directive.hasOpenQuote) checkValue(directive);
+    if (isExcused && !valueFault(directive, machine)) return;
+    if (directive.hasOpenQuote || knowsKeyword(machine, directive.keyword, directive.spelling)) checkValue(directive);
     else if (!isExcused) problems.push(unknownKeyword(directive));
   });
   return inReadingOrder(config, problems);

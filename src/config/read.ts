@@ -3,8 +3,9 @@
 
 import path from 'node:path';
 import { SshmError } from '../errors';
+import { expandsInclude, rereadsForNotFinal } from './dialect';
 import { expandGlob } from './glob';
-import { type FileRead, localTokens, type Machine, releaseOf } from './machine';
+import { type FileRead, localTokens, type Machine } from './machine';
 import { Block, type Config, type IncludeSite, type Problem, Run, shortPath } from './model';
 import { RunIndex } from './run-index';
 import { type Directive, type Section, SourceFile } from './scan';
@@ -27,8 +28,6 @@ export interface ConfigSource {
 }
 
 type Failure = Exclude<FileRead, { kind: 'file' }>;
-
-const TOKENS_IN_INCLUDE_SINCE = 909;
 
 class Reader {
   readonly runs: Run[] = [];
@@ -105,7 +104,7 @@ class Reader {
       else {
         const run = new Run(
           this.runs.length,
-          new Block(section, outer, this.isSystem),
+          new Block(section, outer, this.isSystem, this.source.machine),
           section,
           section.bodyStart,
           section.end,
@@ -118,9 +117,11 @@ class Reader {
   }
 
   private readSection(section: Section, outer: Block | undefined, isRepeat: boolean): void {
-    const block = section.header ? new Block(section, outer, this.isSystem) : outer;
+    const block = section.header ? new Block(section, outer, this.isSystem, this.source.machine) : outer;
     if (block?.condition.kind === 'match')
-      this.wantsFinalPass ||= block.condition.criteria.some(({ name }) => name === 'final');
+      this.wantsFinalPass ||= block.condition.criteria.some(
+        ({ name, negated }) => name === 'final' && (!negated || rereadsForNotFinal(this.source.machine)),
+      );
     let from = section.bodyStart;
     for (const include of section.includes) {
       this.addRun(block, section, from, include.start, isRepeat);
@@ -173,7 +174,7 @@ class Reader {
 
   private absolute(directive: Directive, argument: string): string | undefined {
     const { machine, systemPath } = this.source;
-    const expanded = /[%$]/.test(argument) ? this.expandTokens(directive, argument) : argument;
+    const expanded = /%|\$\{/.test(argument) ? this.expandTokens(directive, argument) : argument;
     if (expanded === undefined || path.isAbsolute(expanded)) return expanded;
     const [tilde, user] = /^~([^/\\]*)/.exec(expanded) ?? [];
     if (tilde) {
@@ -187,7 +188,7 @@ class Reader {
 
   private expandTokens(directive: Directive, argument: string): string | undefined {
     const { machine } = this.source;
-    if (releaseOf(machine) < TOKENS_IN_INCLUDE_SINCE) return argument;
+    if (!expandsInclude(machine)) return argument;
     const tokens = localTokens(machine);
     let unknown: string | undefined;
     const expanded = argument.replace(/%(.)|\$\{([^}]*)\}/g, (whole, token?: string, variable?: string) => {

@@ -1,6 +1,7 @@
 // Which of the lines that apply to a name win.
+
+import { usesCommandAfterNoJump } from './dialect';
 import { slotOf } from './keywords';
-import { releaseOf } from './machine';
 import type { Config, Run } from './model';
 import type { Directive } from './scan';
 import { valueFault } from './validate';
@@ -25,8 +26,6 @@ export interface Settings {
   readonly doubts: Directive[];
 }
 
-const NONE_BLOCKS_PROXY_COMMAND_SINCE = 1000;
-
 export function isNone(value: string): boolean {
   return value.length === 4 && value.toLowerCase() === 'none';
 }
@@ -36,7 +35,7 @@ function beats(winner: Directive, later: Directive, config: Config): boolean {
   if (winner.keyword.key === later.keyword.key) return true;
   if (slotOf(winner.keyword) !== slotOf(later.keyword)) return false;
   const isOffSwitch = winner.keyword.key === 'proxyjump' && isNone(winner.value);
-  return !isOffSwitch || releaseOf(config.machine) >= NONE_BLOCKS_PROXY_COMMAND_SINCE;
+  return !isOffSwitch || !usesCommandAfterNoJump(config.machine);
 }
 
 /** The line among `winners` that keeps `later` from counting. */

@@ -1,5 +1,7 @@
 // The faults that can be told from a line alone. `doctor` and every change also ask the installed ssh.
+
 import { forwardFields, parseJumps, portNumber } from './address';
+import { accepts, expandsSetEnv, expandsUser } from './dialect';
 import type { Machine } from './machine';
 import type { Directive } from './scan';
 
@@ -57,6 +59,8 @@ export function valueFault(directive: Directive, machine: Machine): string | und
         ? undefined
         : 'ProxyJump takes [USER@]HOST[:PORT], or several joined by commas without blanks';
     default:
+      if (keyword.key === 'revokedhostkeys' && directive.argCount > 1 && accepts(machine, 'RevokedHostKeys /a /b'))
+        return undefined;
       return directive.argCount > 1
         ? `${keyword.name} takes one value, but has ${directive.argCount}`
         : wordFault(directive, machine);
@@ -74,12 +78,23 @@ const TOKENS: Record<string, string> = {
   identityagent: PATH_TOKENS,
   controlpath: PATH_TOKENS,
   userknownhostsfile: PATH_TOKENS,
+  setenv: PATH_TOKENS,
+  user: 'dhijkLlnpu',
 };
 
 /** A percent sign that ssh reads without complaint, and stops at when it connects. */
-export function tokenFault({ keyword, value }: Directive): string | undefined {
+export function tokenFault(
+  { keyword, value }: Pick<Directive, 'keyword' | 'value'>,
+  machine: Machine,
+): string | undefined {
   const known = value.includes('%') && Object.hasOwn(TOKENS, keyword.key) ? TOKENS[keyword.key] : undefined;
   const unknown =
     known && value.match(/%.?/g)?.find((token) => token.length < 2 || !`%${known}`.includes(token.charAt(1)));
-  return unknown ? `${keyword.name} has no token "${unknown}"; write a percent sign as %%` : undefined;
+  if (
+    !unknown ||
+    (keyword.key === 'user' && !expandsUser(machine)) ||
+    (keyword.key === 'setenv' && !expandsSetEnv(machine))
+  )
+    return undefined;
+  return `${keyword.name} has no token "${unknown}"; write a percent sign as %%`;
 }

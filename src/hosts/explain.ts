@@ -1,10 +1,12 @@
 // Why a name gets the values that it gets. `sshm explain` and the table's details both show this.
+
 import { destinationFault, portNumber } from '../config/address';
 import { type Block, type Config, lineText, ownBlocks, placeOf } from '../config/model';
 import { type Owner, ownerOf } from '../config/owners';
 import { resolve } from '../config/resolve';
 import type { Directive } from '../config/scan';
-import { beatenBy, expandHostname, settingsOf } from '../config/settings';
+import { beatenBy, expandHostname, settingsOf, winnerOf } from '../config/settings';
+import { setEnvAsUsed } from '../config/tokens';
 import { type JumpChain, jumpChain } from './jumps';
 import { valuesOf } from './values';
 
@@ -59,8 +61,11 @@ export function ownerOfHost(config: Config, name: string): HostOwner | undefined
 export function explain(config: Config, name: string): Explanation {
   const resolution = resolve(config, name);
   const outcome = settingsOf(resolution);
-  const { proxyJump } = valuesOf(resolution, outcome);
-  const asUsed = ({ keyword, value }: Directive): string => {
+  const { proxyJump, user } = valuesOf(resolution, outcome);
+  const asUsed = (line: Directive): string => {
+    const { keyword, value } = line;
+    if (keyword.key === 'user') return user;
+    if (keyword.key === 'setenv') return setEnvAsUsed(resolution, outcome, line);
     if (keyword.key === 'hostname') return expandHostname(value, name);
     if (keyword.key === 'port') return String(portNumber(value, config.machine));
     return (keyword.key === 'proxyjump' && proxyJump) || value;
@@ -82,6 +87,7 @@ export function explain(config: Config, name: string): Explanation {
   }
   const applied = new Set([...blocks.keys()].map(({ section }) => section));
   const dead = ownBlocks(config, name).filter(({ section }) => !applied.has(section));
+  const refusal = winnerOf(outcome, 'refuseconnection');
   const fault = destinationFault(name);
   return {
     name,
@@ -93,6 +99,7 @@ export function explain(config: Config, name: string): Explanation {
     owner: ownerOfHost(config, name),
     obstacles: [
       ...(fault ? [`ssh does not take this name: it ${fault}.`] : []),
+      ...(refusal ? [`ssh refuses to connect: "${lineText(refusal)}" at ${placeOf(config, refusal)}.`] : []),
       ...dead.map((each) => whyDead(config, each)),
     ],
   };

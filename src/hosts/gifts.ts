@@ -1,8 +1,10 @@
 // What a general block gives the names that it matches, worked out once for the short cut in plain-host.ts.
+
 import { appliesToAll, type Config, type Run } from '../config/model';
 import { matchesList } from '../config/pattern';
 import { hostLineMatches } from '../config/resolve';
 import { expandHostname, isNone, type Resolution, settingsOf, winnerOf } from '../config/settings';
+import { mayHoldTokens } from '../config/tokens';
 import { type Values, valuesOf } from './values';
 
 /** What one run gives a name. Unlike in `Values`, an unset port is empty, and %h is still in the hostname. */
@@ -36,8 +38,9 @@ export function giftOf(config: Config, run: Run): Gift | undefined {
   };
   const settings = settingsOf(resolution);
   const jump = winnerOf(settings, 'proxyjump');
-  // Whether `ProxyJump none` also turns off a later ProxyCommand depends on the release.
+  // Whether `ProxyJump none` also turns off a later ProxyCommand depends on the installed ssh.
   if (jump && isNone(jump.value)) return undefined;
+  if (mayHoldTokens(winnerOf(settings, 'user')?.value ?? '')) return undefined;
   const { user, port, identity, proxyJump, proxyCommand } = valuesOf(resolution, settings);
   return {
     hostname: winnerOf(settings, 'hostname')?.value ?? '',

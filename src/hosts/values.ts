@@ -1,9 +1,11 @@
 // The handful of settings that say where a name leads.
+
 import { formatDestination, parseJumps, portNumber } from '../config/address';
 import type { Machine } from '../config/machine';
 import type { Config } from '../config/model';
 import { resolve } from '../config/resolve';
 import { expandHostname, isNone, type Resolution, type Settings, settingsOf } from '../config/settings';
+import { userAsUsed } from '../config/tokens';
 
 /** Each is empty where no file sets it. */
 export interface Values {
@@ -25,7 +27,8 @@ function jumpAsUsed(value: string, machine: Machine): string {
   return earlier + formatDestination({ ...last, port: last.port && String(portNumber(last.port, machine)) });
 }
 
-export function valuesOf({ config, name }: Resolution, settings: Settings): Values {
+export function valuesOf(resolution: Resolution, settings: Settings): Values {
+  const { config, name } = resolution;
   const values: Values = { hostname: '', user: '', port: '22', identity: '', proxyJump: '', proxyCommand: '' };
   for (const line of settings.winners) {
     const { value } = line;
@@ -34,7 +37,7 @@ export function valuesOf({ config, name }: Resolution, settings: Settings): Valu
         values.hostname = expandHostname(value, name);
         break;
       case 'user':
-        values.user = value;
+        values.user = userAsUsed(resolution, settings) ?? value;
         break;
       case 'port':
         values.port = String(portNumber(value, config.machine));

@@ -1,9 +1,12 @@
 // The real computer, as the config language sees it.
+
 import { accessSync, constants, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { homedir, hostname, networkInterfaces, userInfo } from 'node:os';
 import { delimiter, join } from 'node:path';
 import type { FileRead, Machine } from '../config/machine';
 import { causeOf, errorCode } from '../errors';
+import { sshmFolder } from './folder';
+import { SshAnswers } from './ssh-answers';
 
 export function readFile(file: string, maxBytes: number): FileRead {
   try {
@@ -46,16 +49,6 @@ function once<T>(compute: () => T): () => T {
   };
 }
 
-/** Read from the program's own bytes, since listing hosts runs no command. */
-function installedOpenssh(env: NodeJS.ProcessEnv): ReturnType<Machine['openssh']> {
-  const program = findProgram('ssh', env);
-  const text = (program && attempt(() => readFileSync(program, 'latin1'))) || '';
-  // Its list of old peers has names such as `OpenSSH_7.4*`; its own name ends the string or has a patch level.
-  const [version, major, minor] = /OpenSSH_(?:for_Windows_)?(\d+)\.(\d+)(?:p\d+|(?=\0))/.exec(text) ?? [];
-  if (!version) return undefined;
-  return { version, release: Number(major) * 100 + Number(minor), mentions: (word) => text.includes(`${word}\0`) };
-}
-
 function isOnNetwork(cidr: string): boolean {
   const { BlockList } = require('node:net') as typeof import('node:net');
   const [network = '', bits] = cidr.split('/');
@@ -78,7 +71,11 @@ function readServices(): Map<string, number> {
 export function localMachine(env = process.env): Machine {
   const home = ((process.platform !== 'win32' && env.HOME) || homedir()).replace(/(?<=.)\/+$/, '');
   const services = once(readServices);
-  return {
+  const answers = once((): SshAnswers | undefined => {
+    const program = findProgram('ssh', env);
+    return program ? new SshAnswers(program, env, sshmFolder(machine)) : undefined;
+  });
+  const machine: Machine = {
     home,
     env,
     platform: process.platform,
@@ -91,6 +88,7 @@ export function localMachine(env = process.env): Machine {
     localHostname: hostname,
     isOnNetwork: (cidr) => attempt(() => isOnNetwork(cidr)) ?? false,
     servicePort: (name) => services().get(name),
-    openssh: once(() => installedOpenssh(env)),
+    askSsh: (config, included) => answers()?.ask(config, included),
   };
+  return machine;
 }

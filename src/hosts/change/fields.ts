@@ -1,4 +1,5 @@
 // Users' text → settings that are safe to write: one line each, read back by ssh as the value that was meant.
+
 import { destinationFault, forwardFields, parseDestination, parseJumps } from '../../config/address';
 import { type Keyword, keywordFor, slotOf } from '../../config/keywords';
 import { quoteWord, splitWords } from '../../config/line';
@@ -7,6 +8,7 @@ import { isPattern } from '../../config/pattern';
 import { type Directive, SourceFile } from '../../config/scan';
 import { isNone } from '../../config/settings';
 import { hasTag } from '../../config/tags';
+import { isExpanded } from '../../config/tokens';
 import { tokenFault, valueFault } from '../../config/validate';
 import { SshmError } from '../../errors';
 import type { Edits, Removal, Setting } from './intent';
@@ -55,11 +57,24 @@ function checked(keyword: Keyword, written: string, machine: Machine): Setting {
   const line = file.sections[0]?.directives[0] as Directive;
   const fault = addressFault(keyword, keyword.kind === 'jump' ? written : line.value);
   if (fault) refuse(`${keyword.name} cannot be "${keyword.kind === 'jump' ? written : line.value}": it ${fault}`);
-  const complaint = valueFault(line, machine) ?? tokenFault(line);
+  const complaint = valueFault(line, machine) ?? tokenFault(line, machine);
   if (complaint) refuse(complaint.includes(keyword.name) ? complaint : `${keyword.name}: ${complaint}`);
   if (line.written !== written)
     refuse(`ssh would not read all of "${written}" as the value of ${keyword.name}; put it in quotes`);
   return { keyword, written, value: line.value };
+}
+
+/** A user name as the installed ssh must find it in a config. */
+function escapedUser(name: string, machine: Machine): string {
+  if (!isExpanded('user', name, machine)) return name;
+  // ssh has no escape for "${", and checks a name in which it has expanded anything.
+  const [refused] = /\$\{|['`";&<>|(){}]|\s-|\\$/.exec(name) ?? [];
+  if (!refused) return name.replaceAll('%', '%%');
+  const why =
+    refused === '${'
+      ? `reads "\${" as the start of a variable. To use one, give the option User=${name}`
+      : `refuses "${refused}" in a name with "%"`;
+  throw new SshmError(`User cannot be "${name}": the installed ssh ${why}.`, 'user');
 }
 
 /** A value that is meant letter for letter. */
@@ -68,13 +83,17 @@ export function literalSetting(name: string, text: string, machine: Machine): Se
   // An IPv6 zone's percent sign is not a token.
   const value =
     keyword.key === 'hostname' ? text.replace(/^\[(.*:.*)\]$/, '$1').replace(/(?<=:[\da-f]*)%(?![%h])/i, '%%') : text;
-  const setting = checked(keyword, TAKES_SEVERAL_WORDS.includes(keyword.kind) ? value : quoteWord(value), machine);
+  const escaped = keyword.key === 'user' ? escapedUser(value, machine) : value;
+  const setting = checked(keyword, TAKES_SEVERAL_WORDS.includes(keyword.kind) ? escaped : quoteWord(escaped), machine);
   return keyword.addsUp ? { ...setting, leads: true } : setting;
 }
 
 /** A value as for ssh's own -o, where quotes are the config's. A forward may be written as for -L. */
-export function optionSetting(name: string, text: string, machine: Machine): Setting {
+export function optionSetting(name: string, given: string, machine: Machine): Setting {
   const keyword = keywordNamed(name);
+  // A percent sign that starts no token, as in me%corp or LOAD=50%, shows that the value is meant letter for letter.
+  const isLiteral = isExpanded(keyword.key, given, machine) && tokenFault({ keyword, value: given }, machine);
+  const text = isLiteral ? given.replaceAll('%', '%%') : given;
   const { words, hasOpenQuote } = splitWords(text);
   if (
     keyword.kind === 'forward' &&

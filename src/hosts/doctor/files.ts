@@ -26,9 +26,9 @@ function ownGroup(): string {
   return table('/etc/group').find((row) => row[2] === gid)?.[0] ?? gid;
 }
 
-/** Debian's ssh lets a group write where the owner is its only member. */
+/** Debian's ssh lets a group write where the owner is its only member. SetupTimeOut is a keyword of Debian's own. */
 function isToleratedGroup({ machine }: Config, { gid, uid }: Stats): boolean {
-  if (!machine.openssh()?.mentions('setuptimeout')) return false;
+  if (machine.askSsh('SetupTimeOut 1')?.outcome !== 'accepted') return false;
   const accounts = table('/etc/passwd');
   const listed =
     table('/etc/group')

@@ -21,7 +21,7 @@ export function syntax(config: Config, asksSsh: boolean): Problem[] {
   const ruleAt = new Map(problems.map(({ file, line, rule }) => [placeOf(file, line), rule]));
   const doubtful: [line: Directive, isExcused: boolean][] = [];
   eachSettingLine(config.runs, (line, isExcused) => {
-    const fault = tokenFault(line);
+    const fault = tokenFault(line, config.machine);
     if (fault)
       problems.push(
         problemAt(line, 'bad-value', 'error', `${fault}. ssh stops there when it connects.`, 'Correct the line.'),
@@ -119,7 +119,7 @@ export function riskyDefaults(config: Config): Problem[] {
 }
 
 export function commentedJumpNone(config: Config): Problem[] {
-  const message = 'With a comment after it, OpenSSH 9.2 takes "none" for the name of a jump host.';
+  const message = 'With a comment after it, ssh may take "none" for the name of a jump host.';
   return linesWith(config, 'proxyjump')
     .filter(({ value, file, start, end }) => isNone(value) && file.text.slice(start, end).includes('#'))
     .map((line) => problemAt(line, 'comment-after-none', 'warning', message, 'Move the comment to a line of its own.'));

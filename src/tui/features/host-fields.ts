@@ -2,9 +2,11 @@
 
 import { basename, dirname, join } from 'node:path';
 import { keywordFor, settingNames } from '../../config/keywords';
+import { quoteWord } from '../../config/line';
 import { type Config, namesHost, placeOf, shortPath } from '../../config/model';
 import type { Directive } from '../../config/scan';
 import { hasTag } from '../../config/tags';
+import { literalUser } from '../../config/tokens';
 import {
   distinctSettings,
   type FieldTexts,
@@ -45,6 +47,11 @@ const namedLine = ({ lines }: Own, name: string): Directive | undefined =>
 const optionLines = (own: Own): Directive[] =>
   own.lines.filter((line) => !NAMED.some(([name]) => namedLine(own, name) === line));
 const optionText = ({ keyword, written }: Directive): string => `${keyword.name} ${written}`;
+
+/** A user shows without its escapes, unless it has tokens. */
+function fieldText(line: Directive | undefined, { machine }: Pick<Config, 'machine'>): string {
+  return (line?.keyword.key === 'user' ? literalUser(line.value, machine) : undefined) ?? line?.value ?? '';
+}
 
 function keyPaths({ machine }: Config, text: string): string[] {
   const typed = text.includes('/') ? text : '~/.ssh/';
@@ -117,7 +124,7 @@ export function namedFields(
     id: keyword.toLowerCase(),
     label,
     hint,
-    initial: namedLine(own, keyword)?.value ?? '',
+    initial: fieldText(namedLine(own, keyword), config),
     placeholder: (values) => inherited(keyword, values),
     suggest: suggestions[keyword],
   }));
@@ -163,7 +170,8 @@ export function hostFields(
       .filter(({ line }) => line.keyword.name === keyword)
       .flatMap((setting) => [setting, ...setting.lost]);
     const origin = origins.find(({ line, block }) => !own.lines.includes(line) && !namesHost(block, name));
-    if (origin) return `${origin.line.value}  from ${placeOf(config, origin.line)} (${blockLabel(origin.block)})`;
+    if (origin)
+      return `${fieldText(origin.line, config)}  from ${placeOf(config, origin.line)} (${blockLabel(origin.block)})`;
     return { HostName: values('name'), User: config.machine.account().name, Port: '22' }[keyword] ?? '';
   };
   const otherNames: FieldSpec = {
@@ -202,8 +210,10 @@ export function editsIn(values: Values, own: Own, { machine }: Config): Edits {
     const id = name.toLowerCase();
     const text = address[id as 'hostname' | 'user' | 'port'] ?? values(id);
     const line = namedLine(own, name);
-    if (text === (line?.value ?? '')) continue;
-    if (text) set.push(literalSetting(name, text, machine));
+    if (text === fieldText(line, { machine })) continue;
+    const showsTokens = line?.keyword.key === 'user' && literalUser(line.value, machine) === undefined;
+    if (text)
+      set.push(showsTokens ? optionSetting(name, quoteWord(text), machine) : literalSetting(name, text, machine));
     else if (line) unset.push({ keyword: line.keyword, ...(line.keyword.addsUp && { value: line.value }) });
   }
   const texts = values('options').split('\n').filter(Boolean);
