@@ -15,10 +15,10 @@ const oneOf = fc.constantFrom;
 
 export const SETTINGS = {
   HostName: ['h1.test', 'h2.test', '%h.lan', 'db', '127.0.0.5'],
-  User: ['ann', 'bob', '"c d"', 'kim#2', 'CORP\\pat'],
+  User: ['ann', 'bob', '"c d"', 'kim#2', 'CORP\\pat', '%u-%n', 'me%%corp'],
   Port: ['22', '2200', '022', '8022'],
   IdentityFile: ['~/k1', '"~/k 2"', '~/k3'],
-  ProxyJump: ['j1', 'u@j2:2', 'j1,j2', 'none'],
+  ProxyJump: ['j1', 'u@j2:2', 'j1,j2', 'none', 'ssh://u%2Dx@j2:2'],
   ProxyCommand: ['nc %h %p', 'sh -c "nc %h 22" # kept', 'none'],
   Compression: ['yes', 'no'],
   ServerAliveInterval: ['10', '30'],
@@ -48,7 +48,7 @@ const matchLine = oneOf(
     'user ann',
     'user bob host *.test',
   ],
-  ...['final host *.test', 'canonical all', 'localuser *', '!originalhost db'],
+  ...['final host *.test', 'canonical all', 'localuser *', '!originalhost db', '!final', "host 'db'", 'host "db"'],
 ).map((criteria) => ['Match', criteria]);
 
 const style = fc.record({
