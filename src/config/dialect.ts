@@ -40,11 +40,6 @@ export const rereadsForNotFinal = (machine: Machine): boolean =>
 export const matchesVersion = (machine: Machine, patterns: string): boolean | undefined =>
   prints(machine, `Match version ${quoteWord(patterns)}\n${MARK}`);
 
-/** The keys that ssh tries where no IdentityFile is set, as `~/.ssh/id_rsa`. */
-export function defaultKeys(machine: Machine): string[] | undefined {
-  return machine.askSsh('')?.lines.flatMap((line) => /^identityfile (.*)/.exec(line)?.[1] ?? []);
-}
-
 // A stray text file in an Include must not start a process for each of its lines.
 const MOST_STRANGE_WORDS = 24;
 const strangeWords = new WeakMap<Machine, Set<string>>();

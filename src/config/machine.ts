@@ -8,7 +8,7 @@ export const PROBE_HOST = 'sshm.invalid';
 
 export interface SshAnswer {
   readonly outcome: 'accepted' | 'refused' | 'unknown-keyword';
-  /** What `ssh -G` printed for User, HostKeyAlias, ProxyCommand, SetEnv and IdentityFile. */
+  /** What `ssh -G` printed for User, HostKeyAlias, ProxyCommand and SetEnv. */
   readonly lines: readonly string[];
 }
 

@@ -8,7 +8,7 @@ import { makePrivateFolder } from './folder';
 const VERSION = 1;
 const MOST_REMEMBERED = 500;
 const LARGEST_WRAPPER = 256 * 1024;
-const KEPT_LINES = /^(user|hostkeyalias|proxycommand|setenv|identityfile) /;
+const KEPT_LINES = /^(user|hostkeyalias|proxycommand|setenv) /;
 
 type Output = { status: number | null; stdout: string | null; stderr: string | null };
 
