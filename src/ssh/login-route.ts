@@ -128,8 +128,8 @@ export class LoginRoutes {
     const jump = jumpArgs && depth < MOST_JUMPS ? await this.jumpWith(jumpArgs, depth + 1) : undefined;
     const way = jump?.servers[0] ?? (command ? expand(command) : chain);
     const address = `${serverAt(host.hostname, host.port)}${way ? ` via ${digest(way)}` : ''}`;
-    const keys = this.knownHosts
-      .keysOf(host)
+    const known = this.knownHosts.of(host);
+    const keys = [...(known?.keys ?? []), ...(known?.portless ?? [])]
       .filter(({ marker }) => !marker)
       .sort((a, b) => Number(b.type === 'ssh-ed25519') - Number(a.type === 'ssh-ed25519'))
       .map(({ base64 }) => serverWithKey(Buffer.from(base64, 'base64'), host.port));
