@@ -8,7 +8,6 @@ import { type Destination, destinationFault, formatDestination, parseJumps } fro
 import type { Config } from '../../config/model';
 import { causeOf, SshmError } from '../../errors';
 import { Budget } from '../../store/budget';
-import { wasDroppedEarly } from '../batch';
 import { type Effective, effectiveSettings, expandTokens } from '../effective';
 import { PENALTY_SECONDS, serverAt } from '../penalty';
 import { LOGINS_PER_SERVER, Slots, shared } from '../slots';
@@ -32,7 +31,7 @@ import { typeOfKey } from './packets';
 import { type Probe, Prober } from './prober';
 import { proxyCommandWords, wayOf } from './proxy-command';
 import { Turns } from './turns';
-import { refusalIn, type Verdict, verdictOn } from './verdict';
+import { hungUp, refusalIn, type Verdict, verdictOn } from './verdict';
 
 export interface PingResult extends Verdict {
   readonly name: string;
@@ -174,11 +173,11 @@ class Pinger {
       /\bssh(\.exe)?"?\s/.test(command) ? [via, 'commands that run ssh'] : [via],
       () =>
         this.greet(via, asker, { endpoint: nameOf(command), address, port, via, open: () => childLink(program, args) }),
-      ({ banner, ending }) => (banner || !ending ? undefined : wasDroppedEarly(ending) ? HANGS_UP : refusalIn(ending)),
+      ({ banner, ending }) => (banner || !ending ? undefined : hungUp(ending) ? HANGS_UP : refusalIn(ending)),
     );
     if ('outcome' in login) {
       const { banner, ending = '' } = login.outcome;
-      return !banner && wasDroppedEarly(ending)
+      return !banner && hungUp(ending)
         ? { status: 'unknown', detail: `the host on the way: ${HANGS_UP}` }
         : login.outcome;
     }

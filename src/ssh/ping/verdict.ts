@@ -17,10 +17,14 @@ export interface Verdict {
 
 const TURNED_AWAY = /^(Exceeded MaxStartups|Not allowed at this time)/;
 
+/** The ssh in a ProxyCommand runs without our options, and from 9.5 says no more than that it was closed. */
+export const hungUp = (stderr: string): boolean =>
+  wasDroppedEarly(stderr) || /^Connection (closed|reset) by (?!UNKNOWN)\S+ port \d+\s*$/.test(stderr);
+
 /** As an sshd does when too many have connected and not logged in. */
 export function wasDropped({ banner, said, isConnected, ending }: Greeting): boolean {
   if (banner || ending === undefined) return false;
-  return isConnected ? said === '' || TURNED_AWAY.test(said) : wasDroppedEarly(ending);
+  return isConnected ? said === '' || TURNED_AWAY.test(said) : hungUp(ending);
 }
 
 /** Why a host on the way did not let us in, where that costs a penalty there. */
