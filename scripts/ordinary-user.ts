@@ -16,9 +16,9 @@ function account(): { uid: number; gid: number; home: string } {
 
 /** Runs Node with these arguments in the project's folder, or in a copy where that account cannot enter it. */
 export function runAsOrdinaryUser(args: readonly string[], env: NodeJS.ProcessEnv): number {
-  const run = (node: string, options: SpawnSyncOptions): number =>
-    spawnSync(node, args, { stdio: 'inherit', ...options }).status ?? 1;
-  if (process.getuid?.() !== 0) return run(process.execPath, { env });
+  const run = (program: string, before: readonly string[], options: SpawnSyncOptions): number =>
+    spawnSync(program, [...before, ...args], { stdio: 'inherit', ...options }).status ?? 1;
+  if (process.getuid?.() !== 0) return run(process.execPath, [], { env });
   const { uid, gid, home } = account();
   const canRead = (file: string): boolean => spawnSync('test', ['-r', file], { uid, gid, cwd: '/' }).status === 0;
   const spare = mkdtempSync(path.join(tmpdir(), 'sshm-copy-'));
@@ -35,7 +35,9 @@ export function runAsOrdinaryUser(args: readonly string[], env: NodeJS.ProcessEn
       copyFileSync(process.execPath, node);
     }
     const PATH = [path.dirname(node), ...(env.PATH ?? '').split(':').filter(canRead)].join(':');
-    return run(node, { cwd, uid, gid, env: { ...env, PATH, HOME: home, USER: NAME, LOGNAME: NAME } });
+    // sshd gives a session's terminal to the group tty, which in a container only a member may do.
+    const asUser = [`--reuid=${uid}`, `--regid=${gid}`, '--groups=tty', node];
+    return run('setpriv', asUser, { cwd, env: { ...env, PATH, HOME: home, USER: NAME, LOGNAME: NAME } });
   } finally {
     rmSync(spare, { recursive: true, force: true });
   }
