@@ -113,8 +113,8 @@ export class SshAnswers {
       const lines = stdout?.split(/\r?\n/) ?? [];
       if (status === 0 && lines.some((line) => line.startsWith('hostname ')))
         return { outcome: 'accepted', lines: lines.filter((line) => KEPT_LINES.test(line)) };
-      // A failure that does not name the file is no answer to the question.
-      if (!status || !stderr?.includes('sshm-probe')) return undefined;
+      // A failure that names neither the file nor its user is no answer to the question.
+      if (!status || !stderr || !/sshm-probe|remote username contains/.test(stderr)) return undefined;
       return { outcome: stderr.includes('Bad configuration option') ? 'unknown-keyword' : 'refused', lines: [] };
     } catch {
       return undefined;

@@ -12,7 +12,7 @@ const oneOf = fc.constantFrom;
 const fields = fc.record(
   {
     hostname: oneOf('new.test', 'h1.test', '::1'),
-    user: oneOf('zoe', 'ann', 'two words', 'a"b', '#x', 'me%corp', 'CORP\\zoe'),
+    user: oneOf('zoe', 'ann', 'two words', '#x', 'me%corp', 'CORP\\zoe'),
     port: oneOf('2022', '22'),
     identity: oneOf('~/new', '~/new key'),
     proxyCommand: oneOf('nc -x "a b" %h %p'),

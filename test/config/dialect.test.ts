@@ -90,3 +90,11 @@ test('without an ssh, a config is read as the newest does', () => {
   home.env.PATH = home.path('nothing');
   expect(home.hosts().a.user).toBe('me%corp');
 });
+
+test('a user with a quote is written only where ssh takes it', () => {
+  const isTaken = homeWith(`User 'a"b'\n`).ssh('p') !== undefined;
+  const home = homeWith('');
+  home.run(['add', 'p', '192.0.2.1', '--user', 'a"b']);
+  expect(home.read() !== '').toBe(isTaken);
+  expect(home.ssh('p')?.user[0] === 'a"b').toBe(isTaken);
+});

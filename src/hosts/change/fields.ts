@@ -1,6 +1,7 @@
 // Users' text → settings that are safe to write: one line each, read back by ssh as the value that was meant.
 
 import { destinationFault, forwardFields, parseDestination, parseJumps } from '../../config/address';
+import { accepts } from '../../config/dialect';
 import { type Keyword, keywordFor, slotOf } from '../../config/keywords';
 import { quoteWord, splitWords } from '../../config/line';
 import type { Machine } from '../../config/machine';
@@ -57,6 +58,11 @@ function checked(keyword: Keyword, written: string, machine: Machine): Setting {
   const line = file.sections[0]?.directives[0] as Directive;
   const fault = addressFault(keyword, keyword.kind === 'jump' ? written : line.value);
   if (fault) refuse(`${keyword.name} cannot be "${keyword.kind === 'jump' ? written : line.value}": it ${fault}`);
+  // Some builds check every user name as they do one on the command line.
+  const [odd] =
+    (keyword.key === 'user' && !line.value.includes('${') && /['`";&<>|(){}]|\s-|\\$/.exec(line.value)) || [];
+  if (odd && !accepts(machine, 'User a;b'))
+    refuse(`User cannot be "${line.value}": the installed ssh refuses "${odd}"`);
   const complaint = valueFault(line, machine) ?? tokenFault(line, machine);
   if (complaint) refuse(complaint.includes(keyword.name) ? complaint : `${keyword.name}: ${complaint}`);
   if (line.written !== written)
