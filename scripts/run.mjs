@@ -1,10 +1,11 @@
 // Runs one of the project's TypeScript scripts, installing the dependencies first if they are missing or outdated.
 // It is plain JavaScript because it must work on a fresh clone.
 import { spawnSync } from 'node:child_process';
-
-import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { existsSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { compileFunction } from 'node:vm';
 
 const root = dirname(dirname(fileURLToPath(import.meta.url)));
 process.chdir(root);
@@ -36,10 +37,7 @@ if (script) {
     loader: { '.bash': 'text', '.zsh': 'text', '.fish': 'text', '.ps1': 'text' },
     write: false,
   });
-  const compiled = join(root, 'node_modules', `.${basename(dirname(script))}-${basename(script, '.ts')}.cjs`);
-  // Left alone when it is current, so that two runs at once do not read a half-written file.
-  if (!existsSync(compiled) || readFileSync(compiled, 'utf8') !== outputFiles[0].text) {
-    writeFileSync(compiled, outputFiles[0].text);
-  }
-  await import(pathToFileURL(compiled));
+  // It runs from memory, so that a user who may only read the checkout can run it too.
+  const require = createRequire(join(root, 'package.json'));
+  compileFunction(outputFiles[0].text, ['require', 'module', 'exports'], { filename: script })(require, {}, {});
 }

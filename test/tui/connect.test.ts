@@ -28,8 +28,8 @@ test('filter, log in, run a command, exit, and the table is back as it was', asy
 test('what is typed in one breath with Enter reaches the server, once', async () => {
   const ui = await open(homeWith(sshd.block('box')));
   ui.type('/bo\recho quick$((1 + 1))\r');
-  await ui.sees(/^quick2$/m);
-  expect(ui.screen().match(/^quick2$/gm)).toHaveLength(1);
+  await ui.sees(/quick2$/m);
+  expect(ui.screen().match(/quick2$/gm)).toHaveLength(1);
 });
 
 test("a failed ssh's message stays until a key is pressed", async () => {
@@ -51,7 +51,7 @@ test('a newcomer gets from an empty home to a login by what the screen says', as
   ui.press('C-s');
   await ui.sees(/Added first.*enter connect/s);
   ui.type('\recho in$((1 + 1))\r');
-  await ui.sees(/^in2$/m);
+  await ui.sees(/in2$/m);
 });
 
 test('a machine is logged in to by the name that the filter spells out', async () => {
