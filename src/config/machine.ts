@@ -31,11 +31,6 @@ export interface Machine {
   askSsh(config: string, included?: string): SshAnswer | undefined;
 }
 
-/** 807 for an ssh that has SessionType, which came with 8.7. New code uses `knowsKeyword`. */
-export function releaseOf(machine: Machine): number {
-  return machine.askSsh('Host !*\nsessiontype yes')?.outcome === 'unknown-keyword' ? 806 : 807;
-}
-
 /** The values of ssh's `%` tokens that do not depend on the host. */
 export function localTokens(machine: Machine): Record<string, string> {
   const { name, home, uid } = machine.account();
