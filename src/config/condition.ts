@@ -1,7 +1,7 @@
 // What a Host or Match line asks, parsed.
 import { accepts, splitsMatchLikeOtherLines } from './dialect';
 import type { Machine } from './machine';
-import { isPattern } from './pattern';
+import { isPattern, listMatcher } from './pattern';
 import type { Directive } from './scan';
 
 export interface HostCondition {
@@ -17,6 +17,8 @@ export interface Criterion {
   readonly name: string;
   readonly negated: boolean;
   readonly argument: string;
+  /** Whether the argument, as a list of patterns, takes the value. */
+  readonly takes: (value: string) => boolean;
 }
 
 export type Condition =
@@ -31,8 +33,8 @@ const BARE_CRITERIA = ['all', 'canonical', 'final'];
 export const RECENT_CRITERIA = ['tagged', 'localnetwork', 'version', 'command', 'sessiontype'];
 const CRITERIA = [...BARE_CRITERIA, 'host', 'originalhost', 'user', 'localuser', 'exec', ...RECENT_CRITERIA];
 
-export function conditionFor(alias: string): HostCondition {
-  return { kind: 'host', names: [alias], patterns: NONE, vetoes: NONE };
+export function conditionFor(names: readonly string[]): HostCondition {
+  return { kind: 'host', names, patterns: NONE, vetoes: NONE };
 }
 
 function hostCondition(header: Directive): Condition {
@@ -89,7 +91,8 @@ function matchCondition(header: Directive, machine: Machine): Condition {
     if (argument === undefined || argument.startsWith('#') || (!argument && !mayBeEmpty())) {
       return { kind: 'broken', fault: `"Match ${spelling}" needs an argument` };
     }
-    criteria.push({ name, negated: not === '!', argument });
+    const patterns = (name.endsWith('host') ? argument.toLowerCase() : argument).split(',');
+    criteria.push({ name, negated: not === '!', argument, takes: listMatcher(patterns) });
   }
   return criteria.length ? { kind: 'match', criteria } : { kind: 'broken', fault: 'Match needs a criterion' };
 }

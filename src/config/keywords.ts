@@ -26,6 +26,10 @@ export interface Keyword {
   readonly choices: readonly string[];
   /** Every line counts, not only the first. */
   readonly addsUp: boolean;
+  /** Keywords with one slot compete for it: ProxyJump and ProxyCommand share theirs. */
+  readonly slot: string;
+  /** It says where a login goes, or as whom: a list of hosts needs no other. */
+  readonly isRoute: boolean;
   /** It is recent, or a vendor's own, so only the installed ssh can say whether it exists. */
   readonly variesByBuild: boolean;
 }
@@ -73,6 +77,8 @@ const BY_KIND: [kind: ValueKind, names: string, choices?: string][] = [
 
 const ADDING_UP = 'IdentityFile CertificateFile LocalForward RemoteForward DynamicForward SendEnv'.split(' ');
 
+const ROUTE = 'HostName User Port IdentityFile ProxyJump ProxyCommand HostKeyAlias'.split(' ');
+
 const VARYING = [
   'RequiredRSASize EnableEscapeCommandline Tag ObscureKeystrokeTiming ChannelTimeout VersionAddendum RefuseConnection',
   'WarnWeakCrypto SessionType StdinNull ForkAfterAuthentication UseKeychain UseBlacklistedKeys GSSAPIKeyExchange',
@@ -104,6 +110,8 @@ for (const [kind, names, choiceList] of BY_KIND) {
       kind,
       choices,
       addsUp: ADDING_UP.includes(name),
+      slot: key === 'proxycommand' ? 'proxyjump' : key,
+      isRoute: ROUTE.includes(name),
       variesByBuild: VARYING.includes(name),
     });
   }
@@ -124,15 +132,21 @@ export function keywordFor(spelling: string): Keyword {
   if (!keyword) {
     const key = spelling.toLowerCase();
     keyword = known.get(Object.hasOwn(OLDER_NAMES, key) ? (OLDER_NAMES[key] ?? key) : key);
-    keyword ??= { key, name: spelling, kind: 'unknown', choices: [], addsUp: false, variesByBuild: true };
+    keyword ??= {
+      key,
+      name: spelling,
+      kind: 'unknown',
+      choices: [],
+      addsUp: false,
+      slot: key,
+      isRoute: false,
+      variesByBuild: true,
+    };
     bySpelling.set(spelling, keyword);
   }
   return keyword;
 }
 
-/** Keywords with one slot compete for it: ProxyJump and ProxyCommand share theirs. */
-export function slotOf({ key }: Keyword): string {
-  return key === 'proxycommand' ? 'proxyjump' : key;
-}
+export const slotOf = ({ slot }: Keyword): string => slot;
 
 export const isIgnoreUnknown = ({ keyword }: { readonly keyword: Keyword }): boolean => keyword.key === 'ignoreunknown';

@@ -2,7 +2,8 @@
 
 import type { Criterion } from './condition';
 import { matchesVersion, starMatchesNothing } from './dialect';
-import { matchesList } from './pattern';
+import type { Machine } from './machine';
+import type { Directive } from './scan';
 import { expandHostname, type Resolution, settingsOf } from './settings';
 
 /** Ordered, so that "and" is the minimum. */
@@ -18,6 +19,9 @@ export interface Pass {
   readonly names: readonly string[];
   /** DNS may give a name that is not among `names`. */
   readonly isOpenEnded: boolean;
+  /** As far as the lines have been read; nothing until a Match line asks, and once another run applies. */
+  hostnames: readonly string[] | undefined;
+  users: readonly string[] | undefined;
 }
 
 export function both(a: Verdict, b: Verdict): Verdict {
@@ -26,6 +30,7 @@ export function both(a: Verdict, b: Verdict): Verdict {
 
 /** Decided where all the possible values agree. */
 export function verdictOver(values: readonly string[], test: (value: string) => boolean): Verdict {
+  if (values.length === 1) return test(values[0] as string) ? YES : NO;
   const holding = values.filter(test).length;
   return holding === 0 ? NO : holding === values.length ? YES : MAYBE;
 }
@@ -33,43 +38,32 @@ export function verdictOver(values: readonly string[], test: (value: string) => 
 /** Every value that the keyword may have so far; the first is the one if no undecided block applies. */
 export function possibleValues(resolution: Resolution, key: string, fallback: string): string[] {
   const { winners, doubts } = settingsOf(resolution, key);
-  return [winners[0]?.value ?? fallback, ...doubts.map(({ value }) => value)];
+  const values = [winners[0]?.value ?? fallback];
+  for (let at = 0; at < doubts.length; at++) values.push((doubts[at] as Directive).value);
+  return values;
 }
 
 export function possibleHostnames(resolution: Resolution): string[] {
-  return possibleValues(resolution, 'hostname', '%h').map((value) =>
-    expandHostname(value, resolution.name).toLowerCase(),
+  const hostnames = possibleValues(resolution, 'hostname', '%h');
+  for (let at = 0; at < hostnames.length; at++)
+    hostnames[at] = expandHostname(hostnames[at] as string, resolution.name).toLowerCase();
+  return hostnames;
+}
+
+function optionalVerdict(values: readonly string[], { name, argument, takes }: Criterion, machine: Machine): Verdict {
+  return verdictOver(values, (value) =>
+    value || argument
+      ? takes(value) && (value !== '' || starMatchesNothing(machine, name as 'tagged' | 'command'))
+      : true,
   );
 }
 
-function criterionVerdict({ name, argument }: Criterion, pass: Pass): Verdict {
-  const { resolution } = pass;
-  const { machine } = resolution.config;
-  const among = (values: readonly string[], list = argument): Verdict =>
-    verdictOver(values, (value) => matchesList(value, list.split(',')));
-  const amongOptional = (values: readonly string[], criterion: 'tagged' | 'command'): Verdict =>
-    verdictOver(values, (value) =>
-      value || argument
-        ? matchesList(value, argument.split(',')) && (value !== '' || starMatchesNothing(machine, criterion))
-        : true,
-    );
+/** For the criteria that say the same for every host. */
+function localVerdict(criterion: Criterion, machine: Machine): Verdict {
+  const { name, argument, takes } = criterion;
   switch (name) {
-    case 'all':
-      return YES;
-    case 'canonical':
-    case 'final':
-      return pass.isFinal ? YES : NO;
-    case 'host':
-      if (pass.isOpenEnded && argument !== '*') return MAYBE;
-      return among(pass.isFinal ? pass.names : possibleHostnames(resolution), argument.toLowerCase());
-    case 'originalhost':
-      return among([resolution.name.toLowerCase()], argument.toLowerCase());
-    case 'user':
-      return among(possibleValues(resolution, 'user', machine.account().name));
     case 'localuser':
-      return among([machine.account().name]);
-    case 'tagged':
-      return amongOptional(possibleValues(resolution, 'tag', ''), 'tagged');
+      return takes(machine.account().name) ? YES : NO;
     case 'localnetwork':
       return argument.split(',').some((cidr) => machine.isOnNetwork(cidr)) ? YES : NO;
     case 'version': {
@@ -78,24 +72,50 @@ function criterionVerdict({ name, argument }: Criterion, pass: Pass): Verdict {
     }
     // sshm shows what a plain `ssh HOST` does.
     case 'command':
-      return amongOptional([''], 'command');
-    case 'sessiontype':
-      return among(
-        possibleValues(resolution, 'sessiontype', 'default').map((type) =>
-          type.toLowerCase().replace('default', 'shell'),
-        ),
-      );
+      return optionalVerdict([''], criterion, machine);
     default:
       return MAYBE;
   }
 }
 
+const localVerdicts = new WeakMap<Criterion, Verdict>();
+
+function criterionVerdict(criterion: Criterion, pass: Pass): Verdict {
+  const { resolution } = pass;
+  const { machine } = resolution.config;
+  switch (criterion.name) {
+    case 'all':
+      return YES;
+    case 'canonical':
+    case 'final':
+      return pass.isFinal ? YES : NO;
+    case 'host':
+      if (pass.isOpenEnded && criterion.argument !== '*') return MAYBE;
+      pass.hostnames ??= pass.isFinal ? pass.names : possibleHostnames(resolution);
+      return verdictOver(pass.hostnames, criterion.takes);
+    case 'originalhost':
+      return criterion.takes(resolution.name.toLowerCase()) ? YES : NO;
+    case 'user':
+      pass.users ??= possibleValues(resolution, 'user', machine.account().name);
+      return verdictOver(pass.users, criterion.takes);
+    case 'tagged':
+      return optionalVerdict(possibleValues(resolution, 'tag', ''), criterion, machine);
+    case 'sessiontype':
+      return verdictOver(possibleValues(resolution, 'sessiontype', 'default').map(sessionTypeOf), criterion.takes);
+    default:
+      if (!localVerdicts.has(criterion)) localVerdicts.set(criterion, localVerdict(criterion, machine));
+      return localVerdicts.get(criterion) as Verdict;
+  }
+}
+
+const sessionTypeOf = (value: string): string => value.toLowerCase().replace('default', 'shell');
+
 export function matchVerdict(criteria: readonly Criterion[], pass: Pass): Verdict {
   let verdict: Verdict = YES;
-  for (const criterion of criteria) {
+  for (let at = 0; at < criteria.length && verdict !== NO; at++) {
+    const criterion = criteria[at] as Criterion;
     const holds = criterionVerdict(criterion, pass);
     verdict = both(verdict, criterion.negated ? ((YES - holds) as Verdict) : holds);
-    if (verdict === NO) break;
   }
   return verdict;
 }

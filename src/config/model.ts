@@ -21,15 +21,18 @@ export class Block {
   }
 
   get condition(): Condition {
-    const { alias } = this.section;
-    this.parsed ??= alias === undefined ? conditionOf(this.header, this.machine) : conditionFor(alias);
+    const { names } = this.section;
+    this.parsed ??= names ? conditionFor(names) : conditionOf(this.header, this.machine);
     return this.parsed;
   }
 }
 
 /** Lines that ssh reads one after another under one block: a section, or a part of it between Includes. */
 export class Run {
+  /** It applies to every name that the index offers it for. */
+  isCertain = false;
   private part: readonly Directive[] | undefined = undefined;
+  private route: readonly Directive[] | undefined = undefined;
 
   constructor(
     readonly order: number,
@@ -50,6 +53,13 @@ export class Run {
     if (!includes.length) return directives;
     this.part ??= directives.filter(({ start }) => start >= this.from && start < this.to);
     return this.part;
+  }
+
+  /** At least its lines that have a say in the route. A block that many hosts share is sifted once for all of them. */
+  get routeLines(): readonly Directive[] {
+    if (this.section.names) return this.directives;
+    this.route ??= this.directives.filter(({ keyword }) => keyword.isRoute);
+    return this.route;
   }
 }
 
@@ -91,6 +101,7 @@ export interface Config {
   /** What went wrong in following the includes. */
   readonly includeProblems: readonly Problem[];
   readonly wantsFinalPass: boolean;
+  readonly mentionsCanonicalization: boolean;
 }
 
 export function appliesToAll(block: Block | undefined): boolean {
@@ -98,7 +109,8 @@ export function appliesToAll(block: Block | undefined): boolean {
 }
 
 export function namesHost(block: Block | undefined, name: string): block is Block {
-  if (block?.section.alias !== undefined) return block.section.alias === name;
+  const names = block?.section.names;
+  if (names) return names.includes(name);
   return block?.condition.kind === 'host' && hasName(block.condition.names, name);
 }
 
@@ -132,6 +144,6 @@ export function placeOf(config: Config, directive: Directive): string {
   return `${shortPath(directive.file.path, config.machine.home)}:${directive.line}`;
 }
 
-export function lineText(directive: Directive): string {
-  return `${directive.spelling} ${directive.written}`;
+export function lineText({ statement }: Directive): string {
+  return `${statement.spelling} ${statement.written}`;
 }

@@ -63,3 +63,18 @@ export function matchesList(text: string, patterns: readonly string[]): boolean 
   }
   return matched;
 }
+
+function matcherFor(pattern: string): (text: string) => boolean {
+  const [, start, end] = /^([^*?]*)\*([^*?]*)$/.exec(pattern) ?? [];
+  if (start === undefined || end === undefined) return (text) => matchesPattern(text, pattern);
+  return (text) => text.length >= start.length + end.length && text.startsWith(start) && text.endsWith(end);
+}
+
+/** As `matchesList`, for a list that many texts are held against. */
+export function listMatcher(patterns: readonly string[]): (text: string) => boolean {
+  const [only] = patterns;
+  if (patterns.length === 1 && only !== undefined && !only.startsWith('!')) return matcherFor(only);
+  const vetoes = patterns.filter((each) => each.startsWith('!')).map((each) => matcherFor(each.slice(1)));
+  const wanted = patterns.filter((each) => !each.startsWith('!')).map(matcherFor);
+  return (text) => wanted.some((matches) => matches(text)) && !vetoes.some((matches) => matches(text));
+}

@@ -11,7 +11,6 @@ import type { Run } from './model';
 import { appliesToAll, type Block, type Config, type Problem, shortPath } from './model';
 import { ownerAt } from './owners';
 import { matchesList } from './pattern';
-import { irregularSections } from './plain';
 import type { Directive, SourceFile } from './scan';
 import { withoutSilenced } from './silence';
 import { valueFault } from './validate';
@@ -112,14 +111,26 @@ export function inReadingOrder<T extends Problem>(config: Config, problems: read
   return [...distinct.values()].sort((a, b) => rankOf(a) - rankOf(b) || a.line - b.line);
 }
 
+/** Nothing about it depends on the installed ssh or on the lines before it. */
+function isPlainlySound(run: Run, machine: Machine): boolean {
+  if (run.section.names === undefined) return false;
+  const lines = run.directives;
+  for (let at = 0; at < lines.length; at++) {
+    const line = lines[at] as Directive;
+    const { statement } = line;
+    if (!statement.isVetted) valueFault(line, machine);
+    if (!statement.isVetted || statement.spelling.length !== statement.keyword.key.length) return false;
+  }
+  return true;
+}
+
 export function readingProblems(config: Config): Problem[] {
   const { machine } = config;
   // A silenced error still makes ssh refuse the config, so the check of a change must see it.
   const heard = new Set(withoutSilenced(config, config.includeProblems));
   const includeProblems = config.includeProblems.filter((each) => each.severity === 'error' || heard.has(each));
   const problems = [...config.files.flatMap(encodingProblems), ...includeProblems];
-  const irregular = new Set([...config.files, ...config.systemFiles].flatMap((file) => [...irregularSections(file)]));
-  const runs = config.runs.filter((run) => irregular.has(run.section));
+  const runs = config.runs.filter((run) => !isPlainlySound(run, machine));
   for (const { block, opensBlock } of runs) {
     const problem = block && opensBlock && headerProblem(block, machine);
     if (problem) problems.push(problem);
@@ -128,7 +139,8 @@ export function readingProblems(config: Config): Problem[] {
     const fault = valueFault(directive, machine);
     if (fault) problems.push(badLine(directive, fault));
   };
-  for (const section of irregular) section.includes.forEach(checkValue);
+  for (const { sections } of [...config.files, ...config.systemFiles])
+    for (let at = 0; at < sections.length; at++) sections[at]?.includes.forEach(checkValue);
   eachSettingLine(runs, (directive, isExcused) => {
     if (isExcused && !valueFault(directive, machine)) return;
     if (directive.hasOpenQuote || knowsKeyword(machine, directive.keyword, directive.spelling)) checkValue(directive);

@@ -6,9 +6,10 @@ import { SshmError } from '../errors';
 import { expandsInclude, rereadsForNotFinal } from './dialect';
 import { expandGlob } from './glob';
 import { type FileRead, localTokens, type Machine } from './machine';
-import { Block, type Config, type IncludeSite, type Problem, Run, shortPath } from './model';
+import { appliesToAll, Block, type Config, type IncludeSite, type Problem, Run, shortPath } from './model';
 import { RunIndex } from './run-index';
 import { type Directive, type Section, SourceFile } from './scan';
+import { forgetStatements } from './statement';
 
 export const LIMITS = {
   bytes: 64 * 1024 * 1024,
@@ -98,19 +99,17 @@ class Reader {
     this.seen.add(file);
     this.open.push(file);
     const { sections } = file;
+    const isForAll = appliesToAll(outer);
     for (let at = 0; at < sections.length; at++) {
       const section = sections[at] as Section;
-      if (section.alias === undefined || section.includes.length) this.readSection(section, outer, isRepeat);
+      const { names } = section;
+      if (names === undefined || section.includes.length) this.readSection(section, outer, isRepeat);
       else {
-        const run = new Run(
-          this.runs.length,
-          new Block(section, outer, this.isSystem, this.source.machine),
-          section,
-          section.bodyStart,
-          section.end,
-        );
+        const block = new Block(section, outer, this.isSystem, this.source.machine);
+        const run = new Run(this.runs.length, block, section, section.bodyStart, section.end);
+        run.isCertain = isForAll;
         this.runs.push(run);
-        this.index.addNamed(section.alias, run);
+        for (let each = 0; each < names.length; each++) this.index.addNamed(names[each] as string, run);
       }
     }
     this.open.pop();
@@ -210,6 +209,7 @@ const MAIN_FAILURES = { folder: 'it is a folder', special: 'it is not a regular 
 
 /** Reads the config and all that it includes. Files of `earlier` whose bytes are the same are not scanned again. */
 export function readConfig(source: ConfigSource, earlier?: Config): Config {
+  if (!earlier) forgetStatements();
   const reader = new Reader(source, new Map(earlier?.files.map((file) => [file.realPath, file])));
   const main = reader.load(source.path);
   if (main instanceof SourceFile) reader.readFile(main, undefined);
@@ -235,5 +235,6 @@ export function readConfig(source: ConfigSource, earlier?: Config): Config {
     includes: reader.includes,
     includeProblems: [...reader.problems.values()],
     wantsFinalPass: reader.wantsFinalPass,
+    mentionsCanonicalization: [...reader.seen].some((file) => file.mentionsCanonicalization),
   };
 }

@@ -12,9 +12,10 @@ import {
   verdictOver,
   YES,
 } from './match';
-import { type Block, type Config, namesHost, type Run } from './model';
+import { appliesToAll, type Block, type Config, namesHost, type Run } from './model';
 import { matchesPattern } from './pattern';
-import { isNone, type Resolution, settingsOf } from './settings';
+import { merge } from './run-index';
+import { isNone, type Resolution, routeSettingsOf } from './settings';
 
 export function hostLineMatches(block: Block, condition: HostCondition, name: string): boolean {
   for (const veto of condition.vetoes) if (matchesPattern(name, veto)) return false;
@@ -33,49 +34,50 @@ function hostVerdict(block: Block, condition: HostCondition, { names, isOpenEnde
 /** A Match line is judged once, where it stands; `settled` keeps that for the lines after an Include inside it. */
 function blockVerdict(block: Block | undefined, pass: Pass, settled: Map<Block, Verdict> | undefined): Verdict {
   if (!block) return YES;
-  if (block.condition.kind !== 'host') return settled?.get(block) ?? NO;
+  if (block.condition.kind !== 'host') return settled?.get(block) ?? (appliesToAll(block) ? YES : NO);
   const own = hostVerdict(block, block.condition, pass);
   return own === NO ? NO : both(own, blockVerdict(block.parent, pass, settled));
 }
 
 function readThrough(runs: readonly Run[], pass: Pass): void {
-  const { resolution } = pass;
+  const { resolution, isFinal } = pass;
+  const isOneName = pass.names.length === 1 && !pass.isOpenEnded;
   let settled: Map<Block, Verdict> | undefined;
-  for (const run of runs) {
+  for (let at = 0; at < runs.length; at++) {
+    const run = runs[at] as Run;
     const { block } = run;
-    let verdict: Verdict;
-    if (block?.condition.kind === 'match' && run.opensBlock) {
-      verdict = blockVerdict(block.parent, pass, settled);
-      if (verdict !== NO) verdict = both(verdict, matchVerdict(block.condition.criteria, pass));
-      if (block.section.includes.length) settled = (settled ?? new Map()).set(block, verdict);
-    } else verdict = blockVerdict(block, pass, settled);
-    if (verdict === NO || (pass.isFinal && resolution.runs.includes(run))) continue;
+    let verdict: Verdict = YES;
+    if (!run.isCertain || !isOneName) {
+      if (block?.condition.kind === 'match' && run.opensBlock) {
+        verdict = blockVerdict(block.parent, pass, settled);
+        if (verdict !== NO) verdict = both(verdict, matchVerdict(block.condition.criteria, pass));
+        if (block.section.includes.length) settled = (settled ?? new Map()).set(block, verdict);
+      } else verdict = blockVerdict(block, pass, settled);
+    }
+    if (verdict === NO || (isFinal && resolution.runs.includes(run))) continue;
     resolution.runs.push(run);
+    pass.hostnames = undefined;
+    pass.users = undefined;
     if (verdict === MAYBE) resolution.undecided = (resolution.undecided ?? new Set()).add(run);
   }
 }
 
-const canonicalizing = new WeakMap<Config, boolean>();
-
-export function mentionsCanonicalization(config: Config): boolean {
-  let mentions = canonicalizing.get(config);
-  if (mentions === undefined) {
-    mentions = [...config.files, ...config.systemFiles].some(({ text }) => /canonicalizehostname/i.test(text));
-    canonicalizing.set(config, mentions);
-  }
-  return mentions;
+function passOver(resolution: Resolution, names: readonly string[], isFinal: boolean, isOpenEnded = false): Pass {
+  return { resolution, isFinal, names, isOpenEnded, hostnames: undefined, users: undefined };
 }
 
-function canonicalizationModes(resolution: Resolution): string[] {
-  if (!mentionsCanonicalization(resolution.config)) return [];
+const NO_MODES: readonly string[] = [];
+
+function canonicalizationModes(resolution: Resolution): readonly string[] {
+  if (!resolution.config.mentionsCanonicalization) return NO_MODES;
   return possibleValues(resolution, 'canonicalizehostname', 'no').filter((mode) => !/^(no|false)$/i.test(mode));
 }
 
 function finalPass(resolution: Resolution, modes: readonly string[]): Pass {
   const hostnames = possibleHostnames(resolution);
-  const pass = { resolution, isFinal: true, names: [...new Set(hostnames)], isOpenEnded: false };
-  if (!modes.length) return pass;
-  const isProxied = settingsOf(resolution).winners.some(
+  const names = hostnames.length === 1 ? hostnames : [...new Set(hostnames)];
+  if (!modes.length) return passOver(resolution, names, true);
+  const isProxied = routeSettingsOf(resolution).winners.some(
     ({ keyword, value }) => (keyword.key === 'proxyjump' || keyword.key === 'proxycommand') && !isNone(value),
   );
   const lookedUp = isProxied && !modes.includes('always') ? [] : hostnames.filter((name) => !/^[\d.]+$|:/.test(name));
@@ -88,7 +90,7 @@ function finalPass(resolution: Resolution, modes: readonly string[]): Pass {
   });
   const isOpenEnded = lookedUp.length > 0 && listOf('canonicalizepermittedcnames').length > 0;
   resolution.mayCanonicalize = isOpenEnded || qualified.length > 0;
-  return { ...pass, names: [...pass.names, ...qualified], isOpenEnded };
+  return passOver(resolution, [...names, ...qualified], true, isOpenEnded);
 }
 
 export function resolve(config: Config, name: string): Resolution {
@@ -100,16 +102,15 @@ export function resolve(config: Config, name: string): Resolution {
     finalPassFrom: Number.MAX_SAFE_INTEGER,
     mayCanonicalize: false,
   };
-  readThrough(config.index.candidates(name), { resolution, isFinal: false, names: [name], isOpenEnded: false });
+  readThrough(config.index.candidates(name), passOver(resolution, [name], false));
   const modes = canonicalizationModes(resolution);
   if (config.wantsFinalPass || modes.length) {
     const pass = finalPass(resolution, modes);
-    const runs = pass.isOpenEnded ? config.runs : new Set(pass.names.flatMap((each) => config.index.candidates(each)));
+    let runs = pass.isOpenEnded ? config.runs : config.index.candidates(pass.names[0] as string);
+    for (let at = 1; at < pass.names.length; at++)
+      runs = merge(runs, config.index.candidates(pass.names[at] as string));
     resolution.finalPassFrom = resolution.runs.length;
-    readThrough(
-      [...runs].sort((a, b) => a.order - b.order),
-      pass,
-    );
+    readThrough(runs, pass);
   }
   return resolution;
 }

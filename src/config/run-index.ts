@@ -1,7 +1,7 @@
 // Finds the few runs that can concern a name, so that listing takes time in proportion to the hosts and not to
 // hosts × blocks. Aliases are in a map, and patterns hang in a trie by their fixed start or end.
 import type { HostCondition } from './condition';
-import type { Block, Run } from './model';
+import { appliesToAll, type Block, type Run } from './model';
 
 interface Trie {
   readonly runs: Run[];
@@ -26,12 +26,25 @@ function narrowing(block: Block | undefined): HostCondition | undefined {
   return condition.kind === 'host' && condition.patterns.every(isAnchored) ? condition : narrowing(block.parent);
 }
 
-function merge(a: readonly Run[], b: readonly Run[]): readonly Run[] {
+/** The trie's way to the block's runs is all the test that they need. */
+function isCertain(block: Block | undefined, narrowed: HostCondition | undefined): boolean {
+  if (!block || !narrowed) return appliesToAll(block);
+  const isStartOrEnd = (pattern: string): boolean => /^\*[^*?]+$|^[^*?]+\*$/.test(pattern);
+  return (
+    block.condition === narrowed &&
+    !narrowed.vetoes.length &&
+    narrowed.patterns.every(isStartOrEnd) &&
+    appliesToAll(block.parent)
+  );
+}
+
+export function merge(a: readonly Run[], b: readonly Run[]): readonly Run[] {
   if (!a.length || !b.length) return a.length ? a : b;
   const merged: Run[] = [];
   let at = 0;
-  for (const run of a) {
-    for (let other = b[at]; other && other.order <= run.order; other = b[++at]) if (other !== run) merged.push(other);
+  for (let index = 0; index < a.length; index++) {
+    const run = a[index] as Run;
+    for (; at < b.length && (b[at] as Run).order <= run.order; at++) if (b[at] !== run) merged.push(b[at] as Run);
     merged.push(run);
   }
   while (at < b.length) merged.push(b[at++] as Run);
@@ -52,13 +65,14 @@ function deepest(root: Trie, name: string, from: number, step: number): Trie {
 
 export class RunIndex {
   private readonly general: Run[] = [];
-  private readonly named = new Map<string, Run | Run[]>();
+  private readonly named = new Map<string, Run[]>();
   private readonly starts = newTrie();
   private readonly ends = newTrie();
 
   /** Runs must come in reading order. Tells whether the run must be tested against every name. */
   add(run: Run): boolean {
     const condition = narrowing(run.block);
+    run.isCertain = isCertain(run.block, condition);
     if (!condition) {
       this.general.push(run);
       return true;
@@ -70,8 +84,8 @@ export class RunIndex {
 
   addNamed(name: string, run: Run): void {
     const earlier = this.named.get(name);
-    if (Array.isArray(earlier)) earlier.push(run);
-    else this.named.set(name, earlier ? [earlier, run] : run);
+    if (earlier) earlier.push(run);
+    else this.named.set(name, [run]);
   }
 
   private addPattern(pattern: string, run: Run): void {
@@ -94,18 +108,11 @@ export class RunIndex {
   }
 
   byName(name: string): readonly Run[] {
-    const runs = this.named.get(name) ?? NO_RUNS;
-    return Array.isArray(runs) ? runs : [runs as Run];
-  }
-
-  /** The run that names it, if there is just one. */
-  onlyRun(name: string): Run | undefined {
-    const runs = this.named.get(name);
-    return Array.isArray(runs) ? undefined : runs;
+    return this.named.get(name) ?? NO_RUNS;
   }
 
   /** In reading order: the runs that may apply without naming it. Names that the tries treat alike get the same list. */
-  unnamed(name: string): readonly Run[] {
+  private unnamed(name: string): readonly Run[] {
     const start = deepest(this.starts, name, 0, 1);
     const end = deepest(this.ends, name, name.length - 1, -1);
     start.withEnds ??= new Map();

@@ -1,49 +1,47 @@
 // A file → sections → directives, all as offsets into the file's bytes. Only the Host, Match and Include lines are
 // read at once; a section's other lines are read when someone asks, since connecting needs few of them.
 import { decode, type Oddity, readable } from './decode';
-import { type Keyword, keywordFor } from './keywords';
+import type { Keyword } from './keywords';
 import { type LineParts, parseLine } from './line';
+import { parseStatement, type Statement, statementOf } from './statement';
 
 /** One line that says something. */
 export class Directive {
+  readonly keyword: Keyword;
+  /** The arguments without their quotes, joined by blanks; a command as it stands. */
+  readonly value: string;
+
   constructor(
     readonly file: SourceFile,
     readonly start: number,
     /** After the line's end. */
     readonly end: number,
-    readonly keyword: Keyword,
-    /** The arguments without their quotes, joined by blanks; a command as it stands. */
-    readonly value: string,
-    /** Set unless the line is a keyword and one plain word, as most are. */
-    private readonly irregular: LineParts | undefined,
-  ) {}
-
-  get args(): string[] {
-    return this.irregular ? this.irregular.words.map(({ text }) => text) : [this.value];
+    readonly statement: Statement,
+  ) {
+    this.keyword = statement.keyword;
+    this.value = statement.value;
   }
 
-  get argCount(): number {
-    return this.irregular ? this.irregular.words.length : 1;
+  get args(): string[] {
+    return this.statement.words?.slice() ?? [this.value];
   }
 
   get hasOpenQuote(): boolean {
-    return this.irregular?.hasOpenQuote ?? false;
+    return this.statement.hasOpenQuote;
   }
 
   get parts(): LineParts {
-    return this.irregular ?? (parseLine(this.file.text, this.start, this.end) as LineParts);
+    return parseLine(this.file.text, this.start, this.end) as LineParts;
   }
 
   /** The keyword as the file has it. */
   get spelling(): string {
-    if (this.irregular) return this.file.slice(this.irregular.keywordStart, this.irregular.keywordEnd);
-    PLAIN_LINE.lastIndex = this.start;
-    return PLAIN_LINE.exec(this.file.text)?.[1] ?? this.keyword.name;
+    return this.statement.spelling;
   }
 
   /** The value with its quotes, without the comment. */
   get written(): string {
-    return this.irregular ? this.file.slice(this.irregular.valueStart, this.irregular.valueEnd) : this.value;
+    return this.statement.written;
   }
 
   get line(): number {
@@ -51,36 +49,31 @@ export class Directive {
   }
 }
 
-const PLAIN_LINE = /[ \t]*([A-Za-z0-9]+)[ \t]+([!$-&(-<>-[\]-~]+)\r?\n/y;
-
-function directiveAt(file: SourceFile, start: number): Directive | undefined {
+function directivesIn(file: SourceFile, from: number, to: number): Directive[] {
   const { text } = file;
-  PLAIN_LINE.lastIndex = start;
-  const plain = PLAIN_LINE.exec(text);
-  if (plain) {
-    return new Directive(
-      file,
-      start,
-      PLAIN_LINE.lastIndex,
-      keywordFor(plain[1] as string),
-      plain[2] as string,
-      undefined,
-    );
+  const isOdd = file.oddities.length > 0;
+  const found: Directive[] = [];
+  for (let start = from, end = 0; start < to; start = end) {
+    end = text.indexOf('\n', start) + 1 || text.length;
+    const first = text.charCodeAt(start);
+    if (first === NEWLINE || first === HASH) continue;
+    const line = text.slice(start, end);
+    const statement = isOdd ? oddStatement(file, start, line) : statementOf(line);
+    if (statement) found.push(new Directive(file, start, end, statement));
   }
-  const end = file.lineEnd(start);
-  const parts = parseLine(text, start, end);
-  if (!parts) return undefined;
-  const { keyword, valueStart, valueEnd, words } = parts;
-  let value: string;
-  if (keyword.kind === 'command') value = file.slice(valueStart, valueEnd);
-  // ssh does not unquote a ProxyJump, and ends it at any `#`.
-  else if (keyword.kind === 'jump') value = file.slice(valueStart, valueEnd).replace(/#.*/, '').trimEnd();
-  else value = words.map((word) => word.text).join(' ');
-  return new Directive(file, start, end, keyword, value, parts);
+  return found;
 }
 
+/** In such a file, lines with the same text can have different bytes. */
+function oddStatement(file: SourceFile, offset: number, line: string): Statement | undefined {
+  return parseStatement(line, (start, end) => file.slice(offset + start, offset + end));
+}
+
+const directiveAt = (file: SourceFile, start: number): Directive | undefined => directivesIn(file, start, start + 1)[0];
+
+const NEWLINE = 10;
+const HASH = 35;
 const NO_DIRECTIVES: readonly Directive[] = [];
-const BLANKS_AND_COMMENTS = /(?:[ \t\r]*(?:#[^\n]*)?\n){1,1000}/y;
 
 /** A Host or Match line with the lines up to the next one, or the lines that a file opens with. */
 export class Section {
@@ -93,11 +86,16 @@ export class Section {
     readonly start: number,
     /** 0 for the lines that a file opens with. */
     readonly bodyStart: number,
-    /** The name, where the header is `Host` and one plain name. Most are, and such a header is parsed only if asked. */
-    readonly alias: string | undefined,
+    /** Set where the header is `Host` and names that need no quotes. Most are, and are parsed only if asked. */
+    readonly names: readonly string[] | undefined,
     private parsedHeader: Directive | undefined,
   ) {
     this.end = file.text.length;
+  }
+
+  /** The name, where the header has just one. */
+  get alias(): string | undefined {
+    return this.names?.length === 1 ? this.names[0] : undefined;
   }
 
   get header(): Directive | undefined {
@@ -106,25 +104,24 @@ export class Section {
   }
 
   get directives(): readonly Directive[] {
-    if (this.scanned) return this.scanned;
-    const found: Directive[] = [];
-    for (let at = this.bodyStart; at < this.end; ) {
-      BLANKS_AND_COMMENTS.lastIndex = at;
-      if (BLANKS_AND_COMMENTS.test(this.file.text)) {
-        at = BLANKS_AND_COMMENTS.lastIndex;
-        continue;
-      }
-      const directive = directiveAt(this.file, at);
-      if (directive) found.push(directive);
-      at = directive?.end ?? this.file.lineEnd(at);
-    }
-    this.scanned = found;
-    return found;
+    this.scanned ??= directivesIn(this.file, this.bodyStart, this.end);
+    return this.scanned;
   }
 }
 
-const STRUCTURE_LINE =
-  /(?:^|\n)(?:host ([\w.:-]+)(?=\r?\n)|[ \t\r]*(?:=[ \t]*)?(?:(?:host|match|include)(?![^ \t\r\n=])|"(?:host|match|include)"))/gi;
+const NAME = '[\\w.:][\\w.:-]*';
+const STRUCTURE_LINE = new RegExp(
+  `(?:^|\\n)(?:[ \\t]*host(?:[ \\t]+|=)(${NAME})((?:[ \\t]+${NAME}){1,15})?(?:[ \\t]+#[^\\n]*|[ \\t]*\\r?)(?=\\n)|` +
+    '[ \\t\\r]*(?:=[ \\t]*)?(?:(?:host|match|include)(?![^ \\t\\r\\n=])|"(?:host|match|include)"))',
+  'gi',
+);
+
+function namesIn(first: string, others: string | undefined): string[] {
+  const names = [first];
+  if (others !== undefined)
+    for (const name of others.replaceAll('\t', ' ').split(' ')) if (name && !names.includes(name)) names.push(name);
+  return names;
+}
 
 export class SourceFile {
   readonly content: Buffer;
@@ -134,6 +131,7 @@ export class SourceFile {
   readonly isBinary: boolean;
   /** The first has no header. */
   readonly sections: readonly Section[];
+  private canonicalizes: boolean | undefined = undefined;
   private lineStarts: number[] | undefined = undefined;
 
   constructor(
@@ -156,24 +154,24 @@ export class SourceFile {
     const sections = [current];
     STRUCTURE_LINE.lastIndex = 0;
     for (let found = STRUCTURE_LINE.exec(text); found; found = STRUCTURE_LINE.exec(text)) {
-      const alias = found[1];
+      const name = found[1];
       const after = STRUCTURE_LINE.lastIndex;
-      const start = text.charCodeAt(found.index) === 10 ? found.index + 1 : 0;
-      const directive = alias === undefined ? (directiveAt(this, start) as Directive) : undefined;
+      const start = text.charCodeAt(found.index) === NEWLINE ? found.index + 1 : 0;
+      const directive = name === undefined ? (directiveAt(this, start) as Directive) : undefined;
       if (directive?.keyword.key !== 'include') {
         current.end = start;
-        current = new Section(
-          this,
-          start,
-          directive?.end ?? after + (text.charCodeAt(after) === 13 ? 2 : 1),
-          alias,
-          directive,
-        );
+        const names = name === undefined ? undefined : namesIn(name, found[2]);
+        current = new Section(this, start, directive?.end ?? after + 1, names, directive);
         sections.push(current);
       } else if (current.includes === NO_DIRECTIVES) current.includes = [directive];
       else (current.includes as Directive[]).push(directive);
     }
     return sections;
+  }
+
+  get mentionsCanonicalization(): boolean {
+    this.canonicalizes ??= /canonicalizehostname/i.test(this.text);
+    return this.canonicalizes;
   }
 
   /** The offset after the end of the line that holds `offset`. */

@@ -1,7 +1,7 @@
 // Which of the lines that apply to a name win.
 
 import { usesCommandAfterNoJump } from './dialect';
-import { slotOf } from './keywords';
+import { keywordFor } from './keywords';
 import type { Config, Run } from './model';
 import type { Directive } from './scan';
 import { valueFault } from './validate';
@@ -23,48 +23,68 @@ export interface Settings {
   /** What ssh uses if no undecided block applies. */
   readonly winners: Directive[];
   /** Lines of undecided blocks that would win or add. */
-  readonly doubts: Directive[];
+  readonly doubts: readonly Directive[];
 }
 
 export function isNone(value: string): boolean {
   return value.length === 4 && value.toLowerCase() === 'none';
 }
 
+/** The two are in one slot. */
 function beats(winner: Directive, later: Directive, config: Config): boolean {
   if (winner.keyword.addsUp) return winner.keyword.key === later.keyword.key && winner.value === later.value;
   if (winner.keyword.key === later.keyword.key) return true;
-  if (slotOf(winner.keyword) !== slotOf(later.keyword)) return false;
   const isOffSwitch = winner.keyword.key === 'proxyjump' && isNone(winner.value);
   return !isOffSwitch || !usesCommandAfterNoJump(config.machine);
 }
 
 /** The line among `winners` that keeps `later` from counting. */
 export function beatenBy(winners: readonly Directive[], later: Directive, config: Config): Directive | undefined {
-  for (const winner of winners) if (beats(winner, later, config)) return winner;
+  const { slot } = later.keyword;
+  for (let at = 0; at < winners.length; at++) {
+    const winner = winners[at] as Directive;
+    if (winner.keyword.slot === slot && beats(winner, later, config)) return winner;
+  }
   return undefined;
+}
+
+const NO_LINES: readonly Directive[] = [];
+
+/** The one place where the first value wins. */
+function firstValues(resolution: Resolution, isRouteOnly: boolean, key: string | undefined): Settings {
+  const { config, runs, undecided, finalPassFrom } = resolution;
+  const winners: Directive[] = [];
+  const doubts: Directive[] | undefined = undecided && [];
+  for (let at = 0; at < runs.length; at++) {
+    const run = runs[at] as Run;
+    const outcome = doubts && undecided?.has(run) ? doubts : winners;
+    const lines = isRouteOnly ? run.routeLines : run.directives;
+    for (let index = 0; index < lines.length; index++) {
+      const line = lines[index] as Directive;
+      const { keyword } = line;
+      if (key === undefined ? isRouteOnly && !keyword.isRoute : keyword.key !== key) continue;
+      // ssh fixes the hostname between its two passes.
+      if (at >= finalPassFrom && keyword.key === 'hostname') continue;
+      if (beatenBy(winners, line, config)) continue;
+      if (line.statement.isVetted || !valueFault(line, config.machine)) outcome.push(line);
+    }
+  }
+  return { winners, doubts: doubts ?? NO_LINES };
 }
 
 /** With `key`, only that keyword is worked out. */
 export function settingsOf(resolution: Resolution, key?: string): Settings {
-  const { config, runs, undecided, finalPassFrom } = resolution;
-  const winners: Directive[] = [];
-  const doubts: Directive[] = [];
-  for (let at = 0; at < runs.length; at++) {
-    const run = runs[at] as Run;
-    const outcome = undecided?.has(run) ? doubts : winners;
-    for (const directive of run.directives) {
-      const { keyword } = directive;
-      if (key !== undefined && keyword.key !== key) continue;
-      // ssh fixes the hostname between its two passes.
-      if (at >= finalPassFrom && keyword.key === 'hostname') continue;
-      if (!beatenBy(winners, directive, config) && !valueFault(directive, config.machine)) outcome.push(directive);
-    }
-  }
-  return { winners, doubts };
+  return firstValues(resolution, key !== undefined && keywordFor(key).isRoute, key);
 }
 
-export function winnerOf(settings: Settings, key: string): Directive | undefined {
-  const { winners } = settings;
+/** Only the keywords that say where a login goes. */
+export function routeSettingsOf(resolution: Resolution): Settings {
+  return firstValues(resolution, true, undefined);
+}
+
+export const winnerOf = ({ winners }: Settings, key: string): Directive | undefined => winnerAmong(winners, key);
+
+export function winnerAmong(winners: readonly Directive[], key: string): Directive | undefined {
   for (let at = 0; at < winners.length; at++) if (winners[at]?.keyword.key === key) return winners[at];
   return undefined;
 }

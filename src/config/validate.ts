@@ -5,7 +5,12 @@ import { accepts, expandsSetEnv, expandsUser } from './dialect';
 import type { Machine } from './machine';
 import type { Directive } from './scan';
 
-function forwardFault({ keyword, args }: Directive, machine: Machine): string | undefined {
+// Most forwards are of this form, and each is a line of its own.
+const USUAL_FORWARD = /^(?:[\w.]+:)?(?:[1-9]\d{0,3}|[1-5]\d{4}) [\w.-]+:(?:[1-9]\d{0,3}|[1-5]\d{4})$/;
+
+function forwardFault({ keyword, written, statement }: Directive, machine: Machine): string | undefined {
+  if (keyword.key !== 'dynamicforward' && USUAL_FORWARD.test(written)) return undefined;
+  const args = statement.words ?? [statement.value];
   const [listen = '', target] = args;
   const isEnd = (text: string, mayBeZero: boolean): boolean => {
     const port = forwardFields(text).at(-1) ?? '';
@@ -42,7 +47,18 @@ function wordFault({ keyword, value }: Directive, machine: Machine): string | un
 
 /** Why ssh would refuse the line's value, if it would. */
 export function valueFault(directive: Directive, machine: Machine): string | undefined {
-  const { keyword, value } = directive;
+  const { statement } = directive;
+  if (statement.isVetted) return undefined;
+  const fault = faultIn(directive, machine);
+  // What holds for one ssh alone is asked each time.
+  statement.isVetted =
+    fault === undefined && !statement.keyword.variesByBuild && statement.keyword.key !== 'revokedhostkeys';
+  return fault;
+}
+
+function faultIn(directive: Directive, machine: Machine): string | undefined {
+  const { keyword, value, words } = directive.statement;
+  const argCount = words?.length ?? 1;
   if (directive.hasOpenQuote) return 'a quote is not closed';
   if (!value) return `${keyword.name} has no value`;
   switch (keyword.kind) {
@@ -59,11 +75,9 @@ export function valueFault(directive: Directive, machine: Machine): string | und
         ? undefined
         : 'ProxyJump takes [USER@]HOST[:PORT], or several joined by commas without blanks';
     default:
-      if (keyword.key === 'revokedhostkeys' && directive.argCount > 1 && accepts(machine, 'RevokedHostKeys /a /b'))
+      if (keyword.key === 'revokedhostkeys' && argCount > 1 && accepts(machine, 'RevokedHostKeys /a /b'))
         return undefined;
-      return directive.argCount > 1
-        ? `${keyword.name} takes one value, but has ${directive.argCount}`
-        : wordFault(directive, machine);
+      return argCount > 1 ? `${keyword.name} takes one value, but has ${argCount}` : wordFault(directive, machine);
   }
 }
 

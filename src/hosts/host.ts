@@ -4,9 +4,8 @@ import { destinationFault } from '../config/address';
 import { type Block, type Config, lineText, namesHost, ownBlocks, type Run } from '../config/model';
 import { resolve } from '../config/resolve';
 import type { Directive } from '../config/scan';
-import { type Resolution, type Settings, settingsOf } from '../config/settings';
+import { type Resolution, routeSettingsOf, type Settings, settingsOf, winnerAmong } from '../config/settings';
 import { allTagsOf, collectTags, fileTagLinesOf, hasTag, tagLinesOf } from '../config/tags';
-import { plainHost } from './plain-host';
 import { type Values, valuesOf } from './values';
 
 export interface Host extends Readonly<Values> {
@@ -37,6 +36,12 @@ export function tagsOf(blocks: readonly Block[]): readonly string[] {
   return tags;
 }
 
+export function tagsNamed(config: Config, name: string): readonly string[] {
+  const runs = config.index.byName(name);
+  const only = runs.length === 1 ? (runs[0] as Run) : undefined;
+  return only?.section.names && !only.block?.isSystem ? allTagsOf(only.section) : tagsOf(ownBlocks(config, name));
+}
+
 /** The lines of the blocks that name the host, where ssh applies them. */
 export function ownRunsOf({ runs, name }: Resolution): Run[] {
   return runs.filter(({ block }) => namesHost(block, name) && !block.isSystem);
@@ -44,15 +49,19 @@ export function ownRunsOf({ runs, name }: Resolution): Run[] {
 
 /** The name must be one of `config.names`. */
 export function hostNamed(config: Config, name: string): Host {
-  return plainHost(config, name) ?? resolvedHost(config, name);
-}
-
-export function resolvedHost(config: Config, name: string): Host {
   const resolution = resolve(config, name);
-  const settings = settingsOf(resolution);
+  const { runs, undecided } = resolution;
+  const settings = undecided ? settingsOf(resolution) : routeSettingsOf(resolution);
   const { hostname, user, port, identity, proxyJump, proxyCommand } = valuesOf(resolution, settings);
-  const blocks = ownBlocks(config, name);
-  const ownRuns = ownRunsOf(resolution);
+  let block: Block | undefined;
+  let options = '';
+  for (let at = 0; at < runs.length; at++) {
+    const run = runs[at] as Run;
+    if (!namesHost(run.block, name) || run.block.isSystem) continue;
+    block ??= run.block;
+    const more = otherOptions(run.directives, settings.winners);
+    options = options && more ? `${options}\n${more}` : options || more;
+  }
   return {
     name,
     hostname,
@@ -61,13 +70,10 @@ export function resolvedHost(config: Config, name: string): Host {
     identity,
     proxyJump,
     proxyCommand,
-    tags: tagsOf(blocks),
-    block: ownRuns[0]?.block ?? (blocks[0] as Block),
-    options: otherOptions(
-      ownRuns.flatMap(({ directives }) => directives),
-      settings.winners,
-    ),
-    isUnreachable: !ownRuns.length || destinationFault(name) !== undefined,
+    tags: tagsNamed(config, name),
+    block: block ?? (ownBlocks(config, name)[0] as Block),
+    options,
+    isUnreachable: !block || (!block.section.names && destinationFault(name) !== undefined),
     undecided: undecidedKeywords(resolution, settings),
   };
 }
@@ -88,9 +94,12 @@ export function otherOptions(
   winners: readonly Directive[],
   shownApart = SHOWN_APART,
 ): string {
-  const identity = winners.find(({ keyword }) => keyword.key === 'identityfile');
-  return lines
-    .filter((line) => line !== identity && !shownApart.has(line.keyword.key))
-    .map(lineText)
-    .join('\n');
+  let options = '';
+  for (let at = 0; at < lines.length; at++) {
+    const line = lines[at] as Directive;
+    const { key } = line.keyword;
+    if (shownApart.has(key) || (key === 'identityfile' && line === winnerAmong(winners, key))) continue;
+    options = options ? `${options}\n${lineText(line)}` : lineText(line);
+  }
+  return options;
 }

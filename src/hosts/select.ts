@@ -2,15 +2,17 @@
 
 import { destinationFault } from '../config/address';
 import type { Machine } from '../config/machine';
-import { type Config, isListed, ownBlocks, shortPath } from '../config/model';
+import { type Config, isListed, shortPath } from '../config/model';
 import { isPattern, matchesPattern } from '../config/pattern';
 import { type ConfigSource, readConfig } from '../config/read';
 import { resolve } from '../config/resolve';
 import { isNone, settingsOf } from '../config/settings';
-import { allTagsOf, hasTag } from '../config/tags';
+import { hasTag } from '../config/tags';
 import { SshmError } from '../errors';
 import { didYouMean } from '../text/suggest';
-import { tagsOf } from './host';
+import { tagsNamed } from './host';
+
+export { tagsNamed };
 
 const MOST_LINES_SIFTED = 200;
 
@@ -61,12 +63,6 @@ export function isConnectable(config: Config, name: string): boolean {
 export function requireConnectable(config: Config, name: string, alsoNear: readonly string[] = []): void {
   if (!isConnectable(config, name)) throw unknownHost(config, name, alsoNear);
   requireUsableName(name);
-}
-
-export function tagsNamed(config: Config, name: string): readonly string[] {
-  const section = config.index.onlyRun(name)?.section;
-  if (section?.alias === name) return allTagsOf(section);
-  return tagsOf(ownBlocks(config, name));
 }
 
 function selected(config: Config, selector: string): readonly string[] {

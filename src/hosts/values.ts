@@ -4,8 +4,9 @@ import { formatDestination, parseJumps, portNumber } from '../config/address';
 import type { Machine } from '../config/machine';
 import type { Config } from '../config/model';
 import { resolve } from '../config/resolve';
-import { expandHostname, isNone, type Resolution, type Settings, settingsOf } from '../config/settings';
-import { userAsUsed } from '../config/tokens';
+import type { Directive } from '../config/scan';
+import { expandHostname, isNone, type Resolution, routeSettingsOf, type Settings } from '../config/settings';
+import { mayHoldTokens, userAsUsed } from '../config/tokens';
 
 /** Each is empty where no file sets it. */
 export interface Values {
@@ -30,17 +31,21 @@ function jumpAsUsed(value: string, machine: Machine): string {
 export function valuesOf(resolution: Resolution, settings: Settings): Values {
   const { config, name } = resolution;
   const values: Values = { hostname: '', user: '', port: '22', identity: '', proxyJump: '', proxyCommand: '' };
-  for (const line of settings.winners) {
-    const { value } = line;
-    switch (line.keyword.key) {
+  const { winners } = settings;
+  for (let at = 0; at < winners.length; at++) {
+    const { keyword, value } = winners[at] as Directive;
+    switch (keyword.key) {
       case 'hostname':
         values.hostname = expandHostname(value, name);
         break;
       case 'user':
-        values.user = userAsUsed(resolution, settings) ?? value;
+        values.user = mayHoldTokens(value) ? (userAsUsed(resolution, settings) ?? value) : value;
         break;
       case 'port':
-        values.port = String(portNumber(value, config.machine));
+        values.port =
+          value.charAt(0) > '0' && value.charAt(0) <= '9' && Number(value)
+            ? value
+            : String(portNumber(value, config.machine));
         break;
       case 'identityfile':
         values.identity ||= value;
@@ -58,5 +63,5 @@ export function valuesOf(resolution: Resolution, settings: Settings): Values {
 /** For any name, listed or not. */
 export function valuesFor(config: Config, name: string): Values {
   const resolution = resolve(config, name);
-  return valuesOf(resolution, settingsOf(resolution));
+  return valuesOf(resolution, routeSettingsOf(resolution));
 }

@@ -2,12 +2,11 @@ import { cpSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { irregularSections } from '../../src/config/plain';
 import { SourceFile } from '../../src/config/scan';
+import { parseStatement, statementOf } from '../../src/config/statement';
 import { explain } from '../../src/hosts/explain';
-import { listHosts, resolvedHost } from '../../src/hosts/host';
+import { listHosts } from '../../src/hosts/host';
 import { hostRecord } from '../../src/hosts/json';
-import { plainHost } from '../../src/hosts/plain-host';
 import { isSurelyListed } from '../../src/hosts/select';
 import { expectToAgree } from '../support/agreement';
 import { ALIASES, configs, plainConfigs, runs } from '../support/configs';
@@ -69,44 +68,27 @@ test.each([
   expectToAgree(home.hosts().a, home.ssh('a'));
 });
 
-test('the short cuts give what the full reading gives', () => {
-  let taken = 0;
+test('looking for one name finds what the full reading finds', () => {
   const agrees = (files) =>
     inHome(files, (home) => {
       const config = home.load();
       for (const name of [...ALIASES, 'h1.test', 'we'])
         expect(isSurelyListed(home.workspace(), name)).toBe(config.names.includes(name));
-      for (const name of config.names) {
-        const quick = plainHost(config, name);
-        if (quick) taken++;
-        if (quick) expect(hostRecord(quick)).toEqual(hostRecord(resolvedHost(config, name)));
-      }
     });
   fc.assert(fc.property(fc.oneof(plainConfigs, configs), agrees), runs(400));
-  expect(taken).toBeGreaterThan(100);
 });
 
-test('every line that is taken for plain is one that ssh accepts', () => {
-  const forms = [
-    'HostName ::1',
-    'Port 59999',
-    'ProxyJump a.b-c',
-    'AddKeysToAgent yes',
-    'ConnectTimeout 999999',
-    'User a@b',
-    'IdentityFile ~/a+b',
-  ];
-  const near = [
-    'Port 0',
-    'Port 65536',
-    'Compression true',
-    'HostName %x',
-    'User a b',
-    'User',
-    'ConnectTimeout -1',
-    'Host',
-  ];
-  const isPlain = (line) => irregularSections(new SourceFile('', '', Buffer.from(`Host a\n ${line}\n`))).size === 0;
-  expect([...forms, ...near].filter(isPlain)).toEqual(forms);
-  expect(homeWith(`Host a\n${forms.join('\n')}\n`).ssh('a')).toBeDefined();
+test('the quick reading of a line or a header gives what the full grammar gives', () => {
+  const pieces = ['a', 'b.c', '-d', ' ', ' ', '\t', '=', '"', "'", '#', ' # e', '\\', '\r', '*', '\xc3\xa9', '22'];
+  const text = fc.array(fc.constantFrom(...pieces), { maxLength: 6 }).map((parts) => parts.join(''));
+  const start = fc.constantFrom('User ', ' ProxyJump=', 'ProxyCommand ', '\tSendEnv = ', 'Host ', ' host=');
+  const facts = (read) => read && { ...read, words: read.words ?? [read.value], isVetted: false };
+  const agrees = (opening, rest) => {
+    const line = `${opening}${rest}\n`;
+    const full = parseStatement(line);
+    expect(facts(statementOf(line))).toEqual(facts(full));
+    const names = new SourceFile('', '', Buffer.from(line, 'latin1')).sections[1]?.names;
+    if (names) expect(names).toEqual([...new Set(full?.words)]);
+  };
+  fc.assert(fc.property(start, text, agrees), runs(5000));
 });

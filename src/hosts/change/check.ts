@@ -9,10 +9,9 @@ import { SshmError } from '../../errors';
 import { isUnknownKeywordComplaint, isWorthAsking, refusedBySsh } from '../../ssh/judge';
 import { someOf } from '../../text/words';
 import { jumpChain } from '../jumps';
-import { isPlainlySame } from '../plain-host';
 import { tagsNamed } from '../select';
 import { expandHome } from '../workspace';
-import { differences, patternOf, type ValueOf, witnesses } from './compare';
+import { differences, patternOf, readsSameLines, type ValueOf, witnesses } from './compare';
 import type { Setting } from './intent';
 
 export function requireOthersUnchanged(
@@ -26,7 +25,7 @@ export function requireOthersUnchanged(
   };
   for (const name of before.names) {
     if (touched.has(name)) continue;
-    if (!isPlainlySame(before, after, name)) {
+    if (!readsSameLines(before, after, name)) {
       if (!isListed(after, name)) refuse(name, 'it would be gone');
       const changed = differences(before, name, after, name, expected);
       if (changed.length) refuse(name, someOf(changed));

@@ -1,6 +1,6 @@
 // How a name's settings differ between two readings of the config.
 import { keywordFor, slotOf } from '../../config/keywords';
-import type { Config } from '../../config/model';
+import { type Config, namesHost, type Run } from '../../config/model';
 import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
 import { settingsOf } from '../../config/settings';
@@ -17,6 +17,28 @@ function areSame(old: readonly Directive[], current: readonly Directive[], expec
     old.every((line, at) => line.keyword.key === current[at]?.keyword.key && expected(line) === current[at].value)
   );
 }
+
+function haveSameText({ section: a }: Run, { section: b }: Run): boolean {
+  if (a.includes.length || b.includes.length) return false;
+  return a === b || a.file.text.slice(a.start, a.end) === b.file.text.slice(b.start, b.end);
+}
+
+/** True where ssh reads the very same lines for a name that its own block gives, which spares comparing values. */
+export function readsSameLines(before: Config, after: Config, name: string): boolean {
+  const [old, current] = [resolve(before, name), resolve(after, name)];
+  if (old.runs.length !== current.runs.length || old.finalPassFrom !== current.finalPassFrom) return false;
+  let isNamed = false;
+  for (let at = 0; at < old.runs.length; at++) {
+    const was = old.runs[at] as Run;
+    const is = current.runs[at] as Run;
+    if (old.undecided?.has(was) !== current.undecided?.has(is)) return false;
+    if (!haveSameText(was, is) && !haveSameLines(was, is)) return false;
+    isNamed ||= namesHost(is.block, name) && !is.block.isSystem;
+  }
+  return isNamed;
+}
+
+const haveSameLines = (a: Run, b: Run): boolean => areSame(a.directives, b.directives, plainValue);
 
 /** Each as a phrase, such as `User from "ops" to "root"`. `expected` gives what an old line is meant to become. */
 export function differences(
@@ -67,7 +89,7 @@ export function sideEffects(
 export function witnesses({ runs }: Config): string[] {
   const patterns = new Set(
     runs.flatMap(({ block }) =>
-      block?.section.alias === undefined && block?.condition.kind === 'host' ? block.condition.patterns : [],
+      !block?.section.names && block?.condition.kind === 'host' ? block.condition.patterns : [],
     ),
   );
   return [...patterns.add('*')].map((pattern) => pattern.replaceAll('*', 'any-name').replaceAll('?', '^'));

@@ -7,7 +7,6 @@ import type { Directive, Section } from '../../config/scan';
 import { removingSections, removingWords, type Splice, sectionText } from '../../config/splice';
 import { lineIn, styleOf } from '../../config/style';
 import { someOf, unique } from '../../text/words';
-import { plainHost } from '../plain-host';
 import { valuesFor } from '../values';
 import { blocksNaming, isTheirs } from './blocks';
 import { patternOf, witnesses } from './compare';
@@ -18,7 +17,7 @@ export function hostsGoingThrough(config: Config, names: ReadonlySet<string>): M
   const users = new Map<string, string>();
   if (!config.files.some(({ text }) => /proxy(jump|command)/i.test(text))) return users;
   for (const other of [...config.names, ...witnesses(config)]) {
-    const { proxyJump, proxyCommand } = plainHost(config, other) ?? valuesFor(config, other);
+    const { proxyJump, proxyCommand } = valuesFor(config, other);
     const hops = (proxyJump && parseJumps(proxyJump)?.map(({ host }) => host)) || proxyCommand.split(/[\s@"']/);
     const hop = hops.find((each) => names.has(each));
     if (hop && !names.has(other)) users.set(patternOf(other), hop);

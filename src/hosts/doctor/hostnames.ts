@@ -76,7 +76,7 @@ export function crowdedHostnames(config: Config): HostnameProblem[] {
   const problems = new Map<Directive, HostnameProblem>();
   for (const run of config.runs) {
     for (const line of run.directives) {
-      if (line.keyword.key !== 'hostname' || !USER_OR_PORT.test(line.value) || line.argCount > 1) continue;
+      if (line.keyword.key !== 'hostname' || !USER_OR_PORT.test(line.value) || line.args.length > 1) continue;
       if (problems.get(line)?.mend || !config.files.includes(line.file) || isForProxy(config, run)) continue;
       const parts = partsOf(config, line.value);
       const mend = parts && mendOf(config, run, line, parts);

@@ -1,6 +1,6 @@
 // Pattern blocks such as `Host *`. One line there can change every host, so what it does is shown before it is saved.
 import { appliesToAll, type Block, type Config, lineText, placeOf, shortPath } from '../../config/model';
-import { hostLineMatches, mentionsCanonicalization, resolve } from '../../config/resolve';
+import { hostLineMatches, resolve } from '../../config/resolve';
 import { SshmError } from '../../errors';
 import type { Intent } from '../../hosts/change/intent';
 import { blocksWithPattern } from '../../hosts/patterns';
@@ -75,7 +75,7 @@ const changing =
 /** The rows that the block applies to, under any of their names. */
 function matchedBy({ config, entries }: Catalog, block: Block): string[] {
   const { condition, section } = block;
-  const lineDecides = appliesToAll(block.parent) && !config.wantsFinalPass && !mentionsCanonicalization(config);
+  const lineDecides = appliesToAll(block.parent) && !config.wantsFinalPass && !config.mentionsCanonicalization;
   const matches = (name: string): boolean =>
     lineDecides && condition.kind === 'host'
       ? hostLineMatches(block, condition, name)
