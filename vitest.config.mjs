@@ -8,7 +8,7 @@ const project = (name, more, limit = 180_000) => ({
 // Which OpenSSH is installed makes no difference to these, so they run with the first build only.
 const WITHOUT_SSH = [
   'test/cli/{completion,docs,update}.test.ts',
-  'test/change/safety.test.ts',
+  'test/hosts/change/safety.test.ts',
   'test/tui/{editor,rank,table,terminal}.test.ts',
 ];
 

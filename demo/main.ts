@@ -1,5 +1,5 @@
 // `npm run demo`. Arguments go to sshm: `npm run demo -- ping`.
-import { attach } from '../src/ssh/attach';
+import { attach } from '../src/ssh/login/attach';
 import { setStage } from './stage';
 
 async function main(): Promise<void> {

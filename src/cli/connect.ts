@@ -1,7 +1,7 @@
 import { SshmError } from '../errors';
 import { isSurelyListed, requireConnectable, requireUsableName } from '../hosts/select';
 import { loadConfig } from '../hosts/workspace';
-import { connect } from '../ssh/connect';
+import { connect } from '../ssh/login/connect';
 import type { Invocation } from './invocation';
 import { allCommandNames } from './outline';
 import { warn } from './output';

@@ -2,7 +2,7 @@ import { SshmError } from '../errors';
 import { byMachine } from '../hosts/aliases';
 import { selectTargets } from '../hosts/select';
 import { loadConfig } from '../hosts/workspace';
-import { describeFailure, EXEC_DEFAULTS, type ExecResult, execOnHosts, type StreamName } from '../ssh/exec';
+import { describeFailure, EXEC_DEFAULTS, type ExecResult, execOnHosts, type StreamName } from '../ssh/exec/exec';
 import { printable, printableLines } from '../text/printable';
 import { padded, widestOf } from '../text/width';
 import { count, pushTo } from '../text/words';

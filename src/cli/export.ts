@@ -1,5 +1,5 @@
 import { selectHosts } from '../hosts/select';
-import { type ExportFormat, exportHosts } from '../hosts/transfer/export';
+import { type ExportFormat, exportHosts } from '../inventory/export';
 import { printableLines } from '../text/printable';
 import { type Invocation, loadAndWarn } from './invocation';
 import { isTerminal, warn, write } from './output';

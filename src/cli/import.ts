@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { LIMITS, readConfig } from '../config/read';
 import { causeOf, SshmError } from '../errors';
-import { type ImportFormat, prepareImport } from '../hosts/transfer/import';
+import { type ImportFormat, prepareImport } from '../inventory/import';
 import { agrees, canAsk, change, requireAllowed } from './changing';
 import type { Invocation } from './invocation';
 import { tell, warn } from './output';

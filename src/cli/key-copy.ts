@@ -1,7 +1,7 @@
 import { requireConnectable } from '../hosts/select';
 import { loadConfig } from '../hosts/workspace';
-import { publicKeyFor } from '../ssh/key-choice';
-import { installKey } from '../ssh/keys';
+import { publicKeyFor } from '../ssh/keys/choice';
+import { installKey } from '../ssh/keys/keys';
 import { canAsk } from './changing';
 import type { Invocation } from './invocation';
 import { tell } from './output';

@@ -1,6 +1,6 @@
 import { shortPath } from '../config/model';
 import { loadConfig } from '../hosts/workspace';
-import { listKeys } from '../ssh/keys';
+import { listKeys } from '../ssh/keys/keys';
 import { someOf } from '../text/words';
 import type { Invocation } from './invocation';
 import { printJson, printTable, tell } from './output';

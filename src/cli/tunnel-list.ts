@@ -1,5 +1,5 @@
-import { describeTunnel } from '../ssh/forward';
-import { liveTunnels } from '../ssh/tunnel';
+import { describeTunnel } from '../ssh/tunnel/forward';
+import { liveTunnels } from '../ssh/tunnel/tunnel';
 import { ago } from '../text/words';
 import type { Invocation } from './invocation';
 import { printJson, printTable, tell } from './output';

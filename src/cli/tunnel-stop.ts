@@ -1,5 +1,5 @@
 import { SshmError } from '../errors';
-import { liveTunnels, stopTunnel } from '../ssh/tunnel';
+import { liveTunnels, stopTunnel } from '../ssh/tunnel/tunnel';
 import type { Invocation } from './invocation';
 import { tell } from './output';
 

@@ -2,8 +2,8 @@
 // its own, so that its ProxyCommand and jump hosts end with it.
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { attempt } from '../store/machine';
-import { endingOf } from './attach';
 import { cannotStart } from './command';
+import { endingOf } from './login/attach';
 
 export type Child = ChildProcessWithoutNullStreams;
 

@@ -7,9 +7,9 @@ import type { Config } from '../config/model';
 import { SshmError } from '../errors';
 import { recordLogin } from '../store/history';
 import { findProgram } from '../store/machine';
-import { attach, type Ending } from './attach';
 import { capture } from './capture';
 import { configArgs, SSH_FAILED, sshArgs } from './command';
+import { attach, type Ending } from './login/attach';
 
 export function openSftp(config: Config, name: string): Promise<Ending> {
   return attach('sftp', [...configArgs(config), '--', bracketed(name)], () => recordLogin(config.machine, name));

@@ -9,9 +9,9 @@ import type { Config } from '../config/model';
 import { resolve } from '../config/resolve';
 import { expandHostname, isNone, settingsOf, winnerOf } from '../config/settings';
 import { SshmError } from '../errors';
-import { batchEnvironment, causeIn } from './batch';
 import { capture } from './capture';
 import { sshArgs } from './command';
+import { batchEnvironment, causeIn } from './login/batch';
 
 export interface Effective {
   readonly name: string;

@@ -4,9 +4,9 @@ import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { attempt } from '../store/machine';
 import { printable } from '../text/printable';
-import { batchEnvironment, scratchFolder } from './batch';
 import type { Captured } from './capture';
 import { cannotStart } from './command';
+import { batchEnvironment, scratchFolder } from './login/batch';
 
 export interface Listener {
   /** Gets what the login prints while it waits, as lines that a terminal can only print. */

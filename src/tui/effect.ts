@@ -3,9 +3,9 @@
 import type { Problem } from '../config/model';
 import type { Outcome } from '../hosts/change/commit';
 import type { Intent } from '../hosts/change/intent';
-import type { ExecResult } from '../ssh/exec';
-import type { Forward } from '../ssh/forward';
+import type { ExecResult } from '../ssh/exec/exec';
 import type { PingResult } from '../ssh/ping/ping';
+import type { Forward } from '../ssh/tunnel/forward';
 import type { History } from '../store/history';
 import type { JsonObject } from '../store/json-file';
 import type { TunnelRecord } from '../store/tunnels';

@@ -1,5 +1,5 @@
 import type { Problem } from '../config/model';
-import type { ExecResult } from '../ssh/exec';
+import type { ExecResult } from '../ssh/exec/exec';
 import type { Verdict } from '../ssh/ping/verdict';
 import type { TunnelRecord } from '../store/tunnels';
 import type { Dialog } from './dialogs/dialog';

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { isStoppedByPs } from '../../src/ssh/attach';
+import { isStoppedByPs } from '../../src/ssh/login/attach';
 import { homeWith, SSHM } from '../support/home';
 import { freePort, startSshd } from '../support/sshd';
 import { commandLine, open, Ui } from '../support/terminal';

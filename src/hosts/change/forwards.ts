@@ -1,5 +1,5 @@
 import type { Machine } from '../../config/machine';
-import { type Forward, forwardOption } from '../../ssh/forward';
+import { type Forward, forwardOption } from '../../ssh/tunnel/forward';
 import { editsFrom } from './fields';
 import type { Intent } from './intent';
 

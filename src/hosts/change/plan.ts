@@ -14,7 +14,7 @@ import { missingKeyWarnings, requireAcceptedBySsh, requireNoJumpLoop, requireOth
 import { sideEffects, type ValueOf } from './compare';
 import { proposeDefaults, proposeNoDefaults } from './defaults';
 import { Draft } from './draft';
-import { withUnknownExcused } from './excuse';
+import { withUnknownExcused } from './ignore-unknown';
 import { withImported, withImportedTags } from './import';
 import type { Intent, Setting } from './intent';
 import { settingsIn } from './intent';

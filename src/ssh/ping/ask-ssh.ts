@@ -3,10 +3,10 @@
 import { createECDH } from 'node:crypto';
 import { quoteWord } from '../../config/line';
 import type { Config } from '../../config/model';
-import { BATCH, batchEnvironment, causeIn } from '../batch';
 import { type Child, endChild, startChild } from '../capture';
 import { optionArgs, sshArgs } from '../command';
 import type { Effective } from '../effective';
+import { BATCH, batchEnvironment, causeIn } from '../login/batch';
 import type { Exchange } from './handshake';
 import { fingerprintOf, type Judgement, NOT_ON_FILE, notChecked } from './known-hosts';
 import { field, KEX_REPLY, KEXINIT, NEWKEYS, packetOf, packetReader, typeOfKey } from './packets';

@@ -10,6 +10,9 @@ import { type Destination, formatDestination } from '../../config/address';
 import { quoteWord } from '../../config/line';
 import type { Config } from '../../config/model';
 import { shellWord } from '../../text/words';
+import { type Child, capture, endChild, startChild } from '../capture';
+import { optionArgs, sshArgs } from '../command';
+import { destinationFlags, type Effective } from '../effective';
 import {
   BATCH,
   batchEnvironment,
@@ -20,11 +23,8 @@ import {
   TRIES_WHEN_DROPPED,
   wasDroppedEarly,
   withoutExtras,
-} from '../batch';
-import { type Child, capture, endChild, startChild } from '../capture';
-import { optionArgs, sshArgs } from '../command';
-import { destinationFlags, type Effective } from '../effective';
-import { describePenalty, LOG_GREETING, PENALTY_SECONDS, serverAt, wasTurnedAway } from '../penalty';
+} from '../login/batch';
+import { describePenalty, LOG_GREETING, PENALTY_SECONDS, serverAt, wasTurnedAway } from '../login/penalty';
 import { type Slots, shared } from '../slots';
 import type { Link } from './handshake';
 import { USER_FILES } from './known-hosts';

@@ -1,7 +1,7 @@
 import { connect } from 'node:net';
 import { causeOf, errorCode } from '../../errors';
-import { batchEnvironment } from '../batch';
 import { endChild, startChild } from '../capture';
+import { batchEnvironment } from '../login/batch';
 import type { Link } from './handshake';
 
 export function socketLink(host: string, port: number, localAddress: string | undefined): Link {

@@ -9,7 +9,7 @@ import type { Config } from '../../config/model';
 import { causeOf, SshmError } from '../../errors';
 import { Budget } from '../../store/budget';
 import { type Effective, effectiveSettings, expandTokens } from '../effective';
-import { PENALTY_SECONDS, serverAt } from '../penalty';
+import { PENALTY_SECONDS, serverAt } from '../login/penalty';
 import { LOGINS_PER_SERVER, Slots, shared } from '../slots';
 import { Answers } from './answers';
 import { exchangeBySsh, showToSsh } from './ask-ssh';

@@ -1,8 +1,8 @@
 // Handshakes, within what servers tolerate: so many at once, and so many before a penalty.
 import { setTimeout as delay } from 'node:timers/promises';
 import { BUDGET_SECONDS } from '../../store/budget';
-import { pauseAfter, TRIES_WHEN_DROPPED } from '../batch';
-import { COST, PENALTY_SECONDS, serverAt, serverWithKey, wasTurnedAway } from '../penalty';
+import { pauseAfter, TRIES_WHEN_DROPPED } from '../login/batch';
+import { COST, PENALTY_SECONDS, serverAt, serverWithKey, wasTurnedAway } from '../login/penalty';
 import { LOGINS_PER_SERVER, Slots } from '../slots';
 import type { Answers } from './answers';
 import { type Exchange, type Greeting, handshake, type Link } from './handshake';

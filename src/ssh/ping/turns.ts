@@ -1,6 +1,6 @@
 // Waiting for room in a server's budget, and taking the logins on the way to a host through it.
 import type { Budget, Refusal } from '../../store/budget';
-import { COST } from '../penalty';
+import { COST } from '../login/penalty';
 import { Slots } from '../slots';
 
 /** Long enough that repeated pings pay a refusal off, and short enough that a mended key is soon seen. */

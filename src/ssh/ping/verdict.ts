@@ -1,6 +1,6 @@
 // From what a server said to what the user is told.
-import { causeIn, isConfigFault, promptNeeded, wasDroppedEarly } from '../batch';
-import { describeAge, describePenalty } from '../penalty';
+import { causeIn, isConfigFault, promptNeeded, wasDroppedEarly } from '../login/batch';
+import { describeAge, describePenalty } from '../login/penalty';
 import type { Greeting } from './handshake';
 import type { Judgement } from './known-hosts';
 

@@ -2,7 +2,7 @@
 
 import { SshmError } from '../../errors';
 import type { Host } from '../../hosts/host';
-import { describeFailure, type ExecResult } from '../../ssh/exec';
+import { describeFailure, type ExecResult } from '../../ssh/exec/exec';
 import { pingSummary, type Verdict } from '../../ssh/ping/verdict';
 import { padded, widestOf } from '../../text/width';
 import { count, someOf } from '../../text/words';

@@ -12,7 +12,7 @@ import {
   forwardFlags,
   parseForward,
   savedForwards,
-} from '../../ssh/forward';
+} from '../../ssh/tunnel/forward';
 import { linkIn } from '../../ssh/watched';
 import { attempt } from '../../store/machine';
 import { padded, widthOf } from '../../text/width';

@@ -1,6 +1,6 @@
 // Takes the terminal, lends it to a child, and gives it back as it was, however the program ends.
 import { constants } from 'node:os';
-import { resetTerminal } from '../../ssh/terminal-reset';
+import { resetTerminal } from '../../ssh/login/terminal-reset';
 import { attempt } from '../../store/machine';
 import type { Frame, Size } from '../line';
 import type { Input } from './input';

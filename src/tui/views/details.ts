@@ -8,7 +8,7 @@ import { describeOwner } from '../../config/owners';
 import { otherNames } from '../../hosts/aliases';
 import { blockLabel, explain, type Origin } from '../../hosts/explain';
 import type { Host } from '../../hosts/host';
-import { describeTunnel } from '../../ssh/forward';
+import { describeTunnel } from '../../ssh/tunnel/forward';
 import { padded, widthOf } from '../../text/width';
 import { ago, count, someOf } from '../../text/words';
 import { ACCENT, BAD, DIM, type Line, lineWidth, spaces, WARN } from '../line';

@@ -1,0 +1,110 @@
+// Each host goes out with all that the user's files give it, inherited or not, so that it stands alone.
+
+import { destinationFault } from '../config/address';
+import { readable } from '../config/decode';
+import { isIgnoreUnknown, keywordFor } from '../config/keywords';
+import { quoteWord } from '../config/line';
+import type { Config } from '../config/model';
+import { resolve } from '../config/resolve';
+import type { Directive } from '../config/scan';
+import { settingsOf } from '../config/settings';
+import { DEFAULT_STYLE, lineIn, tagLineIn } from '../config/style';
+import { byMachine, namesOfMachine, tagsOfMachine } from '../hosts/aliases';
+import { type Host, hostNamed, otherOptions } from '../hosts/host';
+import { type HostRecord, hostRecord } from '../hosts/json';
+import { printableJson } from '../text/printable';
+import { pushTo, someOf, unique } from '../text/words';
+import { writeAnsible } from './kinds/ansible/write';
+import { writeCsv } from './kinds/csv';
+
+export type ExportFormat = 'ssh' | 'csv' | 'json' | 'ansible';
+
+interface Exported {
+  readonly host: Host;
+  readonly lines: readonly Directive[];
+}
+
+function hostLine(members: readonly Exported[]): string {
+  const written = members.map(({ host }) => quoteWord(host.name)).join(' ');
+  return lineIn(DEFAULT_STYLE, { keyword: keywordFor('Host'), written }, DEFAULT_STYLE.header);
+}
+
+/** One block for a machine. Names with settings or tags of their own get a block each, and a last Host line joins them. */
+function blocksFor(machine: readonly Exported[]): string[] {
+  const tagLine = ({ host }: Exported): string => tagLineIn(DEFAULT_STYLE, host.tags);
+  const body = ({ lines }: Exported): string =>
+    lines.flatMap((line) => (isIgnoreUnknown(line) ? [] : lineIn(DEFAULT_STYLE, line))).join('');
+  const alike = new Map<string, Exported[]>();
+  for (const member of machine) pushTo(alike, machine.length > 1 ? tagLine(member) + body(member) : '', member);
+  const blocks = [...alike.values()].map((members) => {
+    const first = members[0] as Exported;
+    return tagLine(first) + hostLine(members) + body(first);
+  });
+  return (blocks.length > 1 ? [...blocks, hostLine(machine)] : blocks).map(readable);
+}
+
+const recordOf = ({ host, lines }: Exported): HostRecord => ({
+  ...hostRecord(host),
+  options: otherOptions(lines, lines),
+});
+
+export function exportHosts(
+  config: Config,
+  names: readonly string[],
+  format: ExportFormat,
+): { text: string; warnings: string[] } {
+  const ownFiles = new Set(config.files);
+  // Ansible reads a colon as a port and brackets as a range.
+  const isUnusable = (name: string): boolean =>
+    destinationFault(name) !== undefined || (format === 'ansible' && /[:[\]#]/.test(name));
+  const hosts = names
+    .filter((name) => !isUnusable(name))
+    .map((name) => ({
+      host: hostNamed(config, name),
+      lines: settingsOf(resolve(config, name)).winners.filter(({ file }) => ownFiles.has(file)),
+    }));
+  const machines = (): Exported[][] => {
+    const byName = new Map(hosts.map((each) => [each.host.name, each]));
+    return byMachine(config, [...byName.keys()]).map(([first]) =>
+      namesOfMachine(config, first).flatMap((name) => byName.get(name) ?? []),
+    );
+  };
+  const writers: Record<ExportFormat, () => string> = {
+    ssh: () => {
+      // IgnoreUnknown works for all hosts only from the top.
+      const excused = unique(
+        hosts.flatMap(({ lines }) => lines.filter(isIgnoreUnknown).flatMap(({ value }) => value.split(','))),
+      );
+      const blocks = machines().flatMap(blocksFor);
+      return [...(excused.length ? [`IgnoreUnknown ${excused.join(',')}\n`] : []), ...blocks].join('\n');
+    },
+    csv: () => writeCsv(hosts.map(recordOf)),
+    json: () => `${printableJson(hosts.map(recordOf))}\n`,
+    ansible: () =>
+      writeAnsible(
+        machines().map((members) => ({
+          ...recordOf(members[0] as Exported),
+          tags: tagsOfMachine(members.map(({ host }) => host)),
+          aliases: members.slice(1).map(({ host }) => host.name),
+        })),
+      ),
+  };
+  const warning = (text: string, about: readonly string[]): string[] =>
+    about.length ? [`warning: ${text}: ${someOf(about)}.`] : [];
+  const namesWhere = (holds: (host: Host) => unknown): string[] =>
+    hosts.filter(({ host }) => holds(host)).map(({ host }) => host.name);
+  return {
+    text: writers[format](),
+    warnings: [
+      ...warning('left out, since the name cannot be used', names.filter(isUnusable)),
+      ...warning(
+        'exported without what hangs on Match exec or DNS',
+        namesWhere((host) => host.undecided.length),
+      ),
+      ...warning(
+        'exported as ssh sees them, without the block that it ignores',
+        namesWhere((host) => host.isUnreachable),
+      ),
+    ],
+  };
+}

@@ -1,0 +1,132 @@
+// What every format is read into, and how a row becomes a host that is safe to write.
+
+import type { Machine } from '../config/machine';
+import { isNone } from '../config/settings';
+import { SshmError } from '../errors';
+import type { FieldTexts } from '../hosts/change/fields';
+import {
+  distinctSettings,
+  hasUserOrPort,
+  literalSetting,
+  optionSetting,
+  requireNewName,
+  splitOption,
+  tagList,
+  withDestination,
+} from '../hosts/change/fields';
+import { type NewHost, type Setting, settingsIn } from '../hosts/change/intent';
+import { count } from '../text/words';
+
+export interface Row extends Omit<FieldTexts, 'option' | 'unset' | 'tag' | 'untag'> {
+  readonly line: number;
+  readonly name: string;
+  /** The first name of its machine, where the format tells. */
+  readonly machine?: string;
+  /** Where each of the options stands, if not on the row's line. */
+  readonly optionLines?: readonly number[];
+  /** Config lines. */
+  readonly options: readonly string[];
+  readonly tags: readonly string[];
+  /** Config lines that count only when a `Match exec` holds. */
+  readonly conditional?: readonly { readonly criteria: string; readonly options: readonly string[] }[];
+}
+
+export interface Reading {
+  readonly rows: readonly Row[];
+  readonly notes: readonly string[];
+  /** `Match exec` lines, with their line numbers. */
+  readonly matchCommands?: readonly (readonly [line: number, text: string])[];
+}
+
+export class BadRow extends SshmError {
+  constructor(
+    readonly line: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+function hostFrom(row: Row, source: string, machine: Machine): NewHost {
+  requireNewName(row.name);
+  const { hostname, user, port } = hasUserOrPort(row.hostname ?? '')
+    ? withDestination({ ...row, hostname: undefined as string | undefined }, row.hostname)
+    : row;
+  const named = {
+    HostName: hostname,
+    User: user,
+    Port: port,
+    IdentityFile: row.identity,
+    ProxyJump: row.jump,
+    ProxyCommand: row.proxyCommand,
+  };
+  const fromOptions = (lines: readonly string[]): Setting[] =>
+    lines.map((line, at) => ({
+      ...optionSetting(...splitOption(line), machine),
+      origin: `${source}:${(lines === row.options && row.optionLines?.[at]) || row.line}`,
+    }));
+  const fromFields = Object.entries(named).flatMap(([keyword, text]) =>
+    text ? [literalSetting(keyword, text, machine)] : [],
+  );
+  const withOrigin = (settings: Setting[]): Setting[] =>
+    distinctSettings(settings).map((setting) => ({ origin: `${source}:${row.line}`, ...setting }));
+  return {
+    name: row.name,
+    machine: row.machine,
+    settings: withOrigin([...fromFields, ...fromOptions(row.options)]),
+    tags: tagList(row.tags),
+    conditional: row.conditional?.map(({ criteria, options }) => ({
+      criteria,
+      settings: withOrigin(fromOptions(options)),
+    })),
+  };
+}
+
+const MOST_FAULTS_SHOWN = 10;
+
+/** All of the rows, or an error that names each bad one. */
+export function hostsFrom(rows: readonly Row[], source: string, machine: Machine): NewHost[] {
+  const hosts = new Map<string, { host: NewHost; row: Row }>();
+  const faults: string[] = [];
+  for (const row of rows) {
+    const origin = `${source}:${row.line}`;
+    try {
+      const first = hosts.get(row.name)?.row;
+      if (!first) hosts.set(row.name, { host: hostFrom(row, source, machine), row });
+      else if (JSON.stringify({ ...first, line: 0 }) !== JSON.stringify({ ...row, line: 0 })) {
+        throw new SshmError(`"${row.name}" is on line ${first.line} too, with other values.`);
+      }
+    } catch (error) {
+      if (!(error instanceof SshmError)) throw error;
+      faults.push(`${origin}: ${error.message}`);
+    }
+  }
+  if (!faults.length) return [...hosts.values()].map(({ host }) => host);
+  throw new SshmError(
+    [...faults.slice(0, MOST_FAULTS_SHOWN), `Nothing was imported: ${count(faults.length, 'bad row')}.`].join('\n'),
+  );
+}
+
+const RUNS_CODE = [
+  'proxycommand',
+  'localcommand',
+  'knownhostscommand',
+  'pkcs11provider',
+  'securitykeyprovider',
+  'xauthlocation',
+];
+// Through %r and %k, these reach the shell of a command that the config may have already.
+const FILLS_COMMANDS = ['user', 'hostkeyalias'];
+
+/** The lines that can make ssh run something on this machine. */
+export function localCommandsIn(hosts: readonly NewHost[]): string[] {
+  const runsCode = ({ keyword: { key }, value }: Setting): boolean =>
+    RUNS_CODE.includes(key)
+      ? !isNone(value) && value !== 'internal'
+      : FILLS_COMMANDS.includes(key) && /[`$;&|<>()]/.test(value.replace(/\$$/, ''));
+  return hosts.flatMap((host) =>
+    settingsIn(host)
+      .filter(runsCode)
+      .map(({ origin, keyword, written }) => `${origin}: ${host.name}: ${keyword.name} ${written}`),
+  );
+}

@@ -1,0 +1,33 @@
+import type { ConfigSource } from '../../config/read';
+import { forgetLogin, recordLogin } from '../../store/history';
+import { SSH_FAILED, sshArgs } from '../command';
+import { attach, type Ending } from './attach';
+import { resetTerminal } from './terminal-reset';
+
+// Later than this, the same exit code is more likely a session that was cut off.
+const LONGEST_FAILED_LOGIN_MS = 30_000;
+
+export interface Login {
+  readonly name: string;
+  readonly user?: string | undefined;
+  readonly forceTty?: boolean | undefined;
+  readonly command?: readonly string[];
+}
+
+/** The warning is for afterwards, since the terminal is ssh's meanwhile. */
+export async function connect(config: ConfigSource, login: Login): Promise<Ending & { warning: string | undefined }> {
+  const { name, user, forceTty, command } = login;
+  let warning: string | undefined;
+  const args = sshArgs(config, forceTty ? ['-t'] : [], user ? `${user}@${name}` : name, command);
+  const started = Date.now();
+  const ending = await attach('ssh', args, () => {
+    warning = recordLogin(config.machine, name);
+  });
+  const isInteractive = forceTty || !command?.length;
+  if (ending.code === SSH_FAILED || ending.signal || (ending.code !== 0 && isInteractive)) resetTerminal();
+  // It is recorded at once, so that it shows meanwhile and outlasts a closed terminal.
+  const neverGotIn =
+    ending.code === SSH_FAILED && !ending.wasInterrupted && Date.now() - started < LONGEST_FAILED_LOGIN_MS;
+  if (neverGotIn && !warning) forgetLogin(config.machine, name);
+  return { ...ending, warning };
+}

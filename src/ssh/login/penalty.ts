@@ -1,0 +1,39 @@
+// PerSourcePenalties, which sshd has from 9.8, at its defaults. `store/budget.ts` keeps the accounts, and `gate.ts`
+// takes batch logins through them.
+import { createHash } from 'node:crypto';
+import { optionArgs } from '../command';
+
+/** In seconds. A ping leaves without logging in, and so does an ssh that does not accept the host key. */
+export const COST = { noLogin: 1, refusedLogin: 5 } as const;
+
+/** A penalty comes into force at this many seconds, and then lasts until all of them have run out. */
+export const PENALTY_SECONDS = 15;
+
+/** A server's name in the budget. */
+export const serverAt = (address: string, port: number): string => `${address.toLowerCase()} ${port}`;
+
+/** The name that all addresses of one server share, from its fingerprint as ssh prints it or from the key's bytes. */
+export function serverWithKey(key: string | Buffer, port: number): string {
+  const fingerprint =
+    typeof key === 'string' ? key : `SHA256:${createHash('sha256').update(key).digest('base64').replace(/=+$/, '')}`;
+  return `${fingerprint} ${port}`;
+}
+
+/** Makes ssh log what a server says before its version line, and a hang-up there, at any LogLevel. */
+export const GREETING_LOG = '*:kex_exchange_identification():*';
+export const LOG_GREETING = optionArgs({ LogVerbose: GREETING_LOG });
+
+/**
+ * In what a server sent, or in ssh's log with `LOG_GREETING`. sshd says the same when it is over MaxStartups, so it
+ * means a penalty only if the budget shows a reason for one, or if it goes on while nothing else of ours is connecting.
+ */
+export const wasTurnedAway = (said: string): boolean => said.includes('Not allowed at this time');
+
+export function describePenalty(seconds = PENALTY_SECONDS, server = 'the server'): string {
+  return `${server} is penalising this address for failed or unfinished logins; wait about ${Math.ceil(seconds)} s`;
+}
+
+export function describeAge(at: number, now = Date.now()): string {
+  const seconds = Math.max(1, Math.round((now - at) / 1000));
+  return seconds < 120 ? `${seconds} s ago` : `${Math.round(seconds / 60)} min ago`;
+}
