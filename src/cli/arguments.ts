@@ -1,8 +1,8 @@
 // `sshm web -t ls -c` cannot be parsed by a command tree alone: sshm's flags may follow the host, but from the remote
 // command's first word on nothing is sshm's.
 import { SshmError } from '../errors';
+import { isHostName } from './argv/host-or-command';
 import { allCommandNames, type Outline, yieldsToHost } from './outline';
-import { isHostName } from './yielding';
 
 /** Where the next word that is not a flag or a flag's value stands, or `--`. */
 function nextOperand(args: readonly string[], from: number): number {

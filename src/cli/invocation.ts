@@ -2,7 +2,7 @@ import type { Config } from '../config/model';
 import { describeProblem, readingProblems } from '../config/problems';
 import { loadConfig, type Workspace } from '../hosts/workspace';
 import type { Outline } from './outline';
-import { warn } from './output';
+import { warn } from './shared/output';
 
 export interface Invocation<Options = object> {
   readonly workspace: Workspace;

@@ -15,7 +15,7 @@ import { defineReadCommands } from './definitions/read';
 import { defineSetupCommands } from './definitions/setup';
 import { defineTransferCommands } from './definitions/transfer';
 import { outlineOf } from './outline';
-import { warn, write } from './output';
+import { warn, write } from './shared/output';
 
 const EXAMPLES = [
   'sshm                         browse, filter and connect',
@@ -76,7 +76,7 @@ export function buildProgram(argv: readonly string[] = [], onExitCode?: (code: n
   const define: Define = (parent, definition) =>
     bind(parent.command(definition.usage, { hidden: definition.hidden }).description(definition.summary), definition);
 
-  bind(program, { examples: EXAMPLES, load: () => import('./browse') });
+  bind(program, { examples: EXAMPLES, load: () => import('./commands/browse') });
   defineReadCommands(program, define);
   defineChangeCommands(program, define);
   defineTransferCommands(program, define);

@@ -7,8 +7,8 @@ import type { Runnable } from './invocation';
 import { commandNamed, type Outline, optionNamed } from './outline';
 
 const QUICK: Record<string, () => Promise<Runnable>> = {
-  connect: () => import('./connect'),
-  search: () => import('./search'),
+  connect: () => import('./commands/connect'),
+  search: () => import('./commands/search'),
 };
 
 /** Gives the exit code, or nothing where the command line is not for here. */

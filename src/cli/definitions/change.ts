@@ -34,7 +34,7 @@ export function defineChangeCommands(program: Command, define: Define): void {
         'sshm add web1 deploy@192.0.2.10:2222 --tag prod',
         'sshm add db1 --hostname 192.0.2.20 --jump web1 --file work.conf',
       ],
-      load: () => import('../add'),
+      load: () => import('../commands/add'),
     }),
   )
     .option('--file <file>', 'the config file to put it in; a new one is created and included')
@@ -45,7 +45,7 @@ export function defineChangeCommands(program: Command, define: Define): void {
       usage: 'edit <selector...>',
       summary: "change hosts, chosen by name, 'glob*' or tag:x; with only a name, in a form",
       examples: ['sshm edit web1 --port 2200 --rename web-1', 'sshm edit tag:prod -o ServerAliveInterval=30 --dry-run'],
-      load: () => import('../edit'),
+      load: () => import('../commands/edit'),
     }),
   )
     .option('--rename <name>', 'a new name; ProxyJump lines and the history follow')
@@ -63,7 +63,7 @@ export function defineChangeCommands(program: Command, define: Define): void {
         "sshm defaults '*.lab' --user ops -o ServerAliveInterval=30",
         "sshm defaults '*.lab' --delete",
       ],
-      load: () => import('../defaults'),
+      load: () => import('../commands/defaults'),
     }),
   )
     .option('--unset <keyword>', 'remove a setting from the block (repeats)', repeated)
@@ -78,7 +78,7 @@ export function defineChangeCommands(program: Command, define: Define): void {
       usage: 'move <selector...>',
       summary: 'move hosts to another config file',
       examples: ["sshm move 'web-*' --to work.conf"],
-      load: () => import('../move'),
+      load: () => import('../commands/move'),
     }),
   )
     .option('--to <file>', 'the file; a new one is created and included')
@@ -89,7 +89,7 @@ export function defineChangeCommands(program: Command, define: Define): void {
       usage: 'clone <host> <new-name>',
       summary: "copy a host's own settings and tags",
       examples: ['sshm clone web1 web2 --hostname 192.0.2.11'],
-      load: () => import('../clone'),
+      load: () => import('../commands/clone'),
     }),
   ).option('--file <file>', 'the config file to put it in');
 
@@ -98,7 +98,7 @@ export function defineChangeCommands(program: Command, define: Define): void {
       usage: 'rm <selector...>',
       summary: 'delete hosts',
       examples: ['sshm rm web1', 'sshm rm tag:old --yes'],
-      load: () => import('../rm'),
+      load: () => import('../commands/rm'),
     }),
   )
     .option('-y, --yes', 'do not ask')
@@ -109,7 +109,7 @@ export function defineChangeCommands(program: Command, define: Define): void {
       usage: 'undo',
       summary: 'take back the last change',
       examples: ['sshm undo', 'sshm undo --list'],
-      load: () => import('../undo'),
+      load: () => import('../commands/undo'),
     }),
   ).option('--list', 'list the changes that can be undone and redone');
 
@@ -118,7 +118,7 @@ export function defineChangeCommands(program: Command, define: Define): void {
       usage: 'redo',
       summary: 'make an undone change again',
       examples: ['sshm redo'],
-      load: () => import('../redo'),
+      load: () => import('../commands/redo'),
     }),
   );
 }

@@ -15,7 +15,7 @@ export function defineReachCommands(program: Command, define: Define): void {
     usage: 'ping [selector...]',
     summary: 'see which hosts answer, and whether their keys have changed',
     examples: ['sshm ping', 'sshm ping tag:prod --timeout 2 --format json'],
-    load: () => import('../ping'),
+    load: () => import('../commands/ping'),
   })
     .option('--timeout <seconds>', 'how long to wait for each host', numberFrom(0.01, 3600), 5)
     .addOption(formatOption('table', 'json'));
@@ -24,7 +24,7 @@ export function defineReachCommands(program: Command, define: Define): void {
     usage: 'exec <selector...>',
     summary: 'run the command after -- on many hosts',
     examples: ['sshm exec tag:web -- uptime', "sshm exec 'db*' --group -- cat /etc/debian_version"],
-    load: () => import('../exec'),
+    load: () => import('../commands/exec'),
   })
     .usage('[options] <selector...> -- <command...>')
     .option('--parallel <count>', 'how many hosts at once (default: 16)', numberFrom(1, 1000, true))
@@ -38,7 +38,7 @@ export function defineReachCommands(program: Command, define: Define): void {
       usage: 'start <host>',
       summary: 'forward ports through a host; with no -L, -R or -D, those in its config',
       examples: ['sshm tunnel start db1 -L 5432:localhost:5432 --background --save', 'sshm tunnel start gate -D 1080'],
-      load: () => import('../tunnel-start'),
+      load: () => import('../commands/tunnel/start'),
     }),
   )
     .option('-L <spec>', '[BIND:]PORT:HOST:HOSTPORT, a port here that leads there (repeats)', repeated)
@@ -50,13 +50,13 @@ export function defineReachCommands(program: Command, define: Define): void {
     usage: 'list',
     summary: 'list the tunnels that are running',
     examples: ['sshm tunnel list --format json'],
-    load: () => import('../tunnel-list'),
+    load: () => import('../commands/tunnel/list'),
   }).addOption(formatOption('table', 'json'));
   define(tunnel, {
     usage: 'stop <host-or-id>',
     summary: "stop one tunnel, or all of a host's",
     examples: ['sshm tunnel stop db1'],
-    load: () => import('../tunnel-stop'),
+    load: () => import('../commands/tunnel/stop'),
   });
 
   const key = program.command('key').description('your keys: list, copy');
@@ -64,14 +64,20 @@ export function defineReachCommands(program: Command, define: Define): void {
     usage: 'list',
     summary: 'list your keys, and the hosts that use them',
     examples: ['sshm key list'],
-    load: () => import('../key-list'),
+    load: () => import('../commands/key/list'),
   }).addOption(formatOption('table', 'json'));
   define(key, {
     usage: 'copy <host>',
     summary: 'install a public key on a host',
     examples: ['sshm key copy web1 --identity ~/.ssh/id_ed25519'],
-    load: () => import('../key-copy'),
+    load: () => import('../commands/key/copy'),
   }).option('--identity <key>', "the key's file, fingerprint or comment (default: one that ssh would try)");
 
-  define(program, { usage: '__lookup', summary: '', examples: [], hidden: true, load: () => import('../lookup') });
+  define(program, {
+    usage: '__lookup',
+    summary: '',
+    examples: [],
+    hidden: true,
+    load: () => import('../commands/internal/lookup'),
+  });
 }

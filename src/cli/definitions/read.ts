@@ -6,14 +6,14 @@ export function defineReadCommands(program: Command, define: Define): void {
     usage: 'connect <host> [command...]',
     summary: 'log in to [USER@]HOST, also one that is named like a command',
     examples: ['sshm connect search', 'sshm connect -t root@web1 top'],
-    load: () => import('../connect'),
+    load: () => import('../commands/connect'),
   });
 
   define(program, {
     usage: 'search [query...]',
     summary: 'list the hosts that match every word',
     examples: ['sshm search prod db', "sshm search tag:prod '!user:root'", 'sshm search --all --format json'],
-    load: () => import('../search'),
+    load: () => import('../commands/search'),
   })
     .alias('list')
     .addOption(formatOption('table', 'json', 'simple'))
@@ -25,21 +25,21 @@ export function defineReadCommands(program: Command, define: Define): void {
     usage: 'info <host>',
     summary: 'print one host as JSON',
     examples: ['sshm info db1 --pretty'],
-    load: () => import('../info'),
+    load: () => import('../commands/info'),
   }).option('--pretty', 'indent the JSON');
 
   define(program, {
     usage: 'explain <host>',
     summary: 'show why any name gets the settings that it gets',
     examples: ['sshm explain db1', 'sshm explain anything.example.org --format json'],
-    load: () => import('../explain'),
+    load: () => import('../commands/explain'),
   }).addOption(formatOption('text', 'json'));
 
   define(program, {
     usage: 'doctor',
     summary: 'check the config for what ssh refuses or reads otherwise than meant',
     examples: ['sshm doctor', 'sshm doctor --fix'],
-    load: () => import('../doctor'),
+    load: () => import('../commands/doctor'),
   })
     .addOption(formatOption('text', 'json'))
     .option('--fix', 'mend what has one safe answer')

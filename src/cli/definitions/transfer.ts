@@ -11,7 +11,7 @@ export function defineTransferCommands(program: Command, define: Define): void {
         'sshm import servers.csv --tag office --dry-run',
         'vagrant ssh-config | sshm import - --file vagrant.conf',
       ],
-      load: () => import('../import'),
+      load: () => import('../commands/import'),
     }),
   )
     .addOption(
@@ -31,6 +31,6 @@ export function defineTransferCommands(program: Command, define: Define): void {
     usage: 'export [selector...]',
     summary: 'print hosts with all the settings that they get',
     examples: ['sshm export tag:prod --format ansible > inventory.ini', 'sshm export --format csv'],
-    load: () => import('../export'),
+    load: () => import('../commands/export'),
   }).addOption(formatOption('ssh', 'csv', 'json', 'ansible'));
 }

@@ -1,9 +1,0 @@
-import { editsFrom } from '../hosts/change/fields';
-import { type ChangeOptions, change, requireAllowed } from './changing';
-import type { Invocation } from './invocation';
-
-export function run({ workspace, args: [source = '', name = ''], options }: Invocation<ChangeOptions>): number {
-  requireAllowed(workspace, options);
-  const edits = editsFrom(options, workspace.machine);
-  return change(workspace, { kind: 'clone', source, name, edits, file: options.file }, options);
-}

@@ -1,0 +1,110 @@
+import { type Config, lineText, placeOf } from '../../config/model';
+import { ownerAt } from '../../config/owners';
+import { SshmError } from '../../errors';
+import { commitChange } from '../../hosts/change/commit';
+import { unknownPattern } from '../../hosts/change/defaults';
+import { editsFrom } from '../../hosts/change/fields';
+import type { Intent } from '../../hosts/change/intent';
+import { type Plan, planChange } from '../../hosts/change/plan';
+import { blocksWithPattern, type PatternBlock, patternBlocks, patternWords } from '../../hosts/patterns';
+import { loadConfig, type Workspace } from '../../hosts/workspace';
+import { printable } from '../../text/printable';
+import { count, someOf } from '../../text/words';
+import { type Invocation, loadAndWarn } from '../invocation';
+import { agrees, type ChangeOptions, canAsk, hasFields, requireAllowed, showOutcome } from '../shared/change';
+import { coloured, print, printJson, tell, warn } from '../shared/output';
+
+interface Options extends ChangeOptions {
+  readonly format: 'text' | 'json';
+  readonly rename?: string;
+  readonly delete?: boolean;
+  readonly yes?: boolean;
+}
+
+const ownerOf = ({ block: { section } }: PatternBlock): string | undefined =>
+  ownerAt(section.file, section.start)?.name;
+
+function recordOf(each: PatternBlock): object {
+  const { pattern, block, lines, hosts } = each;
+  return {
+    pattern,
+    file: block.header.file.path,
+    line: block.header.line,
+    owner: ownerOf(each) ?? null,
+    settings: lines.map(({ keyword, value }) => ({ keyword: keyword.name, value })),
+    hosts,
+  };
+}
+
+function described(config: Config, each: PatternBlock, mostNames: number): string {
+  const { pattern, block, lines, hosts } = each;
+  const owner = ownerOf(each);
+  const matches = hosts.length ? `${count(hosts.length, 'host')}: ${someOf(hosts, mostNames)}` : 'no listed host';
+  return [
+    coloured(
+      'dim',
+      printable(`# ${placeOf(config, block.header)}${owner ? `, kept by ${owner}` : ''}, matches ${matches}`),
+    ),
+    coloured('bold', printable(`Host ${pattern}`)),
+    ...lines.map((line) => `    ${printable(lineText(line))}`),
+  ].join('\n');
+}
+
+function show(workspace: Workspace, pattern: string | undefined, { format }: Options): number {
+  const config = loadAndWarn(workspace);
+  const wanted = new Set(blocksWithPattern(config, pattern));
+  if (pattern !== undefined && !wanted.size) throw unknownPattern(config, pattern);
+  const blocks = patternBlocks(config).filter(({ block }) => wanted.has(block));
+  if (format === 'json') printJson(blocks.map(recordOf));
+  else if (blocks.length) print(blocks.map((each) => described(config, each, pattern ? 50 : 5)).join('\n\n'));
+  else tell(`There are no pattern blocks. "sshm defaults '*' -o ServerAliveInterval=30" adds one.`);
+  return 0;
+}
+
+function intentFrom({ machine }: Workspace, pattern: string, options: Options): Intent {
+  const { file, rename } = options;
+  if (!options.delete) return { kind: 'defaults', pattern, edits: editsFrom(options, machine), rename, file };
+  if (hasFields(options))
+    throw new SshmError('--delete takes the whole block away. To remove one line, use --unset alone.');
+  return { kind: 'remove-defaults', pattern, file };
+}
+
+function printPlan({ changes, impact = [], notes }: Plan, isSaved: boolean): void {
+  printJson({ saved: isSaved && changes.length > 0, files: changes.map(({ path }) => path), impact, notes });
+}
+
+function change(workspace: Workspace, pattern: string, options: Options): number {
+  requireAllowed(workspace, options);
+  // A config that was named with -c must exist.
+  if (workspace.isNamed) loadConfig(workspace);
+  const intent = intentFrom(workspace, pattern, options);
+  const plan = planChange(workspace, intent);
+  if (plan.changes.length && plan.impact) tell(plan.impact.join('\n'));
+  if (options.dryRun || !plan.changes.length) {
+    if (options.format !== 'json') return showOutcome(plan, options.dryRun);
+    printPlan(plan, false);
+    return 0;
+  }
+  plan.notes.forEach(warn);
+  if (!options.yes && canAsk() && !agrees(options.delete ? `Delete "Host ${pattern}"?` : 'Save?')) {
+    tell('Nothing was changed.');
+    if (options.format === 'json') printPlan(plan, false);
+    return 1;
+  }
+  const outcome = commitChange(workspace, intent);
+  if (options.format === 'json') printPlan({ ...plan, ...outcome }, true);
+  return showOutcome({ ...outcome, notes: outcome.notes.filter((note) => !plan.notes.includes(note)) });
+}
+
+export function run({ workspace, args, options }: Invocation<Options>): number {
+  const pattern = args.length ? patternWords(args.join(' ')).join(' ') : undefined;
+  const changes = options.delete || hasFields(options);
+  try {
+    if (!changes) return show(workspace, pattern, options);
+  } catch (error) {
+    if (options.format === 'json') print('[]');
+    throw error;
+  }
+  if (!pattern) throw new SshmError(`Say which block to change, as in "sshm defaults '*' --user me".`);
+  return change(workspace, pattern, options);
+}

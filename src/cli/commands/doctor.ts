@@ -1,0 +1,68 @@
+import { shortPath } from '../../config/model';
+import { commitChange } from '../../hosts/change/commit';
+import { hasTextToMend } from '../../hosts/change/mend';
+import { planChange } from '../../hosts/change/plan';
+import { examine } from '../../hosts/doctor/doctor';
+import { mendModes } from '../../hosts/doctor/files';
+import { makeSocketFolders } from '../../hosts/doctor/sockets';
+import { loadConfig, type Workspace } from '../../hosts/workspace';
+import { printable } from '../../text/printable';
+import { count } from '../../text/words';
+import type { Invocation } from '../invocation';
+import { commandNames } from '../outline';
+import { printDiff, requireAllowed } from '../shared/change';
+import { coloured, print, printJson, tell } from '../shared/output';
+
+interface Options {
+  readonly format: string;
+  readonly fix?: boolean;
+  readonly dryRun?: boolean;
+  readonly askSsh: boolean;
+}
+
+const HOW_TO_SILENCE = 'To silence a finding, put "# sshm:ignore RULE" on its line or the line above.';
+
+function fix(workspace: Workspace, { dryRun = false, format }: Options): void {
+  requireAllowed(workspace, { dryRun });
+  const config = loadConfig(workspace);
+  const modes = mendModes(config, dryRun);
+  modes.forEach(tell);
+  const folders = makeSocketFolders(config, dryRun);
+  folders.forEach(tell);
+  const outcome = hasTextToMend(config) ? (dryRun ? planChange : commitChange)(workspace, { kind: 'mend' }) : undefined;
+  if (outcome && !dryRun) tell(`${outcome.report}\n"sshm undo" takes that back.`);
+  else if (outcome && format !== 'json') printDiff(outcome);
+  else if (!outcome && !modes.length && !folders.length) tell('There is nothing that --fix can mend.');
+}
+
+export function run({ workspace, options, outline }: Invocation<Options>): number {
+  if (options.fix) fix(workspace, options);
+  const config = loadConfig(workspace);
+  const { home } = config.machine;
+  const findings = examine(config, { commandNames: commandNames(outline), asksSsh: options.askSsh });
+  const errors = findings.filter(({ severity }) => severity === 'error').length;
+  if (options.format === 'json') {
+    printJson(
+      findings.map(({ rule, severity, file, line, message, remedy, host }) => ({
+        rule,
+        severity,
+        file,
+        line,
+        message,
+        remedy,
+        host,
+      })),
+    );
+  } else if (findings.length) {
+    const lines = findings.map(({ rule, severity, file, line, message, remedy }) => {
+      const place = coloured('bold', printable(`${shortPath(file, home)}:${line}:`));
+      return `${place} ${coloured(severity === 'error' ? 'red' : 'magenta', severity)} ${coloured('dim', `[${rule}]`)}\n  ${printable(message)}\n  ${printable(remedy)}\n`;
+    });
+    print(
+      `${lines.join('\n')}\n${coloured('dim', HOW_TO_SILENCE)}\n${count(errors, 'error')}, ${count(findings.length - errors, 'warning')}`,
+    );
+  } else if (config.main)
+    print(`No problems in ${count(config.files.length, 'file')} with ${count(config.names.length, 'host')}.`);
+  else print(`There is no ${printable(shortPath(config.path, home))} yet.`);
+  return errors ? 1 : 0;
+}

@@ -1,0 +1,87 @@
+import { SshmError } from '../../errors';
+import { byMachine } from '../../hosts/aliases';
+import { selectTargets } from '../../hosts/select';
+import { loadConfig } from '../../hosts/workspace';
+import { describeFailure, EXEC_DEFAULTS, type ExecResult, execOnHosts, type StreamName } from '../../ssh/exec/exec';
+import { printable, printableLines } from '../../text/printable';
+import { padded, widestOf } from '../../text/width';
+import { count, pushTo } from '../../text/words';
+import type { Invocation } from '../invocation';
+import { cancelOnSignals } from '../shared/cancel';
+import { coloured, print, printJson, tell, write } from '../shared/output';
+import { entriesByName, sameMachineNotes } from '../shared/same-machine';
+
+interface Options {
+  readonly parallel?: number;
+  readonly timeout?: number;
+  readonly group?: boolean;
+  readonly format: string;
+}
+
+function record({ name, exitCode, stdout, stderr, durationMs, hasTimedOut, isTruncated }: ExecResult): object {
+  const caveats = { ...(hasTimedOut && { timed_out: true }), ...(isTruncated && { truncated: true }) };
+  return { name, exit_code: exitCode, stdout, stderr, duration_ms: durationMs, ...caveats };
+}
+
+function printGroups(results: readonly ExecResult[]): void {
+  const groups = new Map<string, ExecResult[]>();
+  for (const result of results) pushTo(groups, result.digest, result);
+  for (const members of [...groups.values()].sort((a, b) => b.length - a.length)) {
+    const first = members[0] as ExecResult;
+    const facts = [
+      count(members.length, 'host'),
+      first.exitCode && describeFailure(first),
+      first.isTruncated && 'cut short',
+    ].filter(Boolean);
+    print(coloured('cyan', `── ${printable(members.map(({ name }) => name).join(', '))} (${facts.join(', ')})`));
+    for (const text of [first.stdout, first.stderr]) if (text) print(printableLines(text).replace(/\n$/, ''));
+  }
+}
+
+function linePrinter(names: readonly string[]): (name: string, stream: StreamName, lines: readonly string[]) => void {
+  const width = widestOf(names.map(printable), 40);
+  return (name, stream, lines) => {
+    const label = `${padded(printable(name), width)} | `;
+    const prefix = stream === 'stdout' ? coloured('cyan', label) : label;
+    write(
+      stream === 'stdout' ? 1 : 2,
+      printableLines(`${lines.join('\n')}\n`).replace(/[^\n]*\n/g, (line) => prefix + line),
+    );
+  };
+}
+
+export async function run({ workspace, args, options, afterDashes: command }: Invocation<Options>): Promise<number> {
+  const selectors = args.slice(0, args.length - command.length);
+  if (!command.length || !selectors.length)
+    throw new SshmError('Name the hosts, then --, then the command: sshm exec tag:web -- uptime');
+  const config = loadConfig(workspace);
+  const selected = selectTargets(config, selectors);
+  const machines = byMachine(config, selected);
+  const names = machines.map(([first]) => first);
+  const { parallel = EXEC_DEFAULTS.parallel, timeout = EXEC_DEFAULTS.timeoutSeconds, group, format } = options;
+  const byName = new Map<string, ExecResult>();
+  const signal = cancelOnSignals();
+  const onLines = format === 'json' || group ? undefined : linePrinter(names);
+  await execOnHosts(config, names, {
+    command,
+    parallel,
+    timeoutMs: timeout * 1000,
+    signal,
+    onLines,
+    onResult: (each) => byName.set(each.name, each),
+  });
+  const results = names.flatMap((name) => byName.get(name) ?? []);
+  const failures = results.filter(({ exitCode }) => exitCode !== 0);
+  if (format === 'json') {
+    const records = new Map(results.map((result) => [result.name, record(result)]));
+    printJson(entriesByName(selected, machines, (name) => records.get(name)));
+  } else {
+    if (group) printGroups(results);
+    for (const note of sameMachineNotes(machines)) tell(note);
+    tell(
+      `${signal.aborted ? 'Cancelled. ' : ''}${results.length - failures.length} of ${count(names.length, 'host')} succeeded.`,
+    );
+    for (const failure of failures) tell(`  ${failure.name}: ${describeFailure(failure)}`);
+  }
+  return signal.aborted ? signal.reason : failures.length ? 1 : 0;
+}

@@ -1,0 +1,107 @@
+import { formatDestination } from '../../config/address';
+import { type Config, isListed, placeOf } from '../../config/model';
+import { describeOwner } from '../../config/owners';
+import { SshmError } from '../../errors';
+import { blockLabel, type Explanation, explain, type Origin } from '../../hosts/explain';
+import { valuesFor } from '../../hosts/values';
+import { printable } from '../../text/printable';
+import { padded, widthOf } from '../../text/width';
+import { type Invocation, loadAndWarn } from '../invocation';
+import { type Colour, coloured, print, printJson } from '../shared/output';
+
+function record(
+  config: Config,
+  { name, blocks, settings, undecided, mayCanonicalize, jumps, obstacles, owner }: Explanation,
+): object {
+  const origin = ({ line, block }: Origin): object => ({
+    keyword: line.keyword.name,
+    value: line.value,
+    file: line.file.path,
+    line: line.line,
+    block: block ? blockLabel(block) : null,
+  });
+  return {
+    name,
+    listed: isListed(config, name),
+    blocks: blocks.map(({ block, isUndecided }) => ({
+      text: blockLabel(block),
+      file: block.header.file.path,
+      line: block.header.line,
+      undecided: isUndecided,
+    })),
+    settings: settings.map((setting) => ({ ...origin(setting), value: setting.value, lost: setting.lost.map(origin) })),
+    undecided: undecided.map(origin),
+    may_canonicalize: mayCanonicalize,
+    jump_chain: jumps.hops.map(formatDestination),
+    jump_loop: jumps.loopsAt !== undefined,
+    notes: obstacles,
+    owner: owner
+      ? { name: owner.name, kind: owner.kind, file: owner.block.header.file.path, line: owner.block.header.line }
+      : null,
+  };
+}
+
+type Row = [text: string, place: string, colour?: Colour];
+
+function section(title: string, rows: readonly Row[], width: number): string[] {
+  const lines = rows.map(([text, place, colour]) => {
+    const cell = padded(printable(text), width);
+    return `  ${colour ? coloured(colour, cell) : cell}  ${coloured('dim', printable(place))}`;
+  });
+  return rows.length ? ['', coloured('bold', title), ...lines] : [];
+}
+
+function report(
+  config: Config,
+  { name, blocks, settings, undecided, mayCanonicalize, jumps, obstacles, owner }: Explanation,
+): string[] {
+  const { hostname, user, port } = valuesFor(config, name);
+  const keywordWidth = Math.max(6, ...settings.map(({ line }) => line.keyword.name.length));
+  const from = ({ line, block }: Origin): string => `${placeOf(config, line)} (${blockLabel(block)})`;
+  const blockRows = blocks.map(
+    ({ block, isUndecided }): Row => [
+      blockLabel(block),
+      placeOf(config, block.header) + (isUndecided ? ' (undecided)' : ''),
+    ],
+  );
+  const settingRows = settings.flatMap((setting): Row[] => [
+    [`${setting.line.keyword.name.padEnd(keywordWidth)} ${setting.value}`, from(setting)],
+    ...setting.lost.map((lost): Row => {
+      const other = lost.line.keyword.key === setting.line.keyword.key ? '' : `${lost.line.keyword.name} `;
+      return [`${'  lost'.padEnd(keywordWidth)} ${other}${lost.line.value}`, from(lost), 'dim'];
+    }),
+  ]);
+  const doubtRows = undecided.map((origin): Row => [`${origin.line.keyword.name} ${origin.line.value}`, from(origin)]);
+  const width = Math.min(42, Math.max(...[...blockRows, ...settingRows, ...doubtRows].map(([text]) => widthOf(text))));
+  const target = formatDestination({ user: user || config.machine.account().name, host: hostname || name, port });
+  const facts = [
+    ...(jumps.hops.length
+      ? [
+          `Jump chain: ${[...jumps.hops.map(formatDestination), name].join(' → ')}${jumps.loopsAt ? ' (a loop: ssh never connects)' : ''}`,
+        ]
+      : []),
+    ...(isListed(config, name)
+      ? []
+      : [`No Host line names ${name}${blocks.length ? '' : ', and no block matches it'}.`]),
+    ...obstacles,
+    ...(owner ? [`Owner: its block at ${placeOf(config, owner.block.header)} is in ${describeOwner(owner)}.`] : []),
+    ...(mayCanonicalize ? ['Undecided: CanonicalizeHostname is on, so DNS may change the hostname.'] : []),
+  ];
+  return [
+    coloured('bold', printable(`${name} → ${target}`)),
+    ...facts.map(printable),
+    ...section('Blocks that match, in order', blockRows, width),
+    ...section('Settings in force (the first value wins)', settingRows, width),
+    ...section('Undecided: these apply only if a command or DNS says so', doubtRows, width),
+  ];
+}
+
+export function run({ workspace, args: [name = ''], options }: Invocation<{ format: string }>): number {
+  const config = loadAndWarn(workspace);
+  if (name.includes('@'))
+    throw new SshmError(`Give the name alone, without the user: sshm explain ${name.slice(name.lastIndexOf('@') + 1)}`);
+  const explanation = explain(config, name);
+  if (options.format === 'json') printJson(record(config, explanation));
+  else print(report(config, explanation).join('\n'));
+  return 0;
+}

@@ -1,0 +1,71 @@
+import { SshmError } from '../../errors';
+import { byMachine } from '../../hosts/aliases';
+import { isHidden } from '../../hosts/host';
+import { selectTargets, tagsNamed } from '../../hosts/select';
+import { type PingResult, pingHosts } from '../../ssh/ping/ping';
+import { describePing, type PingStatus, pingSummary } from '../../ssh/ping/verdict';
+import { printable } from '../../text/printable';
+import { padded, widestOf } from '../../text/width';
+import { type Invocation, loadAndWarn } from '../invocation';
+import { cancelOnSignals } from '../shared/cancel';
+import { type Colour, coloured, isTerminal, print, printJson, tell, write } from '../shared/output';
+import { entriesByName, sameMachineNotes } from '../shared/same-machine';
+
+const COLOURS: Record<PingStatus, Colour> = {
+  online: 'green',
+  offline: 'red',
+  'key-changed': 'red',
+  'not-ssh': 'magenta',
+  unknown: 'magenta',
+};
+
+function record({ name, status, latencyMs, banner, detail, rememberedAt }: PingResult): object {
+  return {
+    name,
+    status,
+    latency_ms: latencyMs === undefined ? null : Math.round(latencyMs * 10) / 10,
+    banner: banner ?? null,
+    detail,
+    ...(rememberedAt && { age_seconds: Math.max(1, Math.round((Date.now() - rememberedAt) / 1000)) }),
+  };
+}
+
+export async function run({
+  workspace,
+  args,
+  options,
+}: Invocation<{ timeout: number; format: string }>): Promise<number> {
+  const config = loadAndWarn(workspace);
+  const selected = args.length
+    ? selectTargets(config, args)
+    : config.names.filter((name) => !isHidden({ tags: tagsNamed(config, name) }));
+  const machines = byMachine(config, selected);
+  const names = machines.map(([first]) => first);
+  if (!names.length) throw new SshmError('There is no host to ping.');
+  const width = widestOf(names.map(printable), 40);
+  const results = new Map<string, PingResult>();
+  const showsProgress = isTerminal(2);
+  const progress = (text: string): unknown => showsProgress && write(2, `\r\x1b[K${text}`);
+  const signal = cancelOnSignals();
+  progress(`0 of ${names.length}`);
+  await pingHosts(config, names, {
+    timeoutMs: options.timeout * 1000,
+    signal,
+    onResult(result) {
+      results.set(result.name, result);
+      progress('');
+      const status = coloured(COLOURS[result.status], result.status.padEnd(11));
+      if (options.format !== 'json')
+        print(`${padded(printable(result.name), width)}  ${status}  ${printable(describePing(result))}`);
+      progress(`${results.size} of ${names.length}`);
+    },
+  });
+  progress('');
+  const resultOf = (name: string): PingResult => results.get(name) ?? { name, status: 'unknown', detail: 'cancelled' };
+  if (options.format === 'json') printJson(entriesByName(selected, machines, (name) => record(resultOf(name))));
+  else {
+    for (const note of sameMachineNotes(machines)) tell(note);
+    tell(`${signal.aborted ? 'Cancelled. ' : ''}${pingSummary([...results.values()])}`);
+  }
+  return signal.aborted ? signal.reason : names.every((name) => resultOf(name).status === 'online') ? 0 : 1;
+}

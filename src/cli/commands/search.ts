@@ -1,0 +1,76 @@
+import { shortPath } from '../../config/model';
+import { SshmError } from '../../errors';
+import { type Host, hostNamed, isHidden } from '../../hosts/host';
+import { hostRecord } from '../../hosts/json';
+import { matchesQuery, parseQuery } from '../../hosts/query';
+import { printable, printableJson } from '../../text/printable';
+import { type Invocation, loadAndWarn } from '../invocation';
+import { print, printTable, tell, write } from '../shared/output';
+
+interface Options {
+  readonly format: 'table' | 'json' | 'simple';
+  readonly tags?: boolean;
+  readonly names?: boolean;
+  readonly all?: boolean;
+}
+
+const HOSTS_PER_WRITE = 250;
+
+/** In pieces, so that the memory needed does not grow with the output. */
+function printRecords(hosts: Iterable<Host>): void {
+  let opening = '[';
+  let records: object[] = [];
+  const flush = (): void => {
+    if (!records.length) return;
+    write(1, opening);
+    write(1, printableJson(records).slice(1, -2));
+    opening = ',';
+    records = [];
+  };
+  for (const host of hosts) if (records.push(hostRecord(host)) === HOSTS_PER_WRITE) flush();
+  flush();
+  print(opening === '[' ? '[]' : '\n]');
+}
+
+function printHostTable(hosts: readonly Host[]): void {
+  const cell = (host: Host, keyword: string, value: string): string =>
+    host.undecided.includes(keyword) ? `${value} (undecided)`.trim() : value || '-';
+  const rows = hosts.map((host) => [
+    host.isUnreachable ? `${host.name} (unreachable)` : host.name,
+    cell(host, 'HostName', host.hostname),
+    cell(host, 'User', host.user),
+    host.tags.join(', ') || '-',
+  ]);
+  if (rows.length) printTable(['Name', 'Hostname', 'User', 'Tags'], rows);
+  print(`${rows.length ? '\n' : ''}Found ${rows.length} host(s)`);
+}
+
+export function run({ workspace, args, options }: Invocation<Options>): number {
+  const { format, tags = false, names = false, all } = options;
+  let config: ReturnType<typeof loadAndWarn>;
+  try {
+    config = loadAndWarn(workspace);
+    if (!config.names.length) {
+      throw new SshmError(`No hosts in ${shortPath(config.path, config.machine.home)}. "sshm add" adds the first.`);
+    }
+  } catch (error) {
+    if (format === 'json') print('[]');
+    throw error;
+  }
+  const terms = parseQuery(args.join(' '));
+  const scope = { name: names || !tags, hostname: !names && !tags, tags: tags || !names };
+  function* found(): Generator<Host> {
+    for (const name of config.names) {
+      const host = hostNamed(config, name);
+      if ((all || !isHidden(host)) && matchesQuery(host, terms, scope)) yield host;
+    }
+  }
+  if (format === 'json') printRecords(found());
+  else if (format === 'table') printHostTable([...found()]);
+  else {
+    const lines = Array.from(found(), ({ name }) => printable(name));
+    if (lines.length) print(lines.join('\n'));
+    else tell('No host matches.');
+  }
+  return 0;
+}

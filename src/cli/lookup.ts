@@ -1,6 +1,0 @@
-import { answerLookups } from '../ssh/ping/names';
-
-export async function run(): Promise<number> {
-  await answerLookups();
-  return 0;
-}

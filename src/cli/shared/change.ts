@@ -1,0 +1,101 @@
+// What the commands that change the config have in common.
+import { readSync } from 'node:fs';
+import { errorCode } from '../../errors';
+import { commitChange, type Outcome, requireChangeable } from '../../hosts/change/commit';
+import { readableLines, unifiedDiff } from '../../hosts/change/diff';
+import type { FieldTexts } from '../../hosts/change/fields';
+import type { Intent } from '../../hosts/change/intent';
+import { planChange } from '../../hosts/change/plan';
+import type { Workspace } from '../../hosts/workspace';
+import { sleep } from '../../store/process';
+import { printableLines } from '../../text/printable';
+import { allCommandNames, type Outline, yieldsToHost } from '../outline';
+import { type Colour, coloured, isTerminal, print, tell, warn, write } from './output';
+
+export interface ChangeOptions extends FieldTexts {
+  readonly dryRun?: boolean;
+  readonly file?: string;
+  readonly alias?: readonly string[];
+}
+
+const FIELD_FLAGS = [
+  'hostname',
+  'user',
+  'port',
+  'identity',
+  'jump',
+  'proxyCommand',
+  'option',
+  'tag',
+  'untag',
+  'unset',
+  'rename',
+  'alias',
+];
+
+export function hasFields(options: object): boolean {
+  return FIELD_FLAGS.some((flag) => flag in options);
+}
+
+const DIFF_COLOURS: Record<string, Colour> = { '+': 'green', '-': 'red', '@': 'cyan' };
+
+function colouredByMark(line: string): string {
+  const colour = DIFF_COLOURS[line.charAt(0)];
+  return colour ? coloured(colour, line) : line;
+}
+
+export function printDiff({ changes }: Outcome): void {
+  const diff = unifiedDiff(changes);
+  if (!isTerminal(1)) write(1, diff);
+  else print(readableLines(diff).map(printableLines).map(colouredByMark).join('\n'));
+}
+
+export function showOutcome(outcome: Outcome, isDryRun = false): number {
+  if (isDryRun && outcome.changes.length) printDiff(outcome);
+  else tell(outcome.report);
+  outcome.notes.forEach(warn);
+  return 0;
+}
+
+/** A dry run writes nothing, so --read-only allows it. */
+export function change(
+  workspace: Workspace,
+  intent: Intent,
+  { dryRun }: { dryRun?: boolean | undefined },
+  notes: readonly string[] = [],
+): number {
+  const outcome = dryRun ? planChange(workspace, intent) : commitChange(workspace, intent);
+  return showOutcome({ ...outcome, notes: [...outcome.notes, ...notes] }, dryRun);
+}
+
+export function requireAllowed(workspace: Workspace, { dryRun }: { dryRun?: boolean | undefined }): void {
+  if (!dryRun) requireChangeable(workspace);
+}
+
+/** For new names that are also the names of commands. */
+export function warnOfCommands(outline: Outline, names: readonly string[]): void {
+  for (const name of allCommandNames(outline).filter((each) => names.includes(each)))
+    warn(
+      yieldsToHost(name)
+        ? `"sshm ${name}" logs in to this host; the command of that name is "sshm --as-command ${name}".`
+        : `warning: "${name}" is also a command; log in with "sshm connect ${name}".`,
+    );
+}
+
+export function canAsk(): boolean {
+  return isTerminal(0) && isTerminal(2);
+}
+
+/** No is the default. */
+export function agrees(question: string): boolean {
+  write(2, `${printableLines(question)} [y/N] `);
+  const answer = Buffer.alloc(256);
+  for (;;) {
+    try {
+      return /^y(es)?$/i.test(answer.toString('utf8', 0, readSync(0, answer)).trim());
+    } catch (error) {
+      if (errorCode(error) !== 'EAGAIN') return false;
+      sleep(20);
+    }
+  }
+}
