@@ -1,7 +1,6 @@
 // A config in the order that ssh reads it, with every Include in its place.
 import { type Condition, conditionFor, conditionOf, holdsForAll } from './condition';
 import type { Machine } from './machine';
-import type { RunIndex } from './run-index';
 import type { Directive, Section, SourceFile } from './scan';
 
 /** One reading of a Host or Match line. A file that is included twice gives each of its sections two blocks. */
@@ -83,6 +82,14 @@ export interface Problem {
   readonly host?: string | undefined;
 }
 
+/** Finds the runs that concern a name, in reading order. `RunIndex` is the implementation. */
+export interface RunLookup {
+  /** The runs under a Host line that lists the name. */
+  byName(name: string): readonly Run[];
+  /** Every run that applies to the name, among others that may not. */
+  candidates(name: string): readonly Run[];
+}
+
 export interface Config {
   readonly machine: Machine;
   readonly path: string;
@@ -94,7 +101,7 @@ export interface Config {
   readonly files: readonly SourceFile[];
   readonly systemFiles: readonly SourceFile[];
   readonly runs: readonly Run[];
-  readonly index: RunIndex;
+  readonly index: RunLookup;
   /** The literal aliases of the user's files, each once, in reading order. */
   readonly names: readonly string[];
   readonly includes: readonly IncludeSite[];

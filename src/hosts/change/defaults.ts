@@ -20,7 +20,7 @@ import { above, indexIn, indexOf, insertingAt, isManaged, type Place } from './b
 import type { Draft } from './draft';
 import { impactOf, type Side } from './impact';
 import type { Intent, Removal, Setting } from './intent';
-import type { Proposal } from './plan';
+import type { Proposal } from './proposal';
 import { removingBlocks } from './remove';
 import { type Found, overrider, rewriting, says } from './set';
 import { defaultPath, targetPath, withTarget } from './target';

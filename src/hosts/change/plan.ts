@@ -2,7 +2,7 @@
 // A plan is a value: --dry-run, the form's preview and the journal all show the same one.
 
 import { slotOf } from '../../config/keywords';
-import { type Config, isListed, ownBlocks } from '../../config/model';
+import { isListed, ownBlocks } from '../../config/model';
 import { SshmError } from '../../errors';
 import type { FileChange } from '../../store/journal';
 import { count, someOf } from '../../text/words';
@@ -11,15 +11,16 @@ import type { Workspace } from '../workspace';
 import { withClone, withHosts } from './add';
 import { withAliases } from './aliases';
 import { missingKeyWarnings, requireAcceptedBySsh, requireNoJumpLoop, requireOthersUnchanged } from './check';
-import { sideEffects, type ValueOf } from './compare';
+import { sideEffects } from './compare';
 import { proposeDefaults, proposeNoDefaults } from './defaults';
 import { Draft } from './draft';
 import { withUnknownExcused } from './ignore-unknown';
 import { withImported, withImportedTags } from './import';
-import type { Intent, Setting } from './intent';
+import type { Intent } from './intent';
 import { settingsIn } from './intent';
 import { withEncodingMended } from './mend';
 import { withHostsMoved } from './move';
+import type { Plan, Proposal } from './proposal';
 import { withoutHosts } from './remove';
 import { valueAfterRename, withHostRenamed } from './rename';
 import { withSettings } from './set';
@@ -27,31 +28,7 @@ import { withoutTags, withTags } from './tag';
 import { targetPath } from './target';
 import { withoutSettings } from './unset';
 
-export interface Plan {
-  /** Such as `add web1`; the undo list shows it. */
-  readonly summary: string;
-  /** The same, as a sentence for when it is done. */
-  readonly report: string;
-  /** In the order in which they must be written. */
-  readonly changes: readonly FileChange[];
-  readonly notes: readonly string[];
-  readonly after: Config;
-  readonly renamed?: readonly [from: string, to: string] | undefined;
-  /** The host that was made or renamed. */
-  readonly subject?: string | undefined;
-  /** For a pattern block: which hosts change and how, and which keep a value of their own. */
-  readonly impact?: string[] | undefined;
-}
-
-/** What a kind of change hands to the check. */
-export interface Proposal extends Pick<Plan, 'summary' | 'report' | 'renamed' | 'subject' | 'impact'> {
-  readonly draft: Draft;
-  readonly touched: readonly string[];
-  readonly settings?: readonly Setting[];
-  readonly expected?: ValueOf | undefined;
-  /** IgnoreUnknown values that came with imported hosts. */
-  readonly excused?: readonly string[] | undefined;
-}
+export type { Plan };
 
 const hostsPhrase = (names: readonly string[]): string =>
   names.length > 3 ? count(names.length, 'host') : someOf(names);
