@@ -78,6 +78,10 @@ export interface Problem {
   readonly line: number;
   readonly message: string;
   readonly remedy: string;
+  /** The keyword of the line at fault, such as `User`. Problems with a whole file or its includes have none. */
+  readonly keyword?: string | undefined;
+  /** For a line that ssh refuses: what is wrong with it, as a clause that other messages can use. */
+  readonly cause?: string | undefined;
   /** The host that it is about, where that is not the one whose block holds the line. */
   readonly host?: string | undefined;
 }

@@ -34,13 +34,13 @@ export function problemAt(
   message: string,
   remedy: string,
 ): Problem {
-  return { rule, severity, file: at.file.path, line: at.line, message, remedy };
+  return { rule, severity, file: at.file.path, line: at.line, keyword: at.keyword.name, message, remedy };
 }
 
-export function badLine(at: Directive, fault: string): Problem {
+export function badLine(at: Directive, cause: string): Problem {
   const rule = at.hasOpenQuote ? 'unclosed-quote' : 'bad-value';
   const remedy = at.hasOpenQuote ? 'Close it, or put a backslash before it.' : 'Correct the line, or remove it.';
-  return problemAt(at, rule, 'error', `${fault}, so ssh refuses the config.`, remedy);
+  return { ...problemAt(at, rule, 'error', `${cause}, so ssh refuses the config.`, remedy), cause };
 }
 
 const suggestions = new Map<string, string>();

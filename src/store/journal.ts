@@ -4,7 +4,7 @@ import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { SshmError } from '../errors';
-import { readJsonFile } from './json-file';
+import { JsonFileError, readJsonFile } from './json-file';
 import { attempt } from './machine';
 import { landingPlace } from './write';
 
@@ -78,9 +78,7 @@ export function readIndex(journal: string): JournalIndex {
   try {
     index = readVersioned<JournalIndex>(indexFile(journal));
   } catch (error) {
-    throw error instanceof SshmError && !error.message.endsWith('.')
-      ? new SshmError(`${error.message}. ${remedy}`)
-      : error;
+    throw error instanceof JsonFileError ? new SshmError(`${error.message}. ${remedy}`) : error;
   }
   if (index && !(Array.isArray(index.entries) && Number.isInteger(index.done))) {
     throw new SshmError(`${indexFile(journal)} is damaged. ${remedy}`);

@@ -13,12 +13,15 @@ export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+/** The file is there but unusable. The message has no full stop, so that the caller can go on. */
+export class JsonFileError extends SshmError {}
+
 /** Nothing for a file that is missing. */
 export function readJsonFile(file: string): JsonObject | undefined {
   const read = readFile(file, LARGEST);
   if (read.kind === 'missing') return undefined;
   if (read.kind !== 'file') {
-    throw new SshmError(
+    throw new JsonFileError(
       `${file} cannot be read (${read.kind === 'unreadable' ? read.cause : 'it is not a plain file'})`,
     );
   }
@@ -26,9 +29,9 @@ export function readJsonFile(file: string): JsonObject | undefined {
   try {
     value = JSON.parse(read.bytes.toString().trim() || '{}');
   } catch (error) {
-    throw new SshmError(`${file} is not valid JSON (${causeOf(error).replace(/\s+/g, ' ')})`);
+    throw new JsonFileError(`${file} is not valid JSON (${causeOf(error).replace(/\s+/g, ' ')})`);
   }
-  if (!isObject(value)) throw new SshmError(`${file} does not hold a JSON object`);
+  if (!isObject(value)) throw new JsonFileError(`${file} does not hold a JSON object`);
   return value;
 }
 

@@ -9,7 +9,7 @@ import { someOf } from '../../text/words';
 import { valuesFor } from '../values';
 import { ownSettings, ownTags, requireFreeName, withHosts } from './add';
 import { isManaged } from './blocks';
-import { differences } from './compare';
+import { describeDifference, differences } from './compare';
 import type { Draft } from './draft';
 import { literalSetting } from './fields';
 import type { Setting } from './intent';
@@ -93,10 +93,12 @@ function withAlias(start: Draft, name: string, alias: string): Draft {
       `${alias} gets ${route.map(({ keyword, written }) => `"${keyword.name} ${written}"`).join(', ')}, because other blocks match it than ${name}.`,
     ]);
   const rest = differences(draft.config, name, draft.config, alias).filter(
-    (each) => !/^(HostName|User|Port|ProxyJump|ProxyCommand) /.test(each),
+    ({ keyword }) => !['hostname', 'user', 'port', 'proxyjump', 'proxycommand'].includes(keyword.key),
   );
   return draft.noting(
-    rest.length ? [`warning: other blocks match ${alias} than ${name}, which changes ${someOf(rest)}.`] : [],
+    rest.length
+      ? [`warning: other blocks match ${alias} than ${name}, which changes ${someOf(rest.map(describeDifference))}.`]
+      : [],
   );
 }
 

@@ -11,7 +11,7 @@ import { someOf } from '../../text/words';
 import { jumpChain } from '../jumps';
 import { tagsNamed } from '../select';
 import { expandHome } from '../workspace';
-import { differences, patternOf, readsSameLines, type ValueOf, witnesses } from './compare';
+import { describeDifference, differences, patternOf, readsSameLines, type ValueOf, witnesses } from './compare';
 import type { Setting } from './intent';
 
 export function requireOthersUnchanged(
@@ -28,14 +28,14 @@ export function requireOthersUnchanged(
     if (!readsSameLines(before, after, name)) {
       if (!isListed(after, name)) refuse(name, 'it would be gone');
       const changed = differences(before, name, after, name, expected);
-      if (changed.length) refuse(name, someOf(changed));
+      if (changed.length) refuse(name, someOf(changed.map(describeDifference)));
     }
     const [was, is] = [tagsNamed(before, name), tagsNamed(after, name)];
     if (was.length !== is.length || was.some((tag) => !is.includes(tag))) refuse(name, 'its tags');
   }
   for (const name of witnesses(before)) {
     const changed = touched.has(name) ? [] : differences(before, name, after, name, expected);
-    if (changed.length) refuse(patternOf(name), someOf(changed));
+    if (changed.length) refuse(patternOf(name), someOf(changed.map(describeDifference)));
   }
 }
 
@@ -56,8 +56,8 @@ export function requireAcceptedBySsh(before: Config, after: Config, settings: re
   );
   const refused = refusedBySsh([...asked.keys()]);
   let problems = newProblems(before, after);
-  const isAbout = ({ rule, message }: Problem, { keyword }: Setting): boolean =>
-    rule === 'unknown-keyword' && message.includes(`"${keyword.name}"`);
+  const isAbout = (problem: Problem, { keyword }: Setting): boolean =>
+    problem.rule === 'unknown-keyword' && problem.keyword === keyword.name;
   for (const setting of [...asked.values()].reverse()) {
     const { keyword } = setting;
     const where = setting.origin ? `${setting.origin}: ` : '';

@@ -1,13 +1,26 @@
 // How a name's settings differ between two readings of the config.
-import { keywordFor, slotOf } from '../../config/keywords';
+import { type Keyword, keywordFor, slotOf } from '../../config/keywords';
 import { type Config, namesHost, type Run } from '../../config/model';
 import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
-import { settingsOf } from '../../config/settings';
+import { type Settings, settingsOf } from '../../config/settings';
 import { pushTo, someOf } from '../../text/words';
 import type { Edits } from './intent';
 
 export type ValueOf = (line: Directive) => string;
+
+export interface SettingValue {
+  readonly text: string;
+  /** It applies only under a Match that sshm cannot evaluate, such as `Match exec`. */
+  readonly isConditional: boolean;
+}
+
+/** A keyword whose values differ. A side without values has it unset. */
+export interface Difference {
+  readonly keyword: Keyword;
+  readonly from: readonly SettingValue[];
+  readonly to: readonly SettingValue[];
+}
 
 const plainValue: ValueOf = ({ value }) => value;
 
@@ -40,29 +53,41 @@ export function readsSameLines(before: Config, after: Config, name: string): boo
 
 const haveSameLines = (a: Run, b: Run): boolean => areSame(a.directives, b.directives, plainValue);
 
-/** Each as a phrase, such as `User from "ops" to "root"`. `expected` gives what an old line is meant to become. */
+function valuesByKeyword({ winners, doubts }: Settings, textOf: ValueOf): Map<string, SettingValue[]> {
+  const values = new Map<string, SettingValue[]>();
+  for (const line of winners)
+    if (line.keyword.key !== 'ignoreunknown')
+      pushTo(values, line.keyword.name, { text: textOf(line), isConditional: false });
+  for (const line of doubts) pushTo(values, line.keyword.name, { text: textOf(line), isConditional: true });
+  return values;
+}
+
+/** `expected` gives what an old line is meant to become. */
 export function differences(
   before: Config,
   name: string,
   after: Config,
   newName = name,
   expected = plainValue,
-): string[] {
+): Difference[] {
   const old = settingsOf(resolve(before, name));
   const current = settingsOf(resolve(after, newName));
   if (areSame(old.winners, current.winners, expected) && areSame(old.doubts, current.doubts, expected)) return [];
-  const [was, is] = [old, current].map(({ winners, doubts }, side) => {
-    const values = new Map<string, string[]>();
-    const textOf = side ? plainValue : expected;
-    for (const line of winners)
-      if (line.keyword.key !== 'ignoreunknown') pushTo(values, line.keyword.name, `"${textOf(line)}"`);
-    for (const line of doubts) pushTo(values, line.keyword.name, `maybe "${textOf(line)}"`);
-    return values;
-  }) as [Map<string, string[]>, Map<string, string[]>];
+  const [was, is] = [valuesByKeyword(old, expected), valuesByKeyword(current, plainValue)];
   return [...new Set([...was.keys(), ...is.keys()])].flatMap((keyword) => {
-    const [from, to] = [was, is].map((values) => values.get(keyword)?.join(', ') ?? 'unset');
-    return from === to ? [] : [`${keyword} from ${from} to ${to}`];
+    const [from, to] = [was.get(keyword) ?? [], is.get(keyword) ?? []];
+    const isSame =
+      from.length === to.length &&
+      from.every(({ text, isConditional }, at) => text === to[at]?.text && isConditional === to[at].isConditional);
+    return isSame ? [] : [{ keyword: keywordFor(keyword), from, to }];
   });
+}
+
+/** Such as `User from "ops" to "root"`. */
+export function describeDifference({ keyword, from, to }: Difference): string {
+  const describe = (values: readonly SettingValue[]): string =>
+    values.map(({ text, isConditional }) => `${isConditional ? 'maybe ' : ''}"${text}"`).join(', ') || 'unset';
+  return `${keyword.name} from ${describe(from)} to ${describe(to)}`;
 }
 
 /** Warns of what a new name, hostname or user changes besides, because other blocks match now. */
@@ -76,11 +101,11 @@ export function sideEffects(
 ): string[] {
   const asked = new Set(['hostname', ...[...edits.set, ...edits.unset].map(({ keyword }) => slotOf(keyword))]);
   const changed = differences(before, name, after, newName, expected).filter(
-    (each) => !asked.has(slotOf(keywordFor(each.replace(/ .*/s, '')))),
+    ({ keyword }) => !asked.has(slotOf(keyword)),
   );
   return changed.length
     ? [
-        `warning: other blocks match ${newName}${name === newName ? ' now' : ` than ${name}`}, which changes ${someOf(changed)}.`,
+        `warning: other blocks match ${newName}${name === newName ? ' now' : ` than ${name}`}, which changes ${someOf(changed.map(describeDifference))}.`,
       ]
     : [];
 }

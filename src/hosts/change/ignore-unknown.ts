@@ -28,9 +28,7 @@ export function withUnknownExcused(start: Draft, draft: Draft, brought: readonly
     .find(({ keyword }) => keyword === KEYWORD);
   const patterns = unique([...(current ? [current.value] : []), ...brought].flatMap((list) => list.split(',')));
   const uncovered = ({ config }: Draft): string[] =>
-    readingProblems(config).flatMap(({ rule, message }) =>
-      rule === 'unknown-keyword' ? (/"(.*?)"/.exec(message)?.[1] ?? []) : [],
-    );
+    readingProblems(config).flatMap(({ rule, keyword }) => (rule === 'unknown-keyword' && keyword ? [keyword] : []));
   const known = uncovered(start);
   const lower = patterns.map((pattern) => pattern.toLowerCase());
   if (!uncovered(draft).some((name) => !known.includes(name) && matchesList(name.toLowerCase(), lower))) return draft;

@@ -6,7 +6,7 @@ import type { Directive, Section } from '../../config/scan';
 import { type Resolution, settingsOf } from '../../config/settings';
 import { count, pushTo, someOf, unique } from '../../text/words';
 import { blockLabel } from '../explain';
-import { differences, witnesses } from './compare';
+import { describeDifference, differences, witnesses } from './compare';
 import type { Setting } from './intent';
 
 /** A reading of the config, and the blocks in it that the change is about. */
@@ -49,7 +49,7 @@ function effectOn(old: Resolution, current: Resolution, settings: readonly Setti
   });
   const stillOwn = ownWinners(current);
   return {
-    changes: differences(old.config, name, config).join(', '),
+    changes: differences(old.config, name, config).map(describeDifference).join(', '),
     kept,
     overridden: unique(ownWinners(old).filter((keyword) => !stillOwn.includes(keyword))),
   };

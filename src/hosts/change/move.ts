@@ -10,7 +10,7 @@ import { hostNamed } from '../host';
 import { tagsNamed } from '../select';
 import { ownSettings, placeIn } from './add';
 import { above, blocksNaming, insertingAt, type Place, separated } from './blocks';
-import { differences } from './compare';
+import { describeDifference, differences } from './compare';
 import type { Draft } from './draft';
 import { comebackOf, removingBlocks } from './remove';
 import { targetPath, withTarget } from './target';
@@ -52,7 +52,9 @@ function tryToMove(start: Draft, ready: Draft, names: readonly string[], path: s
     for (const name of failing) placings.set(name, placing);
     const draft = moved(ready, ready.file(path) as SourceFile, placings);
     const changesFor = (name: string): string[] =>
-      isListed(draft.config, name) ? differences(start.config, name, draft.config) : ['whether ssh finds it at all'];
+      isListed(draft.config, name)
+        ? differences(start.config, name, draft.config).map(describeDifference)
+        : ['whether ssh finds it at all'];
     failing = names.filter((name) => changesFor(name).length);
     if (!failing[0]) return draft;
     obstacle ||= `Moving ${failing[0]} to ${start.short(path)} would change ${someOf(changesFor(failing[0]))}.`;

@@ -45,8 +45,8 @@ export function readSshText(text: string, real: Machine): Reading {
   const read: Machine['read'] = (path) =>
     path === PATH ? { kind: 'file', bytes: Buffer.from(text), realPath: PATH } : { kind: 'missing' };
   const config = readConfig({ machine: { ...real, read, list: () => [] }, path: PATH, systemPath: undefined });
-  const fault = readingProblems(config).find(({ rule }) => rule === 'bad-value' || rule === 'unclosed-quote');
-  if (fault) throw new BadRow(fault.line, fault.message.replace(', so ssh refuses the config', ''));
+  const fault = readingProblems(config).find(({ cause }) => cause !== undefined);
+  if (fault) throw new BadRow(fault.line, `${fault.cause}.`);
   const blocks = config.runs.flatMap(({ block, opensBlock }) => (block && opensBlock ? [block] : []));
   const general = blocks.filter(({ condition }) => condition.kind !== 'host' || !condition.names.length);
   const notes = [
