@@ -28,9 +28,9 @@ const EXAMPLES = [
 async function recoverIfInterrupted({ machine, readOnly }: Workspace, options: object): Promise<void> {
   const folder = sshmFolder(machine);
   if (readOnly || 'dryRun' in options || !existsSync(pendingFile(folder))) return;
-  const { exclusively } = await import('../store/transaction');
+  const { withChangeLock } = await import('../store/transaction');
   try {
-    exclusively(folder, (recovery) => recovery && warn(recovery));
+    withChangeLock(folder, (recovery) => recovery && warn(recovery));
   } catch (error) {
     warn(`warning: an interrupted change could not be set right. ${causeOf(error)}`);
   }

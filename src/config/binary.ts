@@ -18,7 +18,7 @@ const SIGNATURES = [
 
 const NOT_PLAIN = /[^\t\r\n -~]/;
 const CONTROL = /[\x00-\x08\x0e-\x1f\x7f]/;
-// The blanks include those that `decode` mends: no-break spaces and a byte-order mark.
+// The blanks include those that `decode` repairs: no-break spaces and a byte-order mark.
 const LINE_START = /^(?:[ \t\xa0]|\xc2\xa0|\xe2\x80[\x87\xaf]|\xef\xbb\xbf)*(?:(#)|[A-Za-z\d]{4,}[ \t=\xa0\xc2\xe2]|$)/;
 
 function isGarbled(line: string, wasUtf16: boolean): boolean {

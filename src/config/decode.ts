@@ -3,7 +3,7 @@
 import { isUtf8 } from 'node:buffer';
 import { looksBinary } from './binary';
 
-export interface Oddity {
+export interface EncodingFault {
   readonly kind: 'byte-order-mark' | 'utf-16' | 'no-break-space' | 'carriage-return';
   readonly offset: number;
   readonly length: number;
@@ -13,7 +13,7 @@ export interface Decoded {
   /** The bytes that `text` mirrors: the file's own, except that UTF-16 is turned into UTF-8. */
   readonly content: Buffer;
   readonly text: string;
-  readonly oddities: Oddity[];
+  readonly encodingFaults: EncodingFault[];
   /** Then there is no text. */
   readonly isBinary: boolean;
 }
@@ -31,39 +31,40 @@ export function fromUtf16(bytes: Buffer): Buffer | undefined {
   return Buffer.from((big ? units.swap16() : units).toString('utf16le').replace(/^\ufeff/, ''));
 }
 
-function blankNoBreakSpaces(text: string, oddities: Oddity[]): string {
+function blankNoBreakSpaces(text: string, encodingFaults: EncodingFault[]): string {
   return text.replace(/[^\n]+/g, (line: string, lineStart: number) => {
     if (line.search(NO_BREAK_SPACE) < 0 || FREE_TEXT_START.test(line)) return line;
     const comment = line.replace(NO_BREAK_SPACE, (space) => ' '.repeat(space.length)).search(/(?<=^|[ \t])#/);
     return line.replace(NO_BREAK_SPACE, (space: string, at: number) => {
       const isQuoted = line.slice(0, at).split('"').length % 2 === 0;
       if (isQuoted || (comment >= 0 && at > comment)) return space;
-      oddities.push({ kind: 'no-break-space', offset: lineStart + at, length: space.length });
+      encodingFaults.push({ kind: 'no-break-space', offset: lineStart + at, length: space.length });
       return ' '.repeat(space.length);
     });
   });
 }
 
 export function decode(bytes: Buffer): Decoded {
-  const oddities: Oddity[] = [];
+  const encodingFaults: EncodingFault[] = [];
   const transcoded = fromUtf16(bytes);
-  if (transcoded) oddities.push({ kind: 'utf-16', offset: 0, length: 0 });
+  if (transcoded) encodingFaults.push({ kind: 'utf-16', offset: 0, length: 0 });
   const content = transcoded ?? bytes;
-  if (looksBinary(content, transcoded !== undefined)) return { content: bytes, text: '', oddities: [], isBinary: true };
+  if (looksBinary(content, transcoded !== undefined))
+    return { content: bytes, text: '', encodingFaults: [], isBinary: true };
   let text = content.toString('latin1');
   if (text.includes('\xef\xbb\xbf')) {
     // Not only at the start: files get joined with cat.
     text = text.replace(/(?<=^|\n)\xef\xbb\xbf/g, (_: string, offset: number) => {
-      oddities.push({ kind: 'byte-order-mark', offset, length: 3 });
+      encodingFaults.push({ kind: 'byte-order-mark', offset, length: 3 });
       return '   ';
     });
   }
   if (!text.includes('\n') && /\r./.test(text)) {
-    oddities.push({ kind: 'carriage-return', offset: text.indexOf('\r'), length: 1 });
+    encodingFaults.push({ kind: 'carriage-return', offset: text.indexOf('\r'), length: 1 });
     text = text.replaceAll('\r', '\n');
   }
-  if (text.includes('\xa0') || text.includes('\xe2\x80')) text = blankNoBreakSpaces(text, oddities);
-  return { content, text, oddities, isBinary: false };
+  if (text.includes('\xa0') || text.includes('\xe2\x80')) text = blankNoBreakSpaces(text, encodingFaults);
+  return { content, text, encodingFaults, isBinary: false };
 }
 
 const NOT_ASCII = /[^\x00-\x7f]/;

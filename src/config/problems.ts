@@ -2,7 +2,7 @@
 
 import { didYouMean } from '../text/suggest';
 import { RECENT_CRITERIA } from './condition';
-import type { Oddity } from './decode';
+import type { EncodingFault } from './decode';
 import { accepts, knowsKeyword } from './dialect';
 import { type Keyword, settingNames } from './keywords';
 import { quoteWord } from './line';
@@ -18,14 +18,14 @@ import { valueFault } from './validate';
 const FIX = 'Run sshm doctor --fix.';
 const NOT_OURS_TO_FIX = 'Another tool writes this line, so correct it in that tool or by hand.';
 
-const ODDITIES: Record<Oddity['kind'], [rule: string, what: string, remedy: string]> = {
+const ENCODING_FAULTS: Record<EncodingFault['kind'], [rule: string, what: string, remedy: string]> = {
   'byte-order-mark': ['byte-order-mark', 'the line starts with a byte-order mark', FIX],
   'utf-16': ['byte-order-mark', 'the file is saved as UTF-16', FIX],
   'no-break-space': ['no-break-space', 'a no-break space stands for a blank', FIX],
   'carriage-return': ['line-ends', 'the lines end in CR alone', 'Save the file with LF line ends.'],
 };
 
-export const oddityRule = (kind: Oddity['kind']): string => ODDITIES[kind][0];
+export const encodingRule = (kind: EncodingFault['kind']): string => ENCODING_FAULTS[kind][0];
 
 export function problemAt(
   at: Directive,
@@ -66,8 +66,8 @@ function encodingProblems(file: SourceFile): Problem[] {
     return [{ rule: 'binary-file', severity: 'error', file: file.path, line: 1, message, remedy }];
   }
   const byLine = new Map<string, Problem>();
-  for (const { kind, offset } of file.oddities) {
-    const [rule, what, usualRemedy] = ODDITIES[kind];
+  for (const { kind, offset } of file.encodingFaults) {
+    const [rule, what, usualRemedy] = ENCODING_FAULTS[kind];
     const remedy = ownerAt(file, offset) ? NOT_OURS_TO_FIX : usualRemedy;
     const line = file.lineAt(offset);
     const isInValue =
@@ -93,13 +93,17 @@ function headerProblem({ condition, header }: Block, machine: Machine): Problem 
 }
 
 /** Calls `visit` for each line but the headers, with whether an IgnoreUnknown before it covers its keyword. */
-export function eachSettingLine(runs: readonly Run[], visit: (directive: Directive, isExcused: boolean) => void): void {
-  let excused: string[] | undefined;
+export function eachSettingLine(
+  runs: readonly Run[],
+  visit: (directive: Directive, isIgnoredIfUnknown: boolean) => void,
+): void {
+  let ignoredKeywords: string[] | undefined;
   for (const run of runs) {
     for (const directive of run.directives) {
       const { key } = directive.keyword;
-      if (key === 'ignoreunknown' && appliesToAll(run.block)) excused ??= directive.value.toLowerCase().split(',');
-      visit(directive, excused !== undefined && matchesList(key, excused));
+      if (key === 'ignoreunknown' && appliesToAll(run.block))
+        ignoredKeywords ??= directive.value.toLowerCase().split(',');
+      visit(directive, ignoredKeywords !== undefined && matchesList(key, ignoredKeywords));
     }
   }
 }
@@ -112,7 +116,7 @@ export function inReadingOrder<T extends Problem>(config: Config, problems: read
 }
 
 /** Nothing about it depends on the installed ssh or on the lines before it. */
-function isPlainlySound(run: Run, machine: Machine): boolean {
+function needsNoCheck(run: Run, machine: Machine): boolean {
   if (run.section.names === undefined) return false;
   const lines = run.directives;
   for (let at = 0; at < lines.length; at++) {
@@ -127,10 +131,10 @@ function isPlainlySound(run: Run, machine: Machine): boolean {
 export function readingProblems(config: Config): Problem[] {
   const { machine } = config;
   // A silenced error still makes ssh refuse the config, so the check of a change must see it.
-  const heard = new Set(withoutSilenced(config, config.includeProblems));
-  const includeProblems = config.includeProblems.filter((each) => each.severity === 'error' || heard.has(each));
+  const unsilenced = new Set(withoutSilenced(config, config.includeProblems));
+  const includeProblems = config.includeProblems.filter((each) => each.severity === 'error' || unsilenced.has(each));
   const problems = [...config.files.flatMap(encodingProblems), ...includeProblems];
-  const runs = config.runs.filter((run) => !isPlainlySound(run, machine));
+  const runs = config.runs.filter((run) => !needsNoCheck(run, machine));
   for (const { block, opensBlock } of runs) {
     const problem = block && opensBlock && headerProblem(block, machine);
     if (problem) problems.push(problem);
@@ -141,10 +145,10 @@ export function readingProblems(config: Config): Problem[] {
   };
   for (const { sections } of [...config.files, ...config.systemFiles])
     for (let at = 0; at < sections.length; at++) sections[at]?.includes.forEach(checkValue);
-  eachSettingLine(runs, (directive, isExcused) => {
-    if (isExcused && !valueFault(directive, machine)) return;
+  eachSettingLine(runs, (directive, isIgnoredIfUnknown) => {
+    if (isIgnoredIfUnknown && !valueFault(directive, machine)) return;
     if (directive.hasOpenQuote || knowsKeyword(machine, directive.keyword, directive.spelling)) checkValue(directive);
-    else if (!isExcused) problems.push(unknownKeyword(directive));
+    else if (!isIgnoredIfUnknown) problems.push(unknownKeyword(directive));
   });
   return inReadingOrder(config, problems);
 }

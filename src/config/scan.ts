@@ -1,6 +1,6 @@
 // A file → sections → directives, all as offsets into the file's bytes. Only the Host, Match and Include lines are
 // read at once; a section's other lines are read when someone asks, since connecting needs few of them.
-import { decode, type Oddity, readable } from './decode';
+import { decode, type EncodingFault, readable } from './decode';
 import type { Keyword } from './keywords';
 import { type LineParts, parseLine } from './line';
 import { parseStatement, type Statement, statementOf } from './statement';
@@ -51,14 +51,14 @@ export class Directive {
 
 function directivesIn(file: SourceFile, from: number, to: number): Directive[] {
   const { text } = file;
-  const isOdd = file.oddities.length > 0;
+  const hasEncodingFaults = file.encodingFaults.length > 0;
   const found: Directive[] = [];
   for (let start = from, end = 0; start < to; start = end) {
     end = text.indexOf('\n', start) + 1 || text.length;
     const first = text.charCodeAt(start);
     if (first === NEWLINE || first === HASH) continue;
     const line = text.slice(start, end);
-    const statement = isOdd ? oddStatement(file, start, line) : statementOf(line);
+    const statement = hasEncodingFaults ? oddStatement(file, start, line) : statementOf(line);
     if (statement) found.push(new Directive(file, start, end, statement));
   }
   return found;
@@ -126,7 +126,7 @@ function namesIn(first: string, others: string | undefined): string[] {
 export class SourceFile {
   readonly content: Buffer;
   readonly text: string;
-  readonly oddities: readonly Oddity[];
+  readonly encodingFaults: readonly EncodingFault[];
   /** Encrypted or binary: it is read as if it were empty, and must never be written. */
   readonly isBinary: boolean;
   /** The first has no header. */
@@ -143,7 +143,7 @@ export class SourceFile {
     const decoded = decode(bytes);
     this.content = decoded.content;
     this.text = decoded.text;
-    this.oddities = decoded.oddities;
+    this.encodingFaults = decoded.encodingFaults;
     this.isBinary = decoded.isBinary;
     this.sections = this.findSections();
   }
@@ -186,7 +186,7 @@ export class SourceFile {
 
   slice(start: number, end: number): string {
     const piece = this.text.slice(start, end);
-    if (!this.oddities.length || !piece.includes('  ')) return readable(piece);
+    if (!this.encodingFaults.length || !piece.includes('  ')) return readable(piece);
     return readable(this.content.toString('latin1', start, end)).replace(/[\xa0\u2007\u202f\ufeff]/g, ' ');
   }
 

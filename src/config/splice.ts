@@ -42,7 +42,10 @@ export function removing(file: SourceFile, range: Range): Splice {
 
 /** `lines` are bytes already, and have their ends. */
 export function inserting(file: SourceFile, offset: number, lines: string): Splice {
-  const at = offset === 0 && file.oddities[0]?.offset === 0 && file.oddities[0].kind === 'byte-order-mark' ? 3 : offset;
+  const at =
+    offset === 0 && file.encodingFaults[0]?.offset === 0 && file.encodingFaults[0].kind === 'byte-order-mark'
+      ? 3
+      : offset;
   return { file, start: at, end: at, text: lines, isLines: true };
 }
 

@@ -41,7 +41,9 @@ function layoutOf(lines: readonly Directive[], fallback: Layout): Layout {
   const isPadded = lines.some((line) => line.parts.valueStart - line.parts.keywordEnd > 1);
   return {
     indent:
-      start === 0 && file.oddities.length ? '' : file.text.slice(start, parts.keywordStart).replace(/[^ \t]/g, ''),
+      start === 0 && file.encodingFaults.length
+        ? ''
+        : file.text.slice(start, parts.keywordStart).replace(/[^ \t]/g, ''),
     separator: /^ +$/.test(separator) ? ' ' : separator.replace(/\r/g, '') || ' ',
     column: isAligned && isPadded ? columnOf(sample) : 0,
   };

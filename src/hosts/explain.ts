@@ -43,7 +43,7 @@ export function blockLabel(block: Block | undefined): string {
   return block ? lineText(block.header) : 'before any Host';
 }
 
-export function whyDead(config: Config, block: Block): string {
+export function whyIgnored(config: Config, block: Block): string {
   const here = `ssh ignores "${blockLabel(block)}" at ${placeOf(config, block.header)}`;
   if (!block.parent) return `${here}: a negation on that line rules the name out.`;
   const around = `"${blockLabel(block.parent)}" (${placeOf(config, block.parent.header)})`;
@@ -100,7 +100,7 @@ export function explain(config: Config, name: string): Explanation {
     obstacles: [
       ...(fault ? [`ssh does not take this name: it ${fault}.`] : []),
       ...(refusal ? [`ssh refuses to connect: "${lineText(refusal)}" at ${placeOf(config, refusal)}.`] : []),
-      ...dead.map((each) => whyDead(config, each)),
+      ...dead.map((each) => whyIgnored(config, each)),
     ],
   };
 }

@@ -72,11 +72,13 @@ export function exportHosts(
   const writers: Record<ExportFormat, () => string> = {
     ssh: () => {
       // IgnoreUnknown works for all hosts only from the top.
-      const excused = unique(
+      const ignoredKeywords = unique(
         hosts.flatMap(({ lines }) => lines.filter(isIgnoreUnknown).flatMap(({ value }) => value.split(','))),
       );
       const blocks = machines().flatMap(blocksFor);
-      return [...(excused.length ? [`IgnoreUnknown ${excused.join(',')}\n`] : []), ...blocks].join('\n');
+      return [...(ignoredKeywords.length ? [`IgnoreUnknown ${ignoredKeywords.join(',')}\n`] : []), ...blocks].join(
+        '\n',
+      );
     },
     csv: () => writeCsv(hosts.map(recordOf)),
     json: () => `${printableJson(hosts.map(recordOf))}\n`,

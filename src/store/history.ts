@@ -97,7 +97,7 @@ export function recordLogin(machine: Machine, name: string, forward?: Remembered
   });
 }
 
-/** Takes back the last login, for a connection that turned out to fail. */
+/** Removes the last login from the history, for a connection that turned out to fail. */
 export function forgetLogin(machine: Machine, name: string): void {
   updateHistory(machine, (connections) => {
     const entry = entryIn(connections, name);

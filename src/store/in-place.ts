@@ -26,7 +26,7 @@ export function overwrite(file: string, content: Buffer): void {
 }
 
 /** Whether a write from one content to the other, cut short, explains every byte. A power cut can leave zeros. */
-export function isTorn(bytes: Buffer, one: Buffer, other: Buffer): boolean {
+export function isPartialWrite(bytes: Buffer, one: Buffer, other: Buffer): boolean {
   return (
     bytes.length >= Math.min(one.length, other.length) &&
     bytes.length <= Math.max(one.length, other.length) &&

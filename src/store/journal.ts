@@ -6,7 +6,7 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { SshmError } from '../errors';
 import { JsonFileError, readJsonFile } from './json-file';
 import { attempt } from './machine';
-import { landingPlace } from './write';
+import { realWritePath } from './write';
 
 export const JOURNAL_VERSION = 1;
 const MOST_CHANGES = 100;
@@ -56,7 +56,7 @@ export interface JournalIndex {
 const sha256 = (bytes: Buffer | string): string => createHash('sha256').update(bytes).digest('hex');
 
 export function journalFolder(sshmFolder: string, configPath: string): string {
-  return join(sshmFolder, 'undo', sha256(landingPlace(configPath)).slice(0, 16));
+  return join(sshmFolder, 'undo', sha256(realWritePath(configPath)).slice(0, 16));
 }
 
 export const indexFile = (journal: string): string => join(journal, 'index.json');

@@ -7,7 +7,7 @@ import { replaceFile } from './write';
 export type JsonObject = Record<string, unknown>;
 
 const LARGEST = 256 * 1024 * 1024;
-const PATIENCE_MS = 5000;
+const LOCK_TIMEOUT_MS = 5000;
 
 export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -37,7 +37,7 @@ export function readJsonFile(file: string): JsonObject | undefined {
 
 /** Reads, changes and writes under a lock, so that two sshm lose nothing of each other's. */
 export function updateJsonFile(file: string, update: (content: JsonObject | undefined) => JsonObject): void {
-  withLock(`${file}.lock`, PATIENCE_MS, () => {
+  withLock(`${file}.lock`, LOCK_TIMEOUT_MS, () => {
     replaceFile(file, `${JSON.stringify(update(readJsonFile(file)), null, 2)}\n`);
   });
 }

@@ -3,13 +3,13 @@
 //   2. the new files, the backups and the journal's next index, all written beside their places
 //   3. the renames, in an order in which no host is ever in neither file; a file that cannot be replaced is
 //      copied into the journal and then written in place
-//   4. `settle`, which is also what the next run does after a crash: if every rename happened the change stands, and
+//   4. `finishOrRollBack`, which is also what the next run does after a crash: if every rename happened the change stands, and
 //      otherwise it is rolled back.
 import { existsSync, renameSync, rmdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { causeOf, SshmError } from '../errors';
 import { makePrivateFolder, pendingFile } from './folder';
-import { isTorn, overwrite } from './in-place';
+import { isPartialWrite, overwrite } from './in-place';
 import * as journals from './journal';
 import { withLock } from './lock';
 import { attempt } from './machine';
@@ -36,7 +36,7 @@ export interface Transaction {
 type Pending = Pick<Transaction, 'journal' | 'entry' | 'to' | 'skipped'>;
 type Outcome = 'stands' | 'rolled-back' | 'left' | 'torn';
 
-const PATIENCE_MS = 60_000;
+const LOCK_TIMEOUT_MS = 60_000;
 const nextIndexFile = (journal: string): string => `${journals.indexFile(journal)}.next`;
 
 const keepingCopy =
@@ -46,12 +46,12 @@ const keepingCopy =
     syncFolder(journal);
   };
 
-/** Takes back a write in place that was cut short. False if the file was edited on top of one. */
-function mendTorn(journal: string, delta: journals.Delta): boolean {
+/** Rolls back a write in place that was cut short. False if the file was edited on top of one. */
+function rollBackPartialWrite(journal: string, delta: journals.Delta): boolean {
   const [copy, bytes] = [currentBytes(journals.copyFile(journal, delta.path)), currentBytes(delta.path)];
   if (!copy || !bytes || journals.isAt(delta, 'before', bytes) || journals.isAt(delta, 'after', bytes)) return true;
   const { after: other } = journals.changeTo(delta, journals.isAt(delta, 'before', copy) ? 'after' : 'before', copy);
-  if (other && isTorn(bytes, copy, other)) {
+  if (other && isPartialWrite(bytes, copy, other)) {
     overwrite(delta.path, copy);
     return true;
   }
@@ -59,11 +59,15 @@ function mendTorn(journal: string, delta: journals.Delta): boolean {
 }
 
 /** `notReached` are the files that are known not to have been written; after a crash, none are known. */
-function settle(folder: string, { journal, entry, to, skipped }: Pending, notReached: readonly string[] = []): Outcome {
+function finishOrRollBack(
+  folder: string,
+  { journal, entry, to, skipped }: Pending,
+  notReached: readonly string[] = [],
+): Outcome {
   const from = to === 'after' ? 'before' : 'after';
   const deltas = journals.readDeltas(journal, entry.id).filter(({ path }) => !skipped?.includes(path));
-  const unmended = deltas.filter((delta) => !mendTorn(journal, delta));
-  for (const { path } of unmended) {
+  const unrecovered = deltas.filter((delta) => !rollBackPartialWrite(journal, delta));
+  for (const { path } of unrecovered) {
     const copy = currentBytes(journals.copyFile(journal, path)) as Buffer;
     replaceFile(join(folder, 'backups', `${basename(path)}.interrupted`), copy);
   }
@@ -78,7 +82,7 @@ function settle(folder: string, { journal, entry, to, skipped }: Pending, notRea
   let outcome: Outcome = swapped.length === files.length ? 'stands' : 'rolled-back';
   // Rolling back around someone else's edit could take away the only copy of a host.
   if (swapped.length && swapped.length + untouched.length < files.length) outcome = 'left';
-  if (unmended.some(({ path }) => !notReached.includes(path))) outcome = 'torn';
+  if (unrecovered.some(({ path }) => !notReached.includes(path))) outcome = 'torn';
   if (outcome === 'stands' && existsSync(nextIndexFile(journal))) {
     renameSync(nextIndexFile(journal), journals.indexFile(journal));
     syncFolder(journal);
@@ -97,20 +101,21 @@ function settle(folder: string, { journal, entry, to, skipped }: Pending, notRea
   return outcome;
 }
 
-const AFTER_A_CRASH: Record<Outcome, string> = {
+const RECOVERY_MESSAGES: Record<Outcome, string> = {
   stands: 'was complete, and stands',
   'rolled-back': 'has been rolled back',
   left: 'is left as it is, since its files were edited afterwards; a host may stand in two of them',
   torn: "may have left a file half written, which was edited afterwards and is left as it is; sshm's backups folder has the whole file as NAME.interrupted",
 };
 
-/** Runs the action with no other sshm changing a config, after setting right what an interrupted one left. */
-export function exclusively<T>(folder: string, action: (recovery: string | undefined) => T): T {
+/** Runs the action with no other sshm changing a config, after recovering from an interrupted one. */
+export function withChangeLock<T>(folder: string, action: (recovery: string | undefined) => T): T {
   try {
-    return withLock(join(folder, 'change.lock'), PATIENCE_MS, () => {
+    return withLock(join(folder, 'change.lock'), LOCK_TIMEOUT_MS, () => {
       const pending = journals.readVersioned<Pending>(pendingFile(folder));
       return action(
-        pending && `An interrupted change (${pending.entry.summary}) ${AFTER_A_CRASH[settle(folder, pending)]}.`,
+        pending &&
+          `An interrupted change (${pending.entry.summary}) ${RECOVERY_MESSAGES[finishOrRollBack(folder, pending)]}.`,
       );
     });
   } catch (error) {
@@ -121,8 +126,8 @@ export function exclusively<T>(folder: string, action: (recovery: string | undef
   }
 }
 
-/** Only within `exclusively`. */
-export function carryOut(folder: string, transaction: Transaction): void {
+/** Only within `withChangeLock`. */
+export function runTransaction(folder: string, transaction: Transaction): void {
   const { journal, entry, to, changes, record, skipped } = transaction;
   changes.forEach(requireUnchanged);
   makePrivateFolder(journal);
@@ -147,12 +152,12 @@ export function carryOut(folder: string, transaction: Transaction): void {
       notReached.shift();
     }
   } catch (error) {
-    const isSettled = attempt(() => settle(folder, pending, notReached));
+    const isSettled = attempt(() => finishOrRollBack(folder, pending, notReached));
     const [file] = notReached;
     if (!file || !isWriting || error instanceof SshmError) throw error;
     const state = isSettled ? 'Nothing was changed.' : 'The next sshm command will put it back as it was.';
     throw new SshmError(`Cannot write ${file}: ${causeOf(error)}. ${state}`);
   }
   // The change is made; whatever of the tidying fails, the next run does.
-  attempt(() => settle(folder, pending));
+  attempt(() => finishOrRollBack(folder, pending));
 }

@@ -24,12 +24,12 @@ export interface Ownership {
 }
 
 /** Where a write to the path lands, also when the file, its folder or a link's target is not there yet. */
-export function landingPlace(file: string, linksLeft = 40): string {
+export function realWritePath(file: string, linksLeft = 40): string {
   const real = attempt(() => realpathSync.native(file));
   if (real || dirname(file) === file) return real ?? file;
-  const here = join(landingPlace(dirname(file), linksLeft), basename(file));
+  const here = join(realWritePath(dirname(file), linksLeft), basename(file));
   const isLink = linksLeft > 0 && attempt(() => lstatSync(here))?.isSymbolicLink();
-  return isLink ? landingPlace(resolve(dirname(here), readlinkSync(here)), linksLeft - 1) : here;
+  return isLink ? realWritePath(resolve(dirname(here), readlinkSync(here)), linksLeft - 1) : here;
 }
 
 /** A new private file, or one with the given mode and owner, that is on the disk when this returns. */
@@ -59,7 +59,7 @@ export function syncFolder(folder: string): void {
 
 /** Replaces one of sshm's own files. */
 export function replaceFile(file: string, content: Buffer | string): void {
-  const target = landingPlace(file);
+  const target = realWritePath(file);
   const temporary = join(dirname(target), `.${basename(target)}.${process.pid}.tmp`);
   makePrivateFolder(dirname(target));
   try {

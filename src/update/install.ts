@@ -6,14 +6,14 @@ import { causeOf, SshmError } from '../errors';
 import { capture } from '../ssh/capture';
 import { STAMP } from '../stamp';
 import { attempt } from '../store/machine';
-import { landingPlace, writeDurably } from '../store/write';
+import { realWritePath, writeDurably } from '../store/write';
 import { download, type Release } from './release';
 import { archiveName } from './version';
 
 /** What to run instead, where something else looks after this sshm. */
 export function managedUpdate(): string | undefined {
   if (!STAMP.isStandalone) {
-    const isCheckout = existsSync(join(dirname(landingPlace(process.argv[1] ?? '.')), '..', 'src'));
+    const isCheckout = existsSync(join(dirname(realWritePath(process.argv[1] ?? '.')), '..', 'src'));
     if (isCheckout) return 'This sshm runs from its source. Update it with: git pull && npm run build';
     return 'This sshm was installed with npm. Update it with: npm install -g SOURCE, the tarball or git URL that it came from';
   }

@@ -1,9 +1,9 @@
 import { shortPath } from '../../config/model';
 import { commitChange } from '../../hosts/change/commit';
-import { hasTextToMend } from '../../hosts/change/mend';
+import { hasTextToFix } from '../../hosts/change/fix';
 import { planChange } from '../../hosts/change/plan';
 import { examine } from '../../hosts/doctor/doctor';
-import { mendModes } from '../../hosts/doctor/files';
+import { fixPermissions } from '../../hosts/doctor/files';
 import { makeSocketFolders } from '../../hosts/doctor/sockets';
 import { loadConfig, type Workspace } from '../../hosts/workspace';
 import { printable } from '../../text/printable';
@@ -25,11 +25,11 @@ const HOW_TO_SILENCE = 'To silence a finding, put "# sshm:ignore RULE" on its li
 function fix(workspace: Workspace, { dryRun = false, format }: Options): void {
   requireAllowed(workspace, { dryRun });
   const config = loadConfig(workspace);
-  const modes = mendModes(config, dryRun);
+  const modes = fixPermissions(config, dryRun);
   modes.forEach(tell);
   const folders = makeSocketFolders(config, dryRun);
   folders.forEach(tell);
-  const outcome = hasTextToMend(config) ? (dryRun ? planChange : commitChange)(workspace, { kind: 'mend' }) : undefined;
+  const outcome = hasTextToFix(config) ? (dryRun ? planChange : commitChange)(workspace, { kind: 'fix' }) : undefined;
   if (outcome && !dryRun) tell(`${outcome.report}\n"sshm undo" takes that back.`);
   else if (outcome && format !== 'json') printDiff(outcome);
   else if (!outcome && !modes.length && !folders.length) tell('There is nothing that --fix can mend.');

@@ -13,7 +13,7 @@ import { above, indexIn, indexOf, insertingAt, type Place } from './blocks';
 import type { Draft } from './draft';
 import { requireNewName } from './fields';
 import type { Edits, NewHost, Setting } from './intent';
-import { overrider, requireLive, withSettings } from './set';
+import { overrider, requireBlockApplies, withSettings } from './set';
 import { defaultPath, targetPath, withTarget } from './target';
 
 export function requireFreeName(config: Config, name: string): void {
@@ -111,7 +111,7 @@ export function withHosts(
   for (const name of wanted.keys()) {
     if (!isListed(draft.config, name))
       throw new SshmError(`ssh would not find ${name} in ${draft.short(path)}.`, 'file');
-    requireLive(resolve(draft.config, name), 'file');
+    requireBlockApplies(resolve(draft.config, name), 'file');
   }
   return withSettings(draft, wanted, true);
 }

@@ -13,7 +13,7 @@ import { describeDifference, differences } from './compare';
 import type { Draft } from './draft';
 import { literalSetting } from './fields';
 import type { Setting } from './intent';
-import { requireLive, withSettings } from './set';
+import { requireBlockApplies, withSettings } from './set';
 
 const namesOf = (block: Block | undefined): readonly string[] =>
   block?.condition.kind === 'host' ? block.condition.names : [];
@@ -64,7 +64,7 @@ function appending({ header }: Block, alias: string): Splice {
 function withAlias(start: Draft, name: string, alias: string): Draft {
   const { config } = start;
   requireFreeName(config, alias);
-  requireLive(resolve(config, name), 'name');
+  requireBlockApplies(resolve(config, name), 'name');
   const address = addressOf(config, name);
   const blocks = [...new Map(ownBlocks(config, name).map((block) => [block.section, block])).values()];
   const [owner] = blocks.flatMap(

@@ -6,14 +6,14 @@ import { type Section, SourceFile } from '../../config/scan';
 import { applySplices, lineEndOf, removingWords, type Splice, sectionText } from '../../config/splice';
 import { insertingBlocks, matchAllIn, styleOf } from '../../config/style';
 import type { Draft } from './draft';
-import { type Place, type Spot, spotFor } from './outside';
+import { type InsertionPoint, insertionPointFor, type Place } from './outside';
 
 export type { Place };
 
 const ownership = new WeakMap<ReadonlySet<string>, Map<Block, boolean>>();
 
 /** A change to it touches no host but the chosen ones. */
-export function isTheirs(block: Block | undefined, chosen: ReadonlySet<string>): block is Block {
+export function namesOnlyChosen(block: Block | undefined, chosen: ReadonlySet<string>): block is Block {
   if (!block || block.isSystem || block.condition.kind !== 'host' || block.condition.patterns.length) return false;
   const known = ownership.get(chosen) ?? new Map<Block, boolean>();
   ownership.set(chosen, known);
@@ -44,14 +44,14 @@ export function indexIn(file: SourceFile, block: Block | undefined): number | un
 
 /** A change to it touches no other host, and no tool will rewrite it. */
 export function isEditable(config: Config, block: Block | undefined, chosen: ReadonlySet<string>): block is Block {
-  return isTheirs(block, chosen) && !isManaged(config, block.section.file, block.section.start);
+  return namesOnlyChosen(block, chosen) && !isManaged(config, block.section.file, block.section.start);
 }
 
 /** Whether a tool rewrites that line, and sshm has somewhere else to write. */
 export function isManaged(config: Config, file: SourceFile, offset: number): boolean {
   if (managedSectionAt(file, offset)) return true;
   if (!generatorOf(file)) return false;
-  return spotFor(config, { file, index: Math.max(1, indexAt(file.sections, offset)) }).file !== file;
+  return insertionPointFor(config, { file, index: Math.max(1, indexAt(file.sections, offset)) }).file !== file;
 }
 
 export const above = (section: Section): Place => ({ file: section.file, index: indexOf(section) });
@@ -59,11 +59,11 @@ export const below = (section: Section): Place => ({ file: section.file, index: 
 
 /** No block lands inside another tool's section, nor in a generated file where one of the user's will do. */
 export function insertingAt(config: Config, blocks: Iterable<readonly [Place, string]>): Splice[] {
-  const byPlace = new Map<string, Spot>();
-  const bySpot = new Map<string, { spot: Spot; texts: string[] }>();
+  const byPlace = new Map<string, InsertionPoint>();
+  const bySpot = new Map<string, { spot: InsertionPoint; texts: string[] }>();
   for (const [place, text] of blocks) {
     const placeKey = `${place.index} ${place.before} ${place.isNamed} ${place.file.realPath}`;
-    const spot = byPlace.get(placeKey) ?? spotFor(config, place);
+    const spot = byPlace.get(placeKey) ?? insertionPointFor(config, place);
     byPlace.set(placeKey, spot);
     const key = `${spot.offset} ${spot.file.realPath}`;
     if (!bySpot.has(key)) bySpot.set(key, { spot, texts: [] });
@@ -78,9 +78,13 @@ export function insertingAt(config: Config, blocks: Iterable<readonly [Place, st
 }
 
 /** Gives the chosen hosts a copy of each such shared block, right beside it, and takes their names off its Host line. */
-export function separated(draft: Draft, chosen: ReadonlySet<string>, isInTheWay: (block: Block) => boolean): Draft {
+export function withSharedBlocksSplit(
+  draft: Draft,
+  chosen: ReadonlySet<string>,
+  isInTheWay: (block: Block) => boolean,
+): Draft {
   const shared = blocksNaming(draft.config, chosen).filter(
-    (block): boolean => !isTheirs(block, chosen) && isInTheWay(block),
+    (block): boolean => !namesOnlyChosen(block, chosen) && isInTheWay(block),
   );
   const copies = shared.map(({ section }): [Place, string] => {
     const copy = new SourceFile('', '', Buffer.from(sectionText(section), 'latin1'));

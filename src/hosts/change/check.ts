@@ -11,7 +11,14 @@ import { someOf } from '../../text/words';
 import { jumpChain } from '../jumps';
 import { tagsNamed } from '../select';
 import { expandHome } from '../workspace';
-import { describeDifference, differences, patternOf, readsSameLines, type ValueOf, witnesses } from './compare';
+import {
+  describeDifference,
+  differences,
+  patternOfSample,
+  patternSampleNames,
+  readsSameLines,
+  type ValueOf,
+} from './compare';
 import type { Setting } from './intent';
 
 export function requireOthersUnchanged(
@@ -33,9 +40,9 @@ export function requireOthersUnchanged(
     const [was, is] = [tagsNamed(before, name), tagsNamed(after, name)];
     if (was.length !== is.length || was.some((tag) => !is.includes(tag))) refuse(name, 'its tags');
   }
-  for (const name of witnesses(before)) {
+  for (const name of patternSampleNames(before)) {
     const changed = touched.has(name) ? [] : differences(before, name, after, name, expected);
-    if (changed.length) refuse(patternOf(name), someOf(changed.map(describeDifference)));
+    if (changed.length) refuse(patternOfSample(name), someOf(changed.map(describeDifference)));
   }
 }
 
@@ -66,8 +73,8 @@ export function requireAcceptedBySsh(before: Config, after: Config, settings: re
     if (complaint && !isUnknownKeywordComplaint(complaint))
       throw new SshmError(`${where}ssh refuses "${lineOf(setting)}": ${complaint}.`, keyword.key);
     if (!complaint && (refused || !problems.length)) continue;
-    const isExcused = after.files.some(({ text }) => /ignoreunknown/i.test(text)) || !complaint;
-    if (!isExcused || readingProblems(after).some((problem) => isAbout(problem, setting))) {
+    const isIgnoredIfUnknown = after.files.some(({ text }) => /ignoreunknown/i.test(text)) || !complaint;
+    if (!isIgnoredIfUnknown || readingProblems(after).some((problem) => isAbout(problem, setting))) {
       throw new SshmError(
         `${where}ssh does not know the keyword "${keyword.name}".${keywordSuggestion(keyword)}`,
         keyword.key,

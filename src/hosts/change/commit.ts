@@ -8,7 +8,7 @@ import { renameInHistory } from '../../store/history';
 import * as journals from '../../store/journal';
 import { attempt } from '../../store/machine';
 import { currentBytes, isWritable, missingFolders } from '../../store/swap';
-import { carryOut, exclusively, type Transaction } from '../../store/transaction';
+import { runTransaction, type Transaction, withChangeLock } from '../../store/transaction';
 import type { Workspace } from '../workspace';
 import type { Intent } from './intent';
 import { type Plan, planChange } from './plan';
@@ -37,7 +37,7 @@ function write(workspace: Workspace, config: Config | undefined, transaction: St
   const isIncluded = (file: string): boolean =>
     config?.includes.some(({ pattern }) => globCovers(pattern, file)) ?? false;
   const nameOf = (real: string): string => config?.files.find(({ realPath }) => realPath === real)?.path ?? real;
-  carryOut(sshmFolder(workspace.machine), { ...transaction, journal: journalOf(workspace), isIncluded, nameOf });
+  runTransaction(sshmFolder(workspace.machine), { ...transaction, journal: journalOf(workspace), isIncluded, nameOf });
   const [from, to] =
     (transaction.to === 'after' ? transaction.entry.renamed : transaction.entry.renamed?.toReversed()) ?? [];
   const warning = from && to && renameInHistory(workspace.machine, from, to);
@@ -46,7 +46,7 @@ function write(workspace: Workspace, config: Config | undefined, transaction: St
 
 function locked(workspace: Workspace, action: () => Outcome): Outcome {
   requireChangeable(workspace);
-  return exclusively(sshmFolder(workspace.machine), (recovery) => {
+  return withChangeLock(sshmFolder(workspace.machine), (recovery) => {
     const outcome = action();
     return recovery ? { ...outcome, notes: [recovery, ...outcome.notes] } : outcome;
   });
@@ -85,14 +85,14 @@ export function readJournal(workspace: Workspace): journals.JournalIndex {
   return journals.readIndex(journalOf(workspace));
 }
 
-const isVoid = ({ before, after }: journals.FileChange): boolean =>
+const changesNothing = ({ before, after }: journals.FileChange): boolean =>
   before && after ? before.equals(after) : before === after;
 
 /** A merged step takes its entry's place with a record of what it really does, so that the way back is exact. */
 function merged(step: Outcome & Step, deltas: readonly journals.Delta[], { changes, notes }: Replay): Outcome & Step {
   const isUndo = step.to === 'before';
   const files = changes.map((change, at) => {
-    if (isVoid(change)) return deltas[at] as journals.Delta;
+    if (changesNothing(change)) return deltas[at] as journals.Delta;
     return journals.deltaOf(isUndo ? { ...change, before: change.after, after: change.before } : change);
   });
   const record = recordOf(isUndo ? files.toReversed() : files);
@@ -103,9 +103,9 @@ function merged(step: Outcome & Step, deltas: readonly journals.Delta[], { chang
     entry,
     record,
     nextIndex: { ...step.nextIndex, entries },
-    changes: changes.filter((change) => !isVoid(change)),
-    skipped: changes.filter(isVoid).map(({ path }) => path),
-    notes: changes.every(isVoid) ? ['That was done outside sshm already, so no file changes.'] : notes,
+    changes: changes.filter((change) => !changesNothing(change)),
+    skipped: changes.filter(changesNothing).map(({ path }) => path),
+    notes: changes.every(changesNothing) ? ['That was done outside sshm already, so no file changes.'] : notes,
   };
 }
 

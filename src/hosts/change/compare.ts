@@ -111,7 +111,7 @@ export function sideEffects(
 }
 
 /** A name for each pattern, so that the hosts that only patterns stand for are watched too. */
-export function witnesses({ runs }: Config): string[] {
+export function patternSampleNames({ runs }: Config): string[] {
   const patterns = new Set(
     runs.flatMap(({ block }) =>
       !block?.section.names && block?.condition.kind === 'host' ? block.condition.patterns : [],
@@ -120,4 +120,4 @@ export function witnesses({ runs }: Config): string[] {
   return [...patterns.add('*')].map((pattern) => pattern.replaceAll('*', 'any-name').replaceAll('?', '^'));
 }
 
-export const patternOf = (witness: string): string => witness.replaceAll('any-name', '*').replaceAll('^', '?');
+export const patternOfSample = (sample: string): string => sample.replaceAll('any-name', '*').replaceAll('^', '?');

@@ -22,7 +22,7 @@ import { impactOf, type Side } from './impact';
 import type { Intent, Removal, Setting } from './intent';
 import type { Proposal } from './proposal';
 import { removingBlocks } from './remove';
-import { type Found, overrider, rewriting, says } from './set';
+import { type AppliedLine, hasSetting, overrider, rewriting } from './set';
 import { defaultPath, targetPath, withTarget } from './target';
 
 /** In words: the tool's section or file that holds the line, where sshm has somewhere else to write. */
@@ -101,13 +101,13 @@ function withBlock(draft: Draft, place: Place, pattern: string, settings: readon
   );
 }
 
-const isRival = (line: Directive, { keyword, leads, replaces, value }: Setting): boolean =>
+const competesWith = (line: Directive, { keyword, leads, replaces, value }: Setting): boolean =>
   slotOf(line.keyword) === slotOf(keyword) && (!keyword.addsUp || leads || line.value === (replaces ?? value));
 
 /** A line is rewritten where it stands. A new one goes into the last block, where it overrides the least. */
 function writing(config: Config, blocks: readonly Block[], setting: Setting): Splice[] {
-  const rival = usersLines(config, blocks).find((line) => isRival(line, setting));
-  if (rival) return says(rival, setting) ? [] : rewriting(rival, setting);
+  const rival = usersLines(config, blocks).find((line) => competesWith(line, setting));
+  if (rival) return hasSetting(rival, setting) ? [] : rewriting(rival, setting);
   const { section, header } = blocks.at(-1) as Block;
   const lines = usersLines(config, blocks.slice(-1));
   const last = lines.findLast(({ keyword }) => keyword.key === setting.keyword.key) ?? lines.at(-1) ?? header;
@@ -131,7 +131,7 @@ function unsetting(config: Config, blocks: readonly Block[], { keyword, value, l
 }
 
 /** The line of a block at least as wide that keeps the setting from ever counting. */
-function blockerOf(config: Config, pattern: string, setting: Setting): Found | undefined {
+function blockerOf(config: Config, pattern: string, setting: Setting): AppliedLine | undefined {
   const samples = samplesOf(pattern);
   const found = samples.map((name) => overrider(resolve(config, name), setting));
   const [first] = found;
@@ -208,7 +208,7 @@ function withDefaultsSet(
   // A block that is up there only to beat the tool's must not come to override the hosts below it too.
   const takesNewLines = last && !(foreign && precedesHosts(config, last));
   const lines = usersLines(config, own);
-  const inPlace = set.filter((setting) => takesNewLines || lines.some((line) => isRival(line, setting)));
+  const inPlace = set.filter((setting) => takesNewLines || lines.some((line) => competesWith(line, setting)));
   const apart = set.filter((setting) => !inPlace.includes(setting));
   let draft = start.spliced(inPlace.flatMap((setting) => writing(config, own, setting)));
   if (apart.length) draft = withNewBlock(draft, pattern, apart, path);
@@ -250,7 +250,7 @@ function proposal(
 type Choice = (config: Config) => Block[];
 
 /** Which of the pattern's blocks are meant, also once lines have moved: all, the `nth`, or those in a file. */
-function choosing(start: Draft, pattern: string, nth: number | undefined, path?: string): Choice {
+function blockSelector(start: Draft, pattern: string, nth: number | undefined, path?: string): Choice {
   const realPath = path === undefined ? undefined : start.file(path)?.realPath;
   return (config) =>
     blocksWithPattern(config, pattern).filter(({ section }, at) =>
@@ -258,7 +258,7 @@ function choosing(start: Draft, pattern: string, nth: number | undefined, path?:
     );
 }
 
-const COMEBACK = 'bring it back';
+const NEXT_RUN_EFFECT = 'bring it back';
 
 export function proposeDefaults(start: Draft, intent: Intent & { kind: 'defaults' }): Proposal {
   const { pattern: from, edits, file, nth } = intent;
@@ -266,7 +266,7 @@ export function proposeDefaults(start: Draft, intent: Intent & { kind: 'defaults
   if (edits.tag.length || edits.untag.length)
     throw new SshmError('A pattern block takes no tags. Tag the hosts themselves with "sshm edit".', 'tags');
   const path = file === undefined ? undefined : targetPath(config, file);
-  const chosen = choosing(start, from, nth, path);
+  const chosen = blockSelector(start, from, nth, path);
   const blocks = chosen(config);
   const to = intent.rename === undefined ? from : patternWords(intent.rename).join(' ');
   if (!blocks.length) {
@@ -284,12 +284,12 @@ export function proposeDefaults(start: Draft, intent: Intent & { kind: 'defaults
     const renamed = chosen(draft.config).map(({ section }) => [section.file.realPath, indexOf(section)].join());
     draft = draft.spliced(
       chosen(draft.config).map(({ header }) => replacingValue(header, to)),
-      COMEBACK,
+      NEXT_RUN_EFFECT,
     );
     const first = blocksWithPattern(draft.config, to).findIndex(({ section }) =>
       renamed.includes([section.file.realPath, indexOf(section)].join()),
     );
-    current = choosing(draft, to, nth === undefined ? undefined : first, path);
+    current = blockSelector(draft, to, nth === undefined ? undefined : first, path);
   }
   if (edits.set.length) draft = withDefaultsSet(draft, to, edits.set, current(draft.config), path);
   const added = blocksWithPattern(draft.config, to).at(-1)?.section.file.path ?? config.path;
@@ -306,7 +306,7 @@ export function proposeNoDefaults(
   { pattern, file, nth }: Intent & { kind: 'remove-defaults' },
 ): Proposal {
   const { config } = start;
-  const blocks = choosing(start, pattern, nth, file === undefined ? undefined : targetPath(config, file))(config);
+  const blocks = blockSelector(start, pattern, nth, file === undefined ? undefined : targetPath(config, file))(config);
   if (!blocks.length) throw unknownPattern(config, pattern);
   // An Include belongs to the Host line above it, and so may lines that a tool keeps in a block of the user's.
   const isKept = ({ section }: Block, line: Directive): boolean =>
@@ -316,7 +316,7 @@ export function proposeNoDefaults(
   const lines = emptied.flatMap((block) => block.section.directives.filter((line) => !isKept(block, line)));
   const comments = whole.flatMap(({ section }) => ownComments(section)).map((text) => `"${text}"`);
   const draft = start
-    .spliced([...removingBlocks(whole), ...lines.map((line) => removing(line.file, line))], COMEBACK)
+    .spliced([...removingBlocks(whole), ...lines.map((line) => removing(line.file, line))], NEXT_RUN_EFFECT)
     .noting([
       ...(comments.length ? [`The comment above went too: ${someOf(comments)}.`] : []),
       ...emptied.map(

@@ -9,11 +9,11 @@ import type { SourceFile } from '../../config/scan';
 import { applySplices, type Splice } from '../../config/splice';
 import { SshmError } from '../../errors';
 import type { FileChange } from '../../store/journal';
-import { landingPlace } from '../../store/write';
+import { realWritePath } from '../../store/write';
 import { pushTo, unique } from '../../text/words';
 
 /** Reads each file once, so that all drafts start from the same bytes. */
-function frozen(machine: Machine): Machine {
+function withCachedReads(machine: Machine): Machine {
   const reads = new Map<string, FileRead>();
   const read = (file: string, maxBytes: number): FileRead => {
     if (!reads.has(file)) reads.set(file, machine.read(file, maxBytes));
@@ -22,18 +22,18 @@ function frozen(machine: Machine): Machine {
   return { ...machine, read };
 }
 
-function overlaid(machine: Machine, changes: ReadonlyMap<string, FileChange>): Machine {
+function withPendingChanges(machine: Machine, changes: ReadonlyMap<string, FileChange>): Machine {
   const created = [...changes.values()].filter(({ before }) => !before);
   return {
     ...machine,
     read(file: string, maxBytes: number): FileRead {
       const read = machine.read(file, maxBytes);
-      const realPath = read.kind === 'file' ? read.realPath : created.length ? landingPlace(path.resolve(file)) : '';
+      const realPath = read.kind === 'file' ? read.realPath : created.length ? realWritePath(path.resolve(file)) : '';
       const bytes = changes.get(realPath)?.after;
       return bytes ? { kind: 'file', bytes, realPath } : read;
     },
     list(folder: string): string[] {
-      const inside = created.length ? landingPlace(path.resolve(folder)) + path.sep : '';
+      const inside = created.length ? realWritePath(path.resolve(folder)) + path.sep : '';
       const added = created
         .filter((each) => each.path.startsWith(inside))
         .map((each) => each.path.slice(inside.length).split(path.sep)[0] ?? '');
@@ -53,7 +53,7 @@ export class Draft {
   ) {}
 
   static of(source: ConfigSource): Draft {
-    const fixed = { ...source, machine: frozen(source.machine) };
+    const fixed = { ...source, machine: withCachedReads(source.machine) };
     return new Draft(fixed, readConfig(fixed), new Map(), []);
   }
 
@@ -62,16 +62,19 @@ export class Draft {
     const changes = new Map(this.changes);
     for (const change of changed)
       changes.set(change.path, { ...change, before: (changes.get(change.path) ?? change).before });
-    const config = readConfig({ ...this.source, machine: overlaid(this.source.machine, changes) }, this.config);
+    const config = readConfig(
+      { ...this.source, machine: withPendingChanges(this.source.machine, changes) },
+      this.config,
+    );
     return new Draft(this.source, config, changes, this.notes);
   }
 
-  /** `comeback` says what a tool's next run does, where a splice touches text that it rewrites. */
-  spliced(splices: readonly Splice[], comeback = 'undo this change'): Draft {
+  /** `nextRun` says what a tool's next run does, where a splice touches text that it rewrites. */
+  spliced(splices: readonly Splice[], nextRun = 'undo this change'): Draft {
     const byFile = new Map<SourceFile, Splice[]>();
     for (const splice of splices) pushTo(byFile, splice.file, splice);
-    for (const { oddities, path: file } of byFile.keys()) {
-      if (oddities.some(({ kind }) => kind === 'utf-16' || kind === 'carriage-return')) {
+    for (const { encodingFaults, path: file } of byFile.keys()) {
+      if (encodingFaults.some(({ kind }) => kind === 'utf-16' || kind === 'carriage-return')) {
         throw new SshmError(
           `${this.short(file)} is saved in a form that ssh cannot read. Run "sshm doctor --fix" first.`,
         );
@@ -81,7 +84,7 @@ export class Draft {
       const section = managedSectionAt(file, start);
       const owner = section && (end > start || start > section.start) ? section : generatorOf(file);
       return owner
-        ? `warning: this changes ${describeOwner(owner)}, ${owner.kind === 'file' ? '' : 'in '}${this.short(file.path)}. The tool's next run will ${comeback}.`
+        ? `warning: this changes ${describeOwner(owner)}, ${owner.kind === 'file' ? '' : 'in '}${this.short(file.path)}. The tool's next run will ${nextRun}.`
         : [];
     });
     return this.rewritten([...byFile].map(([file, own]) => [file, applySplices(file, own)])).noting(unique(warnings));
@@ -95,7 +98,7 @@ export class Draft {
   }
 
   withEmptyFile(file: string): Draft {
-    return this.having([{ path: landingPlace(file), before: undefined, after: Buffer.alloc(0) }]);
+    return this.having([{ path: realWritePath(file), before: undefined, after: Buffer.alloc(0) }]);
   }
 
   noting(notes: readonly string[]): Draft {
@@ -105,7 +108,7 @@ export class Draft {
 
   /** The user's file at that path, if the config reads it. */
   file(file: string): SourceFile | undefined {
-    const realPath = landingPlace(file);
+    const realPath = realWritePath(file);
     return this.config.files.find((each) => each.realPath === realPath);
   }
 

@@ -54,7 +54,7 @@ function checked(keyword: Keyword, written: string, machine: Machine): Setting {
   };
   if (CONTROL.test(written)) refuse(`${keyword.name} cannot hold a line break or a control character`);
   const file = new SourceFile('', '', Buffer.from(`${keyword.name} ${written}\n`));
-  if (file.oddities.length) refuse(`${keyword.name} holds a no-break space`);
+  if (file.encodingFaults.length) refuse(`${keyword.name} holds a no-break space`);
   const line = file.sections[0]?.directives[0] as Directive;
   const fault = addressFault(keyword, keyword.kind === 'jump' ? written : line.value);
   if (fault) refuse(`${keyword.name} cannot be "${keyword.kind === 'jump' ? written : line.value}": it ${fault}`);

@@ -13,20 +13,20 @@ import type { Draft } from './draft';
 
 const KEYWORD = keywordFor('IgnoreUnknown');
 
-/** Says it at the very top where that is needed. `brought` are the IgnoreUnknown values of imported text. */
-export function withUnknownExcused(start: Draft, draft: Draft, brought: readonly string[] = []): Draft {
+/** Says it at the very top where that is needed. `imported` are the IgnoreUnknown values of imported text. */
+export function withIgnoreUnknownFirst(start: Draft, draft: Draft, imported: readonly string[] = []): Draft {
   const { main, files, runs } = draft.config;
   if (
     !main ||
     draft.config === start.config ||
-    !(brought.length || files.some(({ text }) => /ignoreunknown/i.test(text)))
+    !(imported.length || files.some(({ text }) => /ignoreunknown/i.test(text)))
   )
     return draft;
   const current = runs
     .filter(({ block }) => appliesToAll(block))
     .flatMap(({ directives }) => directives)
     .find(({ keyword }) => keyword === KEYWORD);
-  const patterns = unique([...(current ? [current.value] : []), ...brought].flatMap((list) => list.split(',')));
+  const patterns = unique([...(current ? [current.value] : []), ...imported].flatMap((list) => list.split(',')));
   const uncovered = ({ config }: Draft): string[] =>
     readingProblems(config).flatMap(({ rule, keyword }) => (rule === 'unknown-keyword' && keyword ? [keyword] : []));
   const known = uncovered(start);

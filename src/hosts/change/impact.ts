@@ -6,7 +6,7 @@ import type { Directive, Section } from '../../config/scan';
 import { type Resolution, settingsOf } from '../../config/settings';
 import { count, pushTo, someOf, unique } from '../../text/words';
 import { blockLabel } from '../explain';
-import { describeDifference, differences, witnesses } from './compare';
+import { describeDifference, differences, patternSampleNames } from './compare';
 import type { Setting } from './intent';
 
 /** A reading of the config, and the blocks in it that the change is about. */
@@ -66,7 +66,7 @@ function isAmong(blocks: readonly Block[]): RunTest {
 }
 
 /** Finds the lines whose keyword can come out differently: those in the blocks, and under a condition. */
-function linesAtStake(sides: readonly Side[]): RegExp {
+function affectedLineTest(sides: readonly Side[]): RegExp {
   const keywords = new Set<Keyword>();
   for (const { config, blocks } of sides) {
     const isOurs = isAmong(blocks);
@@ -83,14 +83,14 @@ function linesAtStake(sides: readonly Side[]): RegExp {
 }
 
 /** Hosts with the same signature fare alike, so most are never worked out in full. */
-function signature({ runs, name, undecided, finalPassFrom }: Resolution, atStake: RegExp): string {
+function signature({ runs, name, undecided, finalPassFrom }: Resolution, affected: RegExp): string {
   if (finalPassFrom !== Number.MAX_SAFE_INTEGER) return `\0${name}`;
   let text = '';
   for (const run of runs) {
     const { section } = run;
     text +=
       section.alias === name && !section.includes.length
-        ? `[${section.file.text.slice(section.bodyStart, section.end).match(atStake) ?? ''}]`
+        ? `[${section.file.text.slice(section.bodyStart, section.end).match(affected) ?? ''}]`
         : `${run.order}${namesHost(run.block, name) ? '=' : ','}`;
     if (undecided?.has(run)) text += '?';
   }
@@ -121,12 +121,12 @@ export function impactOf(
   settings: readonly Setting[],
 ): { impact: string[]; touched: string[] } {
   const [wasOurs, isOurs] = [isAmong(before.blocks), isAmong(after.blocks)];
-  const atStake = linesAtStake([before, after]);
+  const affected = affectedLineTest([before, after]);
   const effects = new Map<string, Effect>();
   const changes = new Map<string, string[]>();
   const kept = new Map<string, string[]>();
   const overridden = new Map<string, string[]>();
-  const touched = witnesses(before.config).filter(
+  const touched = patternSampleNames(before.config).filter(
     (name) => resolve(before.config, name).runs.some(wasOurs) || resolve(after.config, name).runs.some(isOurs),
   );
   let changed = 0;
@@ -134,7 +134,7 @@ export function impactOf(
     const [old, current] = [resolve(before.config, name), resolve(after.config, name)];
     if (!old.runs.some(wasOurs) && !current.runs.some(isOurs)) continue;
     touched.push(name);
-    const key = `${signature(old, atStake)}\n${signature(current, atStake)}`;
+    const key = `${signature(old, affected)}\n${signature(current, affected)}`;
     const effect = effects.get(key) ?? effectOn(old, current, settings, isOurs);
     effects.set(key, effect);
     if (effect.changes) {

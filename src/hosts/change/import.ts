@@ -12,7 +12,7 @@ interface Imported {
   readonly hosts: readonly NewHost[];
   readonly summary: string;
   readonly report: string;
-  readonly excused?: readonly string[];
+  readonly ignoreUnknown?: readonly string[];
 }
 
 const MOST_NAMED = 20;
@@ -74,7 +74,7 @@ export function withImported(start: Draft, all: readonly NewHost[], file: string
   return {
     draft: withHosts(start.noting(notes), blocksOf(hosts), file),
     hosts,
-    excused: all.flatMap(({ settings }) => settings.filter(isIgnoreUnknown).map(({ value }) => value)),
+    ignoreUnknown: all.flatMap(({ settings }) => settings.filter(isIgnoreUnknown).map(({ value }) => value)),
     summary: `import ${words}`,
     report: `Imported ${words}.`,
   };

@@ -78,7 +78,7 @@ export type Intent =
   | { readonly kind: 'remove'; readonly names: readonly string[] }
   | { readonly kind: 'import'; readonly hosts: readonly NewHost[]; readonly file?: string | undefined }
   | { readonly kind: 'import-tags'; readonly hosts: readonly NewHost[] }
-  | { readonly kind: 'mend' };
+  | { readonly kind: 'fix' };
 
 export function settingsIn({ settings, conditional = [] }: NewHost): Setting[] {
   return [...settings, ...conditional.flatMap((block) => block.settings)];

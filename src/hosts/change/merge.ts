@@ -58,11 +58,11 @@ class Merge {
     this.known = new Uint8Array(current.length);
     for (const place of this.places) if (place !== GONE) this.known[place] = 1;
     current.forEach((line, at) => {
-      if (this.isTheirs(at) && isHeader(line)) this.newHeaders.set(line, at);
+      if (this.isAddedOutside(at) && isHeader(line)) this.newHeaders.set(line, at);
     });
   }
 
-  private isTheirs = (at: number): boolean => this.known[at] === 0;
+  private isAddedOutside = (at: number): boolean => this.known[at] === 0;
   private text = (at: number): string => this.current[at] ?? '';
 
   /** The nearest base line above that is still there, and the current line after it. */
@@ -72,9 +72,9 @@ class Merge {
     return [survivor, (this.places[survivor] ?? GONE) + 1];
   }
 
-  private theirsFrom(start: number): number[] {
+  private addedOutsideFrom(start: number): number[] {
     let end = start;
-    while (this.isTheirs(end)) end++;
+    while (this.isAddedOutside(end)) end++;
     return range(start, end);
   }
 
@@ -82,7 +82,7 @@ class Merge {
   private theirSettingsFrom(start: number): number[] {
     let end = start;
     while (end < this.current.length && !isHeader(this.text(end))) end++;
-    return range(start, end).filter((at) => this.isTheirs(at) && isSetting(this.text(at)));
+    return range(start, end).filter((at) => this.isAddedOutside(at) && isSetting(this.text(at)));
   }
 
   private theirSettingsAround(place: number): number[] {
@@ -98,13 +98,13 @@ class Merge {
     const lost = this.base.slice(survivor + 1, start);
     const first = added.find((line) => line && !line.startsWith('#'));
     if (first && isHeader(first)) {
-      if (lost.some(isHeader)) return below === GONE ? next + this.theirsFrom(next).length : below;
+      if (lost.some(isHeader)) return below === GONE ? next + this.addedOutsideFrom(next).length : below;
       return (this.theirSettingsFrom(next).at(-1) ?? next - 1) + 1;
     }
     if (!first) return below !== GONE ? below : isHeader(this.base[end] ?? '') ? undefined : next;
     if (lost.some(isHeader)) return undefined;
     let place = next;
-    while (place < next + lost.length && this.isTheirs(place) && isSetting(this.text(place))) place++;
+    while (place < next + lost.length && this.isAddedOutside(place) && isSetting(this.text(place))) place++;
     return place;
   }
 
@@ -119,21 +119,23 @@ class Merge {
     const next = this.survivorAbove(hunk.start)[1];
     const header = said.find(isHeader);
     const twin = header === undefined ? undefined : this.newHeaders.get(header);
-    const nearby = twin === undefined ? this.theirsFrom(next) : this.theirsFrom(twin - said.indexOf(header as string));
+    const nearby =
+      twin === undefined ? this.addedOutsideFrom(next) : this.addedOutsideFrom(twin - said.indexOf(header as string));
     const theirs = new Set(nearby.map(text));
     const isDone = said.length > 0 && said.every((line) => theirs.has(line));
     const here = old.map((line) => places[line] as number).filter((place) => place !== GONE);
     const inTheWay = (others: number[]): number[] => [...new Set([...here, ...others])].sort((a, b) => a - b);
 
-    let rivals: number[] = [];
-    let rivalKeywords = new Set<string>();
+    let conflicting: number[] = [];
+    let conflictingKeywords = new Set<string>();
     for (const line of old) {
       if (places[line] !== GONE) continue;
       if (line === old[0] || places[line - 1] !== GONE) {
-        rivals = this.theirsFrom(this.survivorAbove(line)[1]);
-        rivalKeywords = new Set(rivals.map((at) => keywordOf(text(at))));
+        conflicting = this.addedOutsideFrom(this.survivorAbove(line)[1]);
+        conflictingKeywords = new Set(conflicting.map((at) => keywordOf(text(at))));
       }
-      if (base[line] && !isDone && (said.length || rivalKeywords.has(keywordOf(base[line])))) return inTheWay(rivals);
+      if (base[line] && !isDone && (said.length || conflictingKeywords.has(keywordOf(base[line]))))
+        return inTheWay(conflicting);
     }
     // Their settings would fall to the block above.
     for (const place of header === undefined ? here.filter((at) => isHeader(text(at))) : []) {
@@ -146,7 +148,7 @@ class Merge {
     const doubled = said.map((line) => this.newHeaders.get(line)).find((at) => at !== undefined);
     if (doubled !== undefined) return [doubled, ...this.theirSettingsFrom(doubled + 1)];
     const place = here.find(text) ?? this.placeFor(hunk, added);
-    if (place === undefined) return this.theirsFrom(next);
+    if (place === undefined) return this.addedOutsideFrom(next);
     if (header === undefined && !here.length) {
       const single = said.filter(isSetting).map(keywordOf);
       const clashes = this.theirSettingsAround(place).filter((at) => {

@@ -9,10 +9,10 @@ import { someOf } from '../../text/words';
 import { hostNamed } from '../host';
 import { tagsNamed } from '../select';
 import { ownSettings, placeIn } from './add';
-import { above, blocksNaming, insertingAt, type Place, separated } from './blocks';
+import { above, blocksNaming, insertingAt, type Place, withSharedBlocksSplit } from './blocks';
 import { describeDifference, differences } from './compare';
 import type { Draft } from './draft';
-import { comebackOf, removingBlocks } from './remove';
+import { nextRunEffect, removingBlocks } from './remove';
 import { targetPath, withTarget } from './target';
 
 type Placing = (draft: Draft, file: SourceFile, name: string) => Place;
@@ -39,8 +39,8 @@ function moved(draft: Draft, file: SourceFile, placings: ReadonlyMap<string, Pla
       lineEndOf(section.file) === eol ? text : text.replace(/\r?\n/g, eol),
     ];
   });
-  const comeback = generatorOf(file) ? undefined : comebackOf(blocks, new Set(placings.keys()));
-  return draft.spliced([...removingBlocks(blocks), ...insertingAt(config, texts)], comeback);
+  const nextRun = generatorOf(file) ? undefined : nextRunEffect(blocks, new Set(placings.keys()));
+  return draft.spliced([...removingBlocks(blocks), ...insertingAt(config, texts)], nextRun);
 }
 
 /** The draft, or what stands in the way. */
@@ -66,7 +66,7 @@ export function withHostsMoved(start: Draft, names: readonly string[], typedFile
   const path = targetPath(start.config, typedFile);
   const chosen = new Set(names);
   const target = start.file(path);
-  const apart = separated(start, chosen, ({ section }) => section.file !== target);
+  const apart = withSharedBlocksSplit(start, chosen, ({ section }) => section.file !== target);
   let result = tryToMove(start, withTarget(apart, path), names, path);
   const [first] = blocksNaming(apart.config, names);
   // A new file can also be included just where the host stood.
@@ -77,7 +77,7 @@ export function withHostsMoved(start: Draft, names: readonly string[], typedFile
   if (typeof result === 'string') {
     const isTrapped = names.some((name) => hostNamed(start.config, name).isUnreachable);
     const remedy = isTrapped
-      ? '\nssh ignores its block where it stands now; "sshm doctor" says how to mend that first.'
+      ? '\nssh ignores its block where it stands now; "sshm doctor" says how to fix that first.'
       : '';
     throw new SshmError(`${result} Nothing was changed.${remedy}`, 'file');
   }

@@ -17,26 +17,30 @@ export interface Place {
   readonly before?: number;
 }
 
-export interface Spot {
+export interface InsertionPoint {
   readonly file: SourceFile;
   readonly offset: number;
   /** Lines for every host follow, which must not fall to the new block. */
   readonly needsMatchAll: boolean;
 }
 
-const at = (file: SourceFile, offset: number, needsMatchAll = false): Spot => ({ file, offset, needsMatchAll });
+const at = (file: SourceFile, offset: number, needsMatchAll = false): InsertionPoint => ({
+  file,
+  offset,
+  needsMatchAll,
+});
 
 /** At or above the line that starts at `start`, and outside any managed section. */
-function spotAbove(file: SourceFile, start: number): Spot {
+function pointAbove(file: SourceFile, start: number): InsertionPoint {
   const limit = unsafeRangeAt(file, start)?.start ?? start;
   const index = indexAt(file.sections, limit);
   const section = file.sections[index] as Section;
   if (!section.directives.some((line) => line.start >= limit)) {
     const offset = Math.min(offsetBefore(file, section.header && section.start === limit ? index : index + 1), limit);
     const around = unsafeRangeAt(file, offset);
-    return around && around.end > limit ? spotAbove(file, offset) : at(file, around?.end ?? offset);
+    return around && around.end > limit ? pointAbove(file, offset) : at(file, around?.end ?? offset);
   }
-  if (section.header) return spotInFile(file, index);
+  if (section.header) return pointInFile(file, index);
   let offset = limit;
   // The comment on an Include stays with it.
   for (let above = file.lineBefore(offset); offset > 0; above = file.lineBefore(offset)) {
@@ -47,14 +51,14 @@ function spotAbove(file: SourceFile, start: number): Spot {
   return at(file, offset, true);
 }
 
-function spotInFile(file: SourceFile, index: number): Spot {
+function pointInFile(file: SourceFile, index: number): InsertionPoint {
   const offset = offsetBefore(file, index);
   const unsafe = unsafeRangeAt(file, offset);
   if (!unsafe) return at(file, offset);
   const next = file.sections[index];
   const limit = next ? headStart(next) : file.text.length;
   const fitsBelow = unsafe.end <= limit && bodyEnd(file.sections[index - 1] as Section) <= unsafe.end;
-  return fitsBelow ? at(file, unsafe.end) : spotAbove(file, unsafe.start);
+  return fitsBelow ? at(file, unsafe.end) : pointAbove(file, unsafe.start);
 }
 
 /** The user's own files that ssh reads for every host, in its order. */
@@ -64,20 +68,20 @@ export function usersFiles({ main, includes }: Config): SourceFile[] {
 }
 
 /** In a file of the user's that ssh reads before that place of a generated file. */
-function spotBefore(config: Config, file: SourceFile, offset: number): Spot | undefined {
+function pointBefore(config: Config, file: SourceFile, offset: number): InsertionPoint | undefined {
   const own = new Set(usersFiles(config));
   const sites = config.includes.filter(({ isSystem }) => !isSystem);
   const site = sites.find(({ files }) => files.includes(file));
-  if (site && !generatorOf(site.directive.file)) return spotAbove(site.directive.file, site.directive.start);
+  if (site && !generatorOf(site.directive.file)) return pointAbove(site.directive.file, site.directive.start);
   const earlier = [
     ...sites.flatMap(({ directive, files }) => (directive.file === file && directive.start < offset ? files : [])),
     ...(site?.files.slice(0, site.files.indexOf(file)) ?? []),
   ].find((each) => own.has(each));
-  if (earlier) return spotInFile(earlier, earlier.sections.length);
-  return site && spotBefore(config, site.directive.file, site.directive.start);
+  if (earlier) return pointInFile(earlier, earlier.sections.length);
+  return site && pointBefore(config, site.directive.file, site.directive.start);
 }
 
-export function spotFor(config: Config, { file, index, isNamed, before }: Place): Spot {
-  const spot = before === undefined ? spotInFile(file, index) : spotAbove(file, before);
-  return (!isNamed && generatorOf(file) && spotBefore(config, file, spot.offset)) || spot;
+export function insertionPointFor(config: Config, { file, index, isNamed, before }: Place): InsertionPoint {
+  const spot = before === undefined ? pointInFile(file, index) : pointAbove(file, before);
+  return (!isNamed && generatorOf(file) && pointBefore(config, file, spot.offset)) || spot;
 }

@@ -14,11 +14,11 @@ import { missingKeyWarnings, requireAcceptedBySsh, requireNoJumpLoop, requireOth
 import { sideEffects } from './compare';
 import { proposeDefaults, proposeNoDefaults } from './defaults';
 import { Draft } from './draft';
-import { withUnknownExcused } from './ignore-unknown';
+import { withTextFixed } from './fix';
+import { withIgnoreUnknownFirst } from './ignore-unknown';
 import { withImported, withImportedTags } from './import';
 import type { Intent } from './intent';
 import { settingsIn } from './intent';
-import { withEncodingMended } from './mend';
 import { withHostsMoved } from './move';
 import type { Plan, Proposal } from './proposal';
 import { withoutHosts } from './remove';
@@ -118,8 +118,8 @@ function propose(start: Draft, intent: Intent): Proposal {
           : withImportedTags(start, intent.hosts);
       return { ...rest, touched: hosts.map(({ name }) => name), settings: hosts.flatMap(settingsIn) };
     }
-    case 'mend':
-      return { touched: [], ...withEncodingMended(start) };
+    case 'fix':
+      return { touched: [], ...withTextFixed(start) };
     case 'edit':
       return proposeEdit(start, intent);
     case 'defaults':
@@ -162,8 +162,8 @@ const MOST_NOTES = 8;
 
 export function planChange(workspace: Workspace, intent: Intent): Plan {
   const start = Draft.of(workspace);
-  const { draft: proposed, touched, settings = [], expected, excused, ...words } = propose(start, intent);
-  const draft = withUnknownExcused(start, proposed, excused);
+  const { draft: proposed, touched, settings = [], expected, ignoreUnknown, ...words } = propose(start, intent);
+  const draft = withIgnoreUnknownFirst(start, proposed, ignoreUnknown);
   const after = draft.config;
   const changes = inWritingOrder(draft);
   if (changes.length) {

@@ -28,5 +28,5 @@ export interface Proposal extends Pick<Plan, 'summary' | 'report' | 'renamed' | 
   readonly settings?: readonly Setting[];
   readonly expected?: ValueOf | undefined;
   /** IgnoreUnknown values that came with imported hosts. */
-  readonly excused?: readonly string[] | undefined;
+  readonly ignoreUnknown?: readonly string[] | undefined;
 }

@@ -6,11 +6,11 @@ import { appliesToAll, type Config, shortPath } from '../../config/model';
 import { errorCode, SshmError } from '../../errors';
 import { attempt } from '../../store/machine';
 import { isWritable } from '../../store/swap';
-import { landingPlace } from '../../store/write';
+import { realWritePath } from '../../store/write';
 import { shellWord } from '../../text/words';
 
 function canCreate(file: string): boolean {
-  let folder = dirname(landingPlace(file));
+  let folder = dirname(realWritePath(file));
   while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
   return !existsSync(file) && isWritable(folder);
 }

@@ -8,19 +8,19 @@ import { removingSections, removingWords, type Splice, sectionText } from '../..
 import { lineIn, styleOf } from '../../config/style';
 import { someOf, unique } from '../../text/words';
 import { valuesFor } from '../values';
-import { blocksNaming, isTheirs } from './blocks';
-import { patternOf, witnesses } from './compare';
+import { blocksNaming, namesOnlyChosen } from './blocks';
+import { patternOfSample, patternSampleNames } from './compare';
 import type { Draft } from './draft';
 
 /** For each other host or pattern whose ProxyJump or ProxyCommand names one of these: that one. */
 export function hostsGoingThrough(config: Config, names: ReadonlySet<string>): Map<string, string> {
   const users = new Map<string, string>();
   if (!config.files.some(({ text }) => /proxy(jump|command)/i.test(text))) return users;
-  for (const other of [...config.names, ...witnesses(config)]) {
+  for (const other of [...config.names, ...patternSampleNames(config)]) {
     const { proxyJump, proxyCommand } = valuesFor(config, other);
     const hops = (proxyJump && parseJumps(proxyJump)?.map(({ host }) => host)) || proxyCommand.split(/[\s@"']/);
     const hop = hops.find((each) => names.has(each));
-    if (hop && !names.has(other)) users.set(patternOf(other), hop);
+    if (hop && !names.has(other)) users.set(patternOfSample(other), hop);
   }
   return users;
 }
@@ -30,7 +30,7 @@ export function describeDependants(users: ReadonlyMap<string, string>): string {
 }
 
 /** What a tool's next run does to the hosts of its own among these. */
-export function comebackOf(blocks: readonly Block[], chosen: ReadonlySet<string>): string {
+export function nextRunEffect(blocks: readonly Block[], chosen: ReadonlySet<string>): string {
   const names = blocks.flatMap(({ section, condition }) =>
     condition.kind === 'host' && ownerOf(section) ? condition.names.filter((name) => chosen.has(name)) : [],
   );
@@ -66,8 +66,8 @@ export function removingBlocks(blocks: readonly Block[], kept: (block: Block) =>
 export function withoutHosts(draft: Draft, chosen: ReadonlySet<string>): Draft {
   const { config } = draft;
   const blocks = blocksNaming(config, chosen);
-  const whole = blocks.filter((block): boolean => isTheirs(block, chosen));
-  const shared = blocks.filter((block): boolean => !isTheirs(block, chosen));
+  const whole = blocks.filter((block): boolean => namesOnlyChosen(block, chosen));
+  const shared = blocks.filter((block): boolean => !namesOnlyChosen(block, chosen));
   // The hosts of an Include inside the block stay as they are: listed, and applying to no name.
   const withHosts = new Set<Directive>();
   for (const { block } of config.runs) {
@@ -94,7 +94,7 @@ export function withoutHosts(draft: Draft, chosen: ReadonlySet<string>): Draft {
         ...removingBlocks(whole, kept),
         ...shared.flatMap(({ header }) => removingWords(header, (word) => chosen.has(word))),
       ],
-      comebackOf(blocks, chosen),
+      nextRunEffect(blocks, chosen),
     )
     .noting(notes);
 }

@@ -8,11 +8,11 @@ import { readConfig } from '../../config/read';
 import { SshmError } from '../../errors';
 import { type Delta, excerptsOf, type FileChange, isAt, type SideName } from '../../store/journal';
 import { currentBytes } from '../../store/swap';
-import { landingPlace } from '../../store/write';
+import { realWritePath } from '../../store/write';
 import { jumpChain } from '../jumps';
 import type { Workspace } from '../workspace';
 import { requireAcceptedBySsh, requireNoJumpLoop, requireOthersUnchanged } from './check';
-import { witnesses } from './compare';
+import { patternSampleNames } from './compare';
 import { type Merged, merge, type Overlap } from './merge';
 
 const NOTHING = Buffer.alloc(0);
@@ -39,7 +39,7 @@ function describe(file: string, { line, base, current, wanted }: Overlap): strin
 function readWith(workspace: Workspace, changes: readonly FileChange[], before: Config): Config {
   const { machine } = workspace;
   const changeAt = (file: string): FileChange | undefined => {
-    const realPath = landingPlace(file);
+    const realPath = realWritePath(file);
     return changes.find(({ path }) => path === realPath);
   };
   const read: typeof machine.read = (file, maxBytes) => {
@@ -48,7 +48,7 @@ function readWith(workspace: Workspace, changes: readonly FileChange[], before: 
     return change.after ? { kind: 'file', bytes: change.after, realPath: change.path } : { kind: 'missing' };
   };
   const list = (folder: string): string[] => {
-    const inside = landingPlace(folder) + sep;
+    const inside = realWritePath(folder) + sep;
     const made = changes.filter(({ path, after }) => after && path.startsWith(inside));
     const names = made.map(({ path }) => path.slice(inside.length).split(sep)[0] ?? '');
     return [...new Set([...machine.list(folder), ...names])];
@@ -67,7 +67,7 @@ function namesUnder(headers: readonly string[], config: Config): Set<string> {
   );
   const names = new Set(words.map((word) => word.replaceAll('"', '')));
   const patterns = lines.some((line) => /^match/i.test(line)) ? ['*'] : [...names].filter(isPattern);
-  for (const name of patterns.length ? [...config.names, ...witnesses(config)] : [])
+  for (const name of patterns.length ? [...config.names, ...patternSampleNames(config)] : [])
     if (patterns.some((pattern) => matchesPattern(name, pattern))) names.add(name);
   return names;
 }

@@ -8,25 +8,25 @@ import { type Resolution, settingsOf } from '../../config/settings';
 import { inserting, replacing, replacingValue, type Splice } from '../../config/splice';
 import { lineInSection, styleOf } from '../../config/style';
 import { SshmError } from '../../errors';
-import { blockLabel, whyDead } from '../explain';
+import { blockLabel, whyIgnored } from '../explain';
 import { above, below, insertingAt, isEditable, isManaged, type Place } from './blocks';
 import type { Draft } from './draft';
 import type { Setting } from './intent';
 import { NewBlocks } from './new-blocks';
 
 /** A line, and where its run stands among those that apply. */
-export interface Found {
+export interface AppliedLine {
   readonly line: Directive;
   readonly run: Run;
   readonly at: number;
 }
 
 const mustComeFirst = (setting: Setting): boolean => !setting.keyword.addsUp || setting.leads === true;
-export const says = (line: Directive | undefined, { keyword, value }: Setting): boolean =>
+export const hasSetting = (line: Directive | undefined, { keyword, value }: Setting): boolean =>
   line?.keyword.key === keyword.key && line.value === value;
 
 /** The lines that compete with the setting, in the order that ssh meets them. */
-function rivals({ runs, undecided }: Resolution, setting: Setting): Found[] {
+function competingLines({ runs, undecided }: Resolution, setting: Setting): AppliedLine[] {
   const slot = slotOf(setting.keyword);
   return runs.flatMap((run, at) =>
     undecided?.has(run)
@@ -36,14 +36,14 @@ function rivals({ runs, undecided }: Resolution, setting: Setting): Found[] {
 }
 
 /** The line that would keep the setting from taking effect if it came later. */
-export function overrider(resolution: Resolution, setting: Setting): Found | undefined {
-  const [first] = mustComeFirst(setting) ? rivals(resolution, setting) : [];
-  return says(first?.line, setting) ? undefined : first;
+export function overrider(resolution: Resolution, setting: Setting): AppliedLine | undefined {
+  const [first] = mustComeFirst(setting) ? competingLines(resolution, setting) : [];
+  return hasSetting(first?.line, setting) ? undefined : first;
 }
 
 function isInForce(resolution: Resolution, setting: Setting): boolean {
   const lines = settingsOf(resolution).winners.filter(({ keyword }) => keyword.key === setting.keyword.key);
-  return mustComeFirst(setting) ? says(lines[0], setting) : lines.some((line) => says(line, setting));
+  return mustComeFirst(setting) ? hasSetting(lines[0], setting) : lines.some((line) => hasSetting(line, setting));
 }
 
 export function rewriting(line: Directive, setting: Setting): Splice[] {
@@ -71,7 +71,7 @@ export function rewriting(line: Directive, setting: Setting): Splice[] {
 }
 
 /** The splices, new blocks and notes of one pass over the hosts. */
-class Round {
+class EditPass {
   readonly splices: Splice[] = [];
   readonly blocks = new NewBlocks();
   readonly notes: string[] = [];
@@ -106,16 +106,16 @@ class Round {
       isEditable(this.config, run.block, this.chosen) &&
       run.block.section === run.section &&
       namesHost(run.block, name);
-    const lines = rivals(resolution, setting);
+    const lines = competingLines(resolution, setting);
     const blocker = overrider(resolution, setting);
     const ownLine = lines.find(
       ({ run, line }) =>
         isOwn(run) && this.isUsers(line) && (mustComeFirst(setting) || line.value === setting.replaces),
     );
-    const isSaid = lines.some(({ run, line }) => says(line, setting) && namesHost(run.block, name));
+    const isSaid = lines.some(({ run, line }) => hasSetting(line, setting) && namesHost(run.block, name));
     if (isSaid && !blocker && !ownLine) return undefined;
     // Also a line that loses, so that the host's own block does not go on saying something else.
-    if (ownLine && !says(ownLine.line, setting)) {
+    if (ownLine && !hasSetting(ownLine.line, setting)) {
       this.once(ownLine.line, setting, () => rewriting(ownLine.line, setting));
       if (ownLine.line.keyword.key !== setting.keyword.key)
         this.notes.push(`${name}: ${setting.keyword.name} replaces "${lineText(ownLine.line)}".`);
@@ -172,14 +172,14 @@ class Round {
   }
 }
 
-export function requireLive({ config, name, runs }: Resolution, field?: string): void {
+export function requireBlockApplies({ config, name, runs }: Resolution, field?: string): void {
   const [block] = ownBlocks(config, name);
   if (block && !runs.some((run) => namesHost(run.block, name))) {
-    throw new SshmError(`That would have no effect on ${name}. ${whyDead(config, block)}`, field);
+    throw new SshmError(`That would have no effect on ${name}. ${whyIgnored(config, block)}`, field);
   }
 }
 
-function doubtNotes(resolution: Resolution, settings: readonly Setting[]): string[] {
+function conditionalOverrideNotes(resolution: Resolution, settings: readonly Setting[]): string[] {
   const doubts = resolution.undecided ? settingsOf(resolution).doubts : [];
   return doubts
     .filter(({ keyword }) => !keyword.addsUp && settings.some((setting) => slotOf(setting.keyword) === slotOf(keyword)))
@@ -189,7 +189,7 @@ function doubtNotes(resolution: Resolution, settings: readonly Setting[]): strin
     );
 }
 
-const MOST_ROUNDS = 4;
+const MOST_PASSES = 4;
 
 /**
  * A new HostName or User can bring a Match block into play, so this goes on until all is in force. With `areWritten`,
@@ -199,22 +199,22 @@ export function withSettings(start: Draft, wanted: ReadonlyMap<string, readonly 
   const chosen = new Set(wanted.keys());
   let draft = start;
   for (let count = 0; ; count++) {
-    const round = new Round(draft.config, chosen);
+    const round = new EditPass(draft.config, chosen);
     const notes: string[] = [];
     let isSettled = true;
     for (const [name, settings] of wanted) {
       if (!settings.length) continue;
       const resolution = resolve(draft.config, name);
-      requireLive(resolution);
+      requireBlockApplies(resolution);
       const open = count || areWritten ? settings.filter((setting) => !isInForce(resolution, setting)) : settings;
-      if (open[0] && count === MOST_ROUNDS)
+      if (open[0] && count === MOST_PASSES)
         throw new SshmError(
           `No place was found where ${open[0].keyword.name} takes effect for ${name}.`,
           open[0].keyword.key,
         );
       isSettled &&= !open.length;
       round.set(resolution, open);
-      notes.push(...doubtNotes(resolution, settings));
+      notes.push(...conditionalOverrideNotes(resolution, settings));
     }
     const splices = [...round.splices, ...insertingAt(draft.config, round.blocks.written())];
     if (isSettled) return draft.noting(notes);

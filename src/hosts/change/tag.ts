@@ -7,7 +7,7 @@ import { styleOf, tagLineIn } from '../../config/style';
 import { fileTagLinesOf, hasTag, type TagLine, tagLinesOf } from '../../config/tags';
 import { SshmError } from '../../errors';
 import { tagsOf } from '../host';
-import { above, below, blocksNaming, insertingAt, isManaged, type Place, separated } from './blocks';
+import { above, below, blocksNaming, insertingAt, isManaged, type Place, withSharedBlocksSplit } from './blocks';
 import type { Draft } from './draft';
 import { NewBlocks } from './new-blocks';
 import { usersFiles } from './outside';
@@ -75,16 +75,16 @@ function dropping(file: SourceFile, line: TagLine, tags: readonly string[]): Spl
 
 export function withoutTags(start: Draft, chosen: ReadonlySet<string>, tags: readonly string[]): Draft {
   if (!tags.length) return start;
-  const isMeant = (line: TagLine): boolean => line.tags.some((tag) => hasTag(tags, tag));
+  const isToRemove = (line: TagLine): boolean => line.tags.some((tag) => hasTag(tags, tag));
   for (const { section } of blocksNaming(start.config, chosen)) {
     const { file } = section;
-    const managed = tagLinesOf(section).find((line) => isMeant(line) && isManaged(start.config, file, line.start));
+    const managed = tagLinesOf(section).find((line) => isToRemove(line) && isManaged(start.config, file, line.start));
     const owner = managed && ownerAt(file, managed.start);
     if (owner) {
       const place = `${start.short(file.path)}:${file.lineAt(managed.start)}`;
       throw new SshmError(`That tag is at ${place}, in ${describeOwner(owner)}. Remove it in that tool.`, 'tags');
     }
-    const line = fileTagLinesOf(file).find(isMeant);
+    const line = fileTagLinesOf(file).find(isToRemove);
     if (!line) continue;
     const place = `${start.short(file.path)}:${file.lineAt(line.start)}`;
     throw new SshmError(
@@ -94,11 +94,15 @@ export function withoutTags(start: Draft, chosen: ReadonlySet<string>, tags: rea
   }
   const hasOthers = ({ condition }: Block): boolean =>
     condition.kind === 'host' && condition.names.some((name) => !chosen.has(name));
-  const draft = separated(start, chosen, (block) => hasOthers(block) && tagLinesOf(block.section).some(isMeant));
+  const draft = withSharedBlocksSplit(
+    start,
+    chosen,
+    (block) => hasOthers(block) && tagLinesOf(block.section).some(isToRemove),
+  );
   const untagged = draft.spliced(
     blocksNaming(draft.config, chosen).flatMap(({ section }) =>
       tagLinesOf(section)
-        .filter(isMeant)
+        .filter(isToRemove)
         .map((line) => dropping(section.file, line, tags)),
     ),
   );

@@ -6,12 +6,12 @@ import type { Directive } from '../../config/scan';
 import { settingsOf } from '../../config/settings';
 import { removing } from '../../config/splice';
 import { SshmError } from '../../errors';
-import { blocksNaming, isManaged, isTheirs, separated } from './blocks';
+import { blocksNaming, isManaged, namesOnlyChosen, withSharedBlocksSplit } from './blocks';
 import type { Draft } from './draft';
 import type { Removal } from './intent';
 import { withoutEmptyOverrides } from './remove';
 
-const isMeant = (line: Directive, { keyword, value }: Removal): boolean =>
+const isToRemove = (line: Directive, { keyword, value }: Removal): boolean =>
   line.keyword.key === keyword.key && (value === undefined || line.value === value);
 
 /** Takes the lines out of the hosts' own blocks. What they then inherit is noted. */
@@ -25,15 +25,15 @@ export function withoutSettings(
   const linesIn = ({ section }: Block): Directive[] =>
     removals.flatMap((each) =>
       section.directives
-        .filter((line) => isMeant(line, each) && !isManaged(start.config, line.file, line.start))
+        .filter((line) => isToRemove(line, each) && !isManaged(start.config, line.file, line.start))
         .slice(0, each.leads ? 1 : undefined),
     );
-  const apart = separated(start, chosen, (block) => linesIn(block).length > 0);
+  const apart = withSharedBlocksSplit(start, chosen, (block) => linesIn(block).length > 0);
   const lines = blocksNaming(apart.config, chosen)
-    .filter((block) => isTheirs(block, chosen))
+    .filter((block) => namesOnlyChosen(block, chosen))
     .flatMap(linesIn);
   const typo = removals.find(
-    (each) => each.keyword.kind === 'unknown' && !lines.some((line) => isMeant(line, each)),
+    (each) => each.keyword.kind === 'unknown' && !lines.some((line) => isToRemove(line, each)),
   )?.keyword;
   if (typo) throw new SshmError(`There is no "${typo.name}" line to unset.${keywordSuggestion(typo)}`, typo.key);
   const draft = withoutEmptyOverrides(apart.spliced(lines.map((line) => removing(line.file, line))), chosen);
@@ -44,10 +44,10 @@ export function withoutSettings(
       const left =
         isReplaced(removal) || (removal.leads && lines.length)
           ? undefined
-          : winners.find((line) => isMeant(line, removal));
+          : winners.find((line) => isToRemove(line, removal));
       if (!left) continue;
       const origin = `"${lineText(left)}" from ${placeOf(draft.config, left)}`;
-      if (!lines.some((line) => isMeant(line, removal))) {
+      if (!lines.some((line) => isToRemove(line, removal))) {
         const owner = ownerAt(left.file, left.start);
         const why = owner
           ? `${name} gets ${origin}, in ${describeOwner(owner)}`

@@ -3,11 +3,11 @@ import type { Config, Problem } from '../../config/model';
 import { inReadingOrder } from '../../config/problems';
 import { withoutSilenced } from '../../config/silence';
 import { configModes, keyFiles } from './files';
-import { crowdedHostnames } from './hostnames';
+import { userOrPortInHostname } from './hostnames';
 import { missingIncludes, trappedIncludes } from './includes';
-import { commentedJumpNone, hostNames, riskyDefaults, syntax } from './lines';
+import { commentedJumpNone, hostNames, riskyDefaults, syntaxProblems } from './lines';
 import { jumpLoops } from './loops';
-import { perHost, shadowedPatterns } from './overrides';
+import { perHostProblems, shadowedPatterns } from './overrides';
 import { controlPaths } from './sockets';
 
 export interface Examination {
@@ -19,14 +19,14 @@ export interface Examination {
 
 export function examine(config: Config, { commandNames, asksSsh }: Examination): Problem[] {
   const problems = [
-    ...syntax(config, asksSsh),
+    ...syntaxProblems(config, asksSsh),
     ...configModes(config),
     ...jumpLoops(config),
-    ...crowdedHostnames(config),
+    ...userOrPortInHostname(config),
     ...controlPaths(config),
     ...trappedIncludes(config),
     ...missingIncludes(config),
-    ...perHost(config),
+    ...perHostProblems(config),
     ...shadowedPatterns(config),
     ...hostNames(config, commandNames),
     ...keyFiles(config),

@@ -11,7 +11,7 @@ import { attempt } from '../../store/machine';
 import { linesWith } from './lines';
 
 export interface ModeProblem extends Problem {
-  readonly mend?: { readonly path: string; readonly from: number; readonly to: number };
+  readonly fix?: { readonly path: string; readonly from: number; readonly to: number };
 }
 
 const statOf = (path: string): Stats | undefined => attempt(() => statSync(path, { throwIfNoEntry: false }));
@@ -63,7 +63,7 @@ export function configModes(config: Config): ModeProblem[] {
     const message = isTolerated
       ? `Its group may write the file (mode ${octal(stats.mode)}). Debian's ssh allows that here; other builds refuse it.`
       : `Others may write the file (mode ${octal(stats.mode)}), so ssh refuses it.`;
-    const mend = { path: file.path, from: stats.mode, to: stats.mode & 0o7755 };
+    const fix = { path: file.path, from: stats.mode, to: stats.mode & 0o7755 };
     return [
       {
         ...at,
@@ -71,7 +71,7 @@ export function configModes(config: Config): ModeProblem[] {
         rule: 'config-mode',
         message,
         remedy: `Run "sshm doctor --fix", or: chmod go-w ${name}`,
-        mend,
+        fix,
       },
     ];
   });
@@ -99,7 +99,7 @@ function keyFault({ machine }: Config, value: string): Omit<ModeProblem, 'file' 
     rule: 'key-mode',
     message: `The key file ${value} is open to others (mode ${octal(stats.mode)}), so ssh will not use it.`,
     remedy: `Run "sshm doctor --fix", or: chmod go-rwx ${value}`,
-    mend: { path, from: stats.mode, to: stats.mode & 0o700 },
+    fix: { path, from: stats.mode, to: stats.mode & 0o700 },
   };
 }
 
@@ -114,13 +114,13 @@ export function keyFiles(config: Config): ModeProblem[] {
 }
 
 /** Gives a sentence for each mode that it changes, or would. */
-export function mendModes(config: Config, isDryRun: boolean): string[] {
-  const mends = new Map(
-    withoutSilenced(config, [...configModes(config), ...keyFiles(config)]).flatMap(({ mend }) =>
-      mend ? [[mend.path, mend] as const] : [],
+export function fixPermissions(config: Config, isDryRun: boolean): string[] {
+  const fixes = new Map(
+    withoutSilenced(config, [...configModes(config), ...keyFiles(config)]).flatMap(({ fix }) =>
+      fix ? [[fix.path, fix] as const] : [],
     ),
   );
-  return [...mends.values()].map(({ path, from, to }) => {
+  return [...fixes.values()].map(({ path, from, to }) => {
     const name = shortPath(path, config.machine.home);
     try {
       if (!isDryRun) chmodSync(path, to);

@@ -12,7 +12,7 @@ import { lineInSection } from '../../config/style';
 import { valuesFor } from '../values';
 
 export interface HostnameProblem extends Problem {
-  readonly mend?: { readonly splices: readonly Splice[]; readonly names: readonly string[] } | undefined;
+  readonly fix?: { readonly splices: readonly Splice[]; readonly names: readonly string[] } | undefined;
 }
 
 /** A keyword and its value. */
@@ -43,7 +43,7 @@ function partsOf({ machine }: Config, value: string): [Part, ...Part[]] | undefi
 }
 
 /** Whether a line for it in this run would win, without overruling anything but a default. */
-function isUndisputed(config: Config, name: string, run: Run, [keyword, value]: Part): boolean {
+function wouldTakeEffect(config: Config, name: string, run: Run, [keyword, value]: Part): boolean {
   const resolution = resolve(config, name);
   const winner = winnerOf(settingsOf(resolution), keyword.toLowerCase());
   if (!winner || winner.value === value) return true;
@@ -51,17 +51,12 @@ function isUndisputed(config: Config, name: string, run: Run, [keyword, value]: 
   return at > resolution.runs.indexOf(run) && !namesHost(resolution.runs[at]?.block, name);
 }
 
-function mendOf(
-  config: Config,
-  run: Run,
-  line: Directive,
-  [host, ...rest]: [Part, ...Part[]],
-): HostnameProblem['mend'] {
+function fixFor(config: Config, run: Run, line: Directive, [host, ...rest]: [Part, ...Part[]]): HostnameProblem['fix'] {
   const names = namesOf(run);
   const hasPatterns = run.block?.condition.kind === 'host' && run.block.condition.patterns.length > 0;
   const isSafe = (name: string): boolean =>
     winnerOf(settingsOf(resolve(config, name)), 'hostname') === line &&
-    rest.every((part) => isUndisputed(config, name, run, part));
+    rest.every((part) => wouldTakeEffect(config, name, run, part));
   const isAnothers = ownerAt(line.file, line.start) ?? unsafeRangeAt(line.file, line.end);
   if (!names.length || hasPatterns || isAnothers || !names.every(isSafe)) return undefined;
   const added = rest
@@ -71,21 +66,21 @@ function mendOf(
   return { names, splices: [replacingValue(line, host[1]), ...added] };
 }
 
-export function crowdedHostnames(config: Config): HostnameProblem[] {
-  // A file that is included twice is mended once.
+export function userOrPortInHostname(config: Config): HostnameProblem[] {
+  // A file that is included twice is fixed once.
   const problems = new Map<Directive, HostnameProblem>();
   for (const run of config.runs) {
     for (const line of run.directives) {
       if (line.keyword.key !== 'hostname' || !USER_OR_PORT.test(line.value) || line.args.length > 1) continue;
-      if (problems.get(line)?.mend || !config.files.includes(line.file) || isForProxy(config, run)) continue;
+      if (problems.get(line)?.fix || !config.files.includes(line.file) || isForProxy(config, run)) continue;
       const parts = partsOf(config, line.value);
-      const mend = parts && mendOf(config, run, line, parts);
+      const fix = parts && fixFor(config, run, line, parts);
       const message = `ssh takes all of "${line.value}" for the name of a machine, and finds none.`;
       const lines = parts?.map((part) => `"${part.join(' ')}"`).join(', ');
       const remedy = lines
-        ? `${mend ? 'Run "sshm doctor --fix", or write' : 'Write'} these as lines of their own: ${lines}.`
+        ? `${fix ? 'Run "sshm doctor --fix", or write' : 'Write'} these as lines of their own: ${lines}.`
         : 'Keep only the name or address here; the user goes in a User line and the port in a Port line.';
-      problems.set(line, { ...problemAt(line, 'user-or-port-in-hostname', 'error', message, remedy), mend });
+      problems.set(line, { ...problemAt(line, 'user-or-port-in-hostname', 'error', message, remedy), fix });
     }
   }
   return [...problems.values()];

@@ -6,8 +6,8 @@ import type { Directive, SourceFile } from '../../config/scan';
 import { pushTo, someOf } from '../../text/words';
 import { blockLabel } from '../explain';
 
-/** The names, or the pattern line, that the Host block around an included one shuts out. */
-function shutOut(block: Block, around: Block): string[] {
+/** The names, or the pattern line, that the Host block around an included one excludes. */
+function excludedNames(block: Block, around: Block): string[] {
   const [inner, outer] = [block.condition, around.condition];
   if (inner.kind !== 'host' || outer.kind !== 'host') return [];
   if (inner.names.length)
@@ -18,7 +18,7 @@ function shutOut(block: Block, around: Block): string[] {
 }
 
 /** With the files that they include in turn. */
-function filesBroughtBy({ includes }: Config, include: Directive): Set<SourceFile> {
+function filesIncludedBy({ includes }: Config, include: Directive): Set<SourceFile> {
   const files = new Set<SourceFile>();
   for (const site of includes) {
     if (site.directive === include || files.has(site.directive.file)) for (const file of site.files) files.add(file);
@@ -27,21 +27,21 @@ function filesBroughtBy({ includes }: Config, include: Directive): Set<SourceFil
 }
 
 export function trappedIncludes(config: Config): Problem[] {
-  const victims = new Map<Block, { name: string; via: Block }[]>();
+  const excluded = new Map<Block, { name: string; via: Block }[]>();
   const working = new Set<Block['section']>();
   for (const { block, opensBlock } of config.runs) {
     if (!block || !opensBlock || block.isSystem) continue;
     let via = block;
-    while (via.parent && !shutOut(block, via.parent).length) via = via.parent;
+    while (via.parent && !excludedNames(block, via.parent).length) via = via.parent;
     if (!via.parent) working.add(block.section);
-    else for (const name of shutOut(block, via.parent)) pushTo(victims, via.parent, { name, via: block });
+    else for (const name of excludedNames(block, via.parent)) pushTo(excluded, via.parent, { name, via: block });
   }
   return config.includes.flatMap(({ block, directive }) => {
-    if (!block || !victims.has(block)) return [];
-    const files = filesBroughtBy(config, directive);
+    if (!block || !excluded.has(block)) return [];
+    const files = filesIncludedBy(config, directive);
     // A file that is included twice may work through its other Include.
     const lost =
-      victims.get(block)?.filter(({ via }) => !working.has(via.section) && files.has(via.section.file)) ?? [];
+      excluded.get(block)?.filter(({ via }) => !working.has(via.section) && files.has(via.section.file)) ?? [];
     if (!lost[0]) return [];
     const names = [...new Set(lost.map(({ name }) => name))];
     const message = `This Include belongs to "${blockLabel(block)}" above it, so ssh ignores ${someOf(names)}.`;

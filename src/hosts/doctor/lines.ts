@@ -15,12 +15,12 @@ export function linesWith(config: Config, ...keys: string[]): Directive[] {
   );
 }
 
-export function syntax(config: Config, asksSsh: boolean): Problem[] {
+export function syntaxProblems(config: Config, asksSsh: boolean): Problem[] {
   const placeOf = (file: string, line: number): string => `${line}:${file}`;
   const problems = readingProblems(config);
   const ruleAt = new Map(problems.map(({ file, line, rule }) => [placeOf(file, line), rule]));
-  const doubtful: [line: Directive, isExcused: boolean][] = [];
-  eachSettingLine(config.runs, (line, isExcused) => {
+  const doubtful: [line: Directive, isIgnoredIfUnknown: boolean][] = [];
+  eachSettingLine(config.runs, (line, isIgnoredIfUnknown) => {
     const fault = tokenFault(line, config.machine);
     if (fault)
       problems.push(
@@ -28,14 +28,14 @@ export function syntax(config: Config, asksSsh: boolean): Problem[] {
       );
     if (!asksSsh || !isWorthAsking(line.keyword) || !/^[a-z\d]+$/i.test(line.spelling)) return;
     if ((ruleAt.get(placeOf(line.file.path, line.line)) ?? 'unknown-keyword') === 'unknown-keyword')
-      doubtful.push([line, isExcused]);
+      doubtful.push([line, isIgnoredIfUnknown]);
   });
   const refused = refusedBySsh(doubtful.map(([line]) => lineText(line)));
   const known = new Set<string>();
-  for (const [line, isExcused] of refused ? doubtful : []) {
+  for (const [line, isIgnoredIfUnknown] of refused ? doubtful : []) {
     const complaint = refused?.get(lineText(line));
     if (!complaint || !isUnknownKeywordComplaint(complaint)) known.add(placeOf(line.file.path, line.line));
-    else if (!isExcused) problems.push(unknownKeyword(line));
+    else if (!isIgnoredIfUnknown) problems.push(unknownKeyword(line));
     if (complaint && !isUnknownKeywordComplaint(complaint))
       problems.push(badLine(line, `${line.keyword.name}: ${complaint}`));
   }

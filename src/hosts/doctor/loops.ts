@@ -12,7 +12,7 @@ import { linesWith } from './lines';
 const MOST_HOPS_SHOWN = 6;
 
 /** Every hop. The listed hosts too, where one of them may have a hop's name as its HostName. */
-function suspects(config: Config): Set<string> {
+function loopCandidates(config: Config): Set<string> {
   const values = new Set(linesWith(config, 'proxyjump').map(({ value }) => value));
   const hops = [...values].flatMap((value) => (isNone(value) ? [] : (parseJumps(value) ?? []))).map(({ host }) => host);
   const literal = new Set(hops.filter((hop) => !hop.includes('%')));
@@ -23,7 +23,7 @@ function suspects(config: Config): Set<string> {
 }
 
 /** As a later hop, a host is reached through the hop before it, so ssh gets there, and then goes there again. */
-function passesItself(config: Config, name: string, hops: readonly Destination[]): boolean {
+function isOwnLaterHop(config: Config, name: string, hops: readonly Destination[]): boolean {
   return hops.some((hop) => {
     if (hop.host !== name) return false;
     const { port, user } = valuesFor(config, name);
@@ -47,7 +47,7 @@ export function jumpLoops(config: Config): Problem[] {
     const host = isListed(config, name) ? name : undefined;
     return [{ ...problemAt(line, 'proxyjump-loop', severity, message, remedy), host }];
   };
-  const chains = [...suspects(config)].map((name) => ({ name, ...jumpChain(config, name) }));
+  const chains = [...loopCandidates(config)].map((name) => ({ name, ...jumpChain(config, name) }));
   return [
     ...chains.flatMap(({ name, loopsAt, hops }) => {
       // With a token in a hop, each round has a new name.
@@ -55,7 +55,7 @@ export function jumpLoops(config: Config): Problem[] {
       return start ? report(start, 'error', 'ssh never connects to it') : [];
     }),
     ...chains.flatMap(({ name, loopsAt, hops }) =>
-      !loopsAt && passesItself(config, name, hops) ? report(name, 'warning', 'ssh logs in to it twice') : [],
+      !loopsAt && isOwnLaterHop(config, name, hops) ? report(name, 'warning', 'ssh logs in to it twice') : [],
     ),
   ];
 }

@@ -8,7 +8,7 @@ import type { Directive } from '../../config/scan';
 import { beatenBy, type Resolution, settingsOf } from '../../config/settings';
 import { blockLabel } from '../explain';
 
-interface Loss {
+interface Override {
   readonly name: string;
   readonly block: Block;
   readonly winner: Directive;
@@ -16,12 +16,12 @@ interface Loss {
 }
 
 /** A block that holds only at times is meant to override. */
-function isOccasional(block: Block | undefined): boolean {
+function isConditional(block: Block | undefined): boolean {
   if (!block) return false;
   const { condition, parent } = block;
   const isFixed =
     condition.kind !== 'match' || condition.criteria.every(({ name }) => /^(all|host|originalhost|user)$/.test(name));
-  return !isFixed || isOccasional(parent);
+  return !isFixed || isConditional(parent);
 }
 
 const SECONDS: Record<string, number> = { m: 60, h: 3600, d: 86_400, w: 604_800 };
@@ -31,7 +31,7 @@ const secondsIn = (time: string): number =>
     0,
   );
 
-function saySame(a: Directive, b: Directive, { machine }: Config): boolean {
+function haveSameValue(a: Directive, b: Directive, { machine }: Config): boolean {
   if (a.keyword.key !== b.keyword.key) return false;
   if (a.keyword.kind === 'time' || a.keyword.kind === 'number') return secondsIn(a.value) === secondsIn(b.value);
   if (a.keyword.kind === 'port') return portNumber(a.value, machine) === portNumber(b.value, machine);
@@ -40,24 +40,24 @@ function saySame(a: Directive, b: Directive, { machine }: Config): boolean {
     : a.value === b.value;
 }
 
-function lossesOf({ config, name, runs }: Resolution, winners: readonly Directive[]): [Directive, Loss][] {
+function overridesOf({ config, name, runs }: Resolution, winners: readonly Directive[]): [Directive, Override][] {
   return runs.flatMap(({ block, section, directives }) => {
     if (!namesHost(block, name) || block.isSystem || block.section !== section) return [];
-    return directives.flatMap((line): [Directive, Loss][] => {
+    return directives.flatMap((line): [Directive, Override][] => {
       const winner = line.keyword.addsUp || winners.includes(line) ? undefined : beatenBy(winners, line, config);
-      if (!winner || saySame(winner, line, config) || line.keyword.kind === 'obsolete') return [];
+      if (!winner || haveSameValue(winner, line, config) || line.keyword.kind === 'obsolete') return [];
       const at = runs.findIndex((run) => run.directives.includes(winner));
       const isEarlier =
         at < runs.findIndex((run) => run.directives.includes(line)) ||
         (winner.file === line.file && winner.start < line.start);
-      return isEarlier && !isOccasional(runs[at]?.block)
+      return isEarlier && !isConditional(runs[at]?.block)
         ? [[line, { name, block, winner, winnersBlock: runs[at]?.block }]]
         : [];
     });
   });
 }
 
-function describeLoss(config: Config, line: Directive, { name, block, winner, winnersBlock }: Loss): Problem {
+function describeOverride(config: Config, line: Directive, { name, block, winner, winnersBlock }: Override): Problem {
   const won = `"${lineText(winner)}" at ${placeOf(config, winner)}`;
   const lost = `ssh ignores "${lineText(line)}" for ${name}`;
   if (namesHost(winnersBlock, name) && winnersBlock !== block) {
@@ -127,33 +127,34 @@ export function shadowedPatterns(config: Config): Problem[] {
     const name = block.condition.patterns.join(' ');
     return run.directives.flatMap((line) => {
       const [winner, winnersBlock] = general.find(([earlier]) => earlier.keyword.key === line.keyword.key) ?? [];
-      if (!winner || saySame(winner, line, config) || line.keyword.kind === 'obsolete') return [];
-      return [{ ...describeLoss(config, line, { name, block, winner, winnersBlock }), host: undefined }];
+      if (!winner || haveSameValue(winner, line, config) || line.keyword.kind === 'obsolete') return [];
+      return [{ ...describeOverride(config, line, { name, block, winner, winnersBlock }), host: undefined }];
     });
   });
 }
 
-export function perHost(config: Config): Problem[] {
-  const losses = new Map<Directive, Loss>();
+export function perHostProblems(config: Config): Problem[] {
+  const overrides = new Map<Directive, Override>();
   const clashes = new Map<Directive, Problem>();
   const inForce = new Set<Directive>();
   for (const name of config.names) {
     const resolution = resolve(config, name);
     const { winners } = settingsOf(resolution);
     for (const line of winners) inForce.add(line);
-    for (const [line, loss] of lossesOf(resolution, winners)) if (!losses.has(line)) losses.set(line, loss);
+    for (const [line, override] of overridesOf(resolution, winners))
+      if (!overrides.has(line)) overrides.set(line, override);
     for (const [line, problem] of forwardClashes(resolution, winners))
       if (!clashes.has(line)) clashes.set(line, problem);
   }
   // A line that several hosts share is their default, and one of them may well have a value of its own.
-  const isDefault = (line: Directive, { name, block, winnersBlock }: Loss): boolean =>
+  const isDefault = (line: Directive, { name, block, winnersBlock }: Override): boolean =>
     namesHost(winnersBlock, name) &&
     winnersBlock !== block &&
     (inForce.has(line) || (block.condition.kind === 'host' && block.condition.patterns.length > 0));
   return [
-    ...[...losses]
-      .filter(([line, loss]) => !isDefault(line, loss))
-      .map(([line, loss]) => describeLoss(config, line, loss)),
+    ...[...overrides]
+      .filter(([line, override]) => !isDefault(line, override))
+      .map(([line, override]) => describeOverride(config, line, override)),
     ...clashes.values(),
   ];
 }

@@ -19,7 +19,7 @@ interface SocketProblem extends Problem {
 }
 
 /** A ControlPath line as one host gets it, or with no name, as any host would. */
-interface Use {
+interface ControlPathUse {
   readonly line: Directive;
   readonly name: string | undefined;
   readonly tokens: Readonly<Record<string, string>>;
@@ -35,7 +35,7 @@ const SHORTEST_TOKENS = { C: HASH, h: 'h', n: 'h', k: 'h', r: 'r', p: '22', j: '
 const variesByHost = (path: string): boolean => /%[Chjknpr]/.test(path.replaceAll('%%', ''));
 const turnsMasterOn = (line: Directive | undefined): boolean => !/^(no|false)$/i.test(line?.value ?? 'no');
 
-function* usesOf(config: Config, lines: readonly Directive[]): Generator<Use> {
+function* usesOf(config: Config, lines: readonly Directive[]): Generator<ControlPathUse> {
   const own = new Set(lines);
   const unused = new Set(lines);
   const local = localTokens(config.machine);
@@ -65,13 +65,17 @@ function* usesOf(config: Config, lines: readonly Directive[]): Generator<Use> {
 }
 
 /** With $HOME first and ssh's own idea of the home folder last. None where a part of the path is unknown. */
-function pathsOf({ line, tokens }: Use, machine: Machine): string[] {
+function pathsOf({ line, tokens }: ControlPathUse, machine: Machine): string[] {
   const paths = filesMeant(line.value.replace(/^%d\//, '~/'), machine);
   if (paths.some((path) => /^~|\$\{/.test(path))) return [];
   return paths.map((path) => path.replace(/%(.)/g, (whole, token: string) => tokens[token] ?? whole));
 }
 
-function tooLong({ line, name, isMaster }: Use, path: string, { platform }: Machine): SocketProblem | undefined {
+function tooLong(
+  { line, name, isMaster }: ControlPathUse,
+  path: string,
+  { platform }: Machine,
+): SocketProblem | undefined {
   const socketLimit = platform === 'linux' ? 107 : 103;
   const most = socketLimit - TEMPORARY_SUFFIX;
   const length = Buffer.byteLength(path);
@@ -84,20 +88,20 @@ function tooLong({ line, name, isMaster }: Use, path: string, { platform }: Mach
   return { ...problemAt(line, 'control-path-length', isFatal ? 'error' : 'warning', message, remedy), host: name };
 }
 
-function missingFolder({ line, name, isMaster }: Use, folder: string, { home }: Machine): SocketProblem {
+function missingFolder({ line, name, isMaster }: ControlPathUse, folder: string, { home }: Machine): SocketProblem {
   const shown = shortPath(folder, home);
   const isPerHost = variesByHost(dirname(line.value));
   // Elsewhere, it may be another program's to make, or be gone after a restart.
-  const isMendable = !isPerHost && normalize(folder).startsWith(home + sep) && !existsSync(folder);
+  const isFixable = !isPerHost && normalize(folder).startsWith(home + sep) && !existsSync(folder);
   const outcome = isMaster ? 'ssh gives up after logging in' : 'ssh cannot share a connection there';
   const message = `The ControlPath's folder ${name || !isPerHost ? shown : dirname(line.value)} does not exist, so ${outcome}.`;
   const remedy = isPerHost
     ? 'Keep the tokens in the name of the socket, as in ~/.ssh/%C, since ssh makes no folders.'
-    : `${isMendable ? 'Run "sshm doctor --fix", or' : 'Correct the path, or run'}: mkdir -p -m 700 ${shown}`;
+    : `${isFixable ? 'Run "sshm doctor --fix", or' : 'Correct the path, or run'}: mkdir -p -m 700 ${shown}`;
   return {
     ...problemAt(line, 'control-path-folder', isMaster ? 'error' : 'warning', message, remedy),
     host: isPerHost ? name : undefined,
-    folder: isMendable ? folder : undefined,
+    folder: isFixable ? folder : undefined,
   };
 }
 
@@ -125,7 +129,7 @@ export function controlPaths(config: Config): SocketProblem[] {
     if (!absent.has(folder)) absent.set(folder, isAbsolute(folder) && isAbsent(folder));
     return absent.get(folder) === true;
   };
-  const faultsOf = (use: Use): SocketProblem[] => {
+  const faultsOf = (use: ControlPathUse): SocketProblem[] => {
     const paths = pathsOf(use, machine);
     if (!paths[0]) return [];
     const isFolderKnown = use.name !== undefined || !variesByHost(dirname(use.line.value));
