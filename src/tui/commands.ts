@@ -1,18 +1,18 @@
 // What each of the keymap's commands does.
 
-import { editorWith } from './editor';
-import * as browse from './features/browse';
-import { askToDelete, askWhereToMove, openTagForm, togglePin, unlessReadOnly } from './features/change';
-import { pickTag, withFilter } from './features/filter';
-import { showFindings } from './features/findings';
-import { showHelp } from './features/help';
-import { openAddForm, openCloneForm, openEditForm } from './features/host-form';
-import { showPatterns } from './features/patterns';
-import { cancelPing, openRunForm, ping } from './features/reach';
+import * as browse from './features/browse/browse';
+import { askToDelete, askWhereToMove, openTagForm, togglePin, unlessReadOnly } from './features/edit/change';
+import { openAddForm, openCloneForm, openEditForm } from './features/edit/host-form';
+import { cancelPing, openRunForm, ping } from './features/exec/exec';
+import { pickTag, withFilter } from './features/filter/index';
+import { showFindings } from './features/findings/list';
+import { showHelp } from './features/help/help';
+import { showPatterns } from './features/patterns/patterns';
 import * as row from './features/row';
-import { openForwardForm, showTunnels } from './features/tunnels';
+import { openForwardForm, showTunnels } from './features/tunnels/dialogs';
 import type { Command } from './keymap';
 import { type State, type Step, withTable } from './state';
+import { editorWith } from './widgets/line-editor';
 
 function back(state: State): Step {
   const { table } = state;

@@ -2,11 +2,11 @@ import type { Problem } from '../config/model';
 import type { ExecResult } from '../ssh/exec/exec';
 import type { Verdict } from '../ssh/ping/verdict';
 import type { TunnelRecord } from '../store/tunnels';
-import type { Dialog } from './dialogs/dialog';
 import type { Effect } from './effect';
 import type { Keymap } from './keymap';
 import { BAD, PLAIN, type Size, type Style } from './line';
 import type { Table } from './table/table';
+import type { Dialog } from './widgets/room';
 
 export interface State {
   readonly size: Size;

@@ -1,24 +1,24 @@
 // (state, action) → the next state and its effects. Nothing here touches the world.
 
 import { COMMANDS } from './commands';
-import { updateDialog } from './dialogs/dialog';
-import { withError } from './dialogs/form';
-import { keyOf, rowsMoved } from './dialogs/keys';
-import { EDITING_KEYS, edit, editorWith, typedText } from './editor';
 import type { Action } from './effect';
-import { moveBy } from './features/browse';
-import { afterChange, showPreview } from './features/change';
-import { filterSuggestion, withFilter } from './features/filter';
-import { click, wheel } from './features/mouse';
-import { cancelPing, withoutStalePings, withPingResults, withRunResults } from './features/reach';
+import { moveBy } from './features/browse/browse';
+import { afterChange, showPreview } from './features/edit/change';
+import { cancelPing, withoutStalePings, withPingResults, withRunResults } from './features/exec/exec';
+import { filterSuggestion, withFilter } from './features/filter/index';
+import { click, wheel } from './features/mouse/index';
 import { connect } from './features/row';
-import { afterTunnelStart, cancellingIfClosed, withLoginText } from './features/tunnels';
+import { afterTunnelStart, cancellingIfClosed, withLoginText } from './features/tunnels/dialogs';
 import { scrolledTo } from './line';
 import { refusing, type State, type Step, saying, withTable, withTopDialog } from './state';
-import { layoutOf } from './table/layout';
 import { relisted, withCursor } from './table/table';
 import type { Input } from './terminal/input';
+import { layoutOf } from './views/layout';
 import { activeRow } from './views/rows';
+import { withError } from './widgets/form';
+import { keyOf, rowsMoved } from './widgets/keys';
+import { EDITING_KEYS, edit, editorWith, typedText } from './widgets/line-editor';
+import { updateDialog } from './widgets/room';
 
 function inFilter(state: State, input: Input): Step | undefined {
   const key = keyOf(input);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { edit, editorWith, viewEditor } from '../../src/tui/editor';
 import { InputParser } from '../../src/tui/terminal/input';
+import { edit, editorWith, viewEditor } from '../../src/tui/widgets/line-editor';
 
 /** The text after the terminal has sent these bytes, with | at the caret. */
 function typed(bytes) {

@@ -18,7 +18,7 @@ export async function run({
     }
     const [{ runForm }, { openAddForm }] = await Promise.all([
       import('../shared/form'),
-      import('../../tui/features/host-form'),
+      import('../../tui/features/edit/host-form'),
     ]);
     return runForm(workspace, (state) => openAddForm(state, name, file));
   }

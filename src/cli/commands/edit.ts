@@ -56,7 +56,7 @@ export async function run({
   }
   const [{ runForm }, { openEditForm }] = await Promise.all([
     import('../shared/form'),
-    import('../../tui/features/host-form'),
+    import('../../tui/features/edit/host-form'),
   ]);
   return runForm(workspace, (state) => openEditForm(state, name));
 }

@@ -20,7 +20,7 @@ export async function run({
   if (!isInteractive() || options.dryRun) throw new SshmError('Say where to, with --to FILE.');
   const [{ runForm }, { openMoveForm }] = await Promise.all([
     import('../shared/form'),
-    import('../../tui/features/change'),
+    import('../../tui/features/edit/change'),
   ]);
   return runForm(workspace, (state) => openMoveForm(state, names));
 }

@@ -1,8 +1,8 @@
 import { remember } from '../../store/settings';
 import type { Effect } from '../effect';
+import * as reach from '../features/tunnels/effects';
 import * as changes from './changes';
 import * as children from './children';
-import * as reach from './reach';
 import type { World } from './world';
 
 export function perform(effect: Effect, world: World): unknown {

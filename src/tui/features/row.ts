@@ -8,7 +8,7 @@ import { nameMeant } from '../table/rank';
 import { chosenHosts, hostAt, withCursor } from '../table/table';
 import { detailLines } from '../views/details';
 import { activeRow } from '../views/rows';
-import { fold } from './browse';
+import { fold } from './browse/browse';
 
 /** A command that needs a host under the cursor. */
 export function onHost(command: (state: State, host: Host) => Step): (state: State) => Step {

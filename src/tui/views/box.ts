@@ -1,9 +1,9 @@
 // A dialog in its frame, over the dimmed screen.
 import { printable } from '../../text/printable';
 import { headOf, widthOf } from '../../text/width';
-import { type Dialog, roomFor, viewDialog } from '../dialogs/dialog';
 import { ACCENT, after, BOLD, DIM, type Frame, fit, type Line, restyled } from '../line';
 import type { State } from '../state';
+import { type Dialog, roomFor, viewDialog } from '../widgets/room';
 import { hintLine } from './hints';
 
 export function withDialog(behind: readonly Line[], state: State, dialog: Dialog): Frame {

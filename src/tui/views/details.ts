@@ -11,10 +11,10 @@ import type { Host } from '../../hosts/host';
 import { describeTunnel } from '../../ssh/tunnel/forward';
 import { padded, widthOf } from '../../text/width';
 import { ago, count, someOf } from '../../text/words';
+import { statusLine } from '../features/ping/status';
 import { ACCENT, BAD, DIM, type Line, lineWidth, spaces, WARN } from '../line';
 import type { State } from '../state';
 import { loginsOf } from '../table/logins';
-import { statusLine } from './status';
 
 function facts(state: State, host: Host, aliases: readonly string[]): Line[] {
   const logins = loginsOf(state.table.history, host.name, aliases);

@@ -4,6 +4,7 @@ import type { Term } from '../../hosts/query';
 import { printable } from '../../text/printable';
 import { widthOf } from '../../text/width';
 import { ago } from '../../text/words';
+import { statusSymbol } from '../features/ping/status';
 import {
   ACCENT,
   BOLD,
@@ -23,11 +24,10 @@ import type { State } from '../state';
 import type { Entry } from '../table/catalog';
 import { aliasCount, tagsText } from '../table/catalog';
 import { type Column, GAP, GUTTER } from '../table/columns';
-import type { Layout } from '../table/layout';
 import { loginsOf } from '../table/logins';
 import { matchedLetters } from '../table/rank';
 import { firstHostRow, type Group } from '../table/table';
-import { statusSymbol } from './status';
+import type { Layout } from './layout';
 
 const MATCHED = ACCENT + BOLD + UNDERLINE;
 const KEYWORDS: Partial<Record<Column['id'], string>> = { hostname: 'HostName', user: 'User', port: 'Port' };

@@ -1,18 +1,18 @@
 // state → the lines on the screen.
 import { shortPath } from '../../config/model';
 import { count } from '../../text/words';
-import type { Hint } from '../dialogs/dialog';
-import { viewEditor } from '../editor';
-import { filterSuggestion } from '../features/filter';
+import { filterSuggestion } from '../features/filter/index';
 import { type Command, keyFor } from '../keymap';
 import { ACCENT, BAD, BOLD, DIM, type Frame, fit, type Line, type Span, spread, WARN, wrap } from '../line';
 import type { State } from '../state';
-import { FILTER_ROW, type Layout, layoutOf } from '../table/layout';
 import { sortLabel } from '../table/sort';
 import { hostAt } from '../table/table';
+import { viewEditor } from '../widgets/line-editor';
+import type { Hint } from '../widgets/room';
 import { withDialog } from './box';
 import { detailLines } from './details';
 import { hintLine } from './hints';
+import { FILTER_ROW, type Layout, layoutOf } from './layout';
 import { activeRow, headingsLine, rowLines } from './rows';
 
 function header(state: State): Line {

@@ -1,8 +1,8 @@
 import { clamp, type Line, type Size, wrap } from '../line';
 import { closing, type State, type Step, withTopDialog } from '../state';
 import type { Input } from '../terminal/input';
-import type { Content } from './dialog';
 import { isKey, keyByPlace, rowsMoved } from './keys';
+import type { Content } from './room';
 
 export interface Pager {
   readonly kind: 'pager';

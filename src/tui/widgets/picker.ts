@@ -1,9 +1,9 @@
-import { type Editor, edit, editorWith, viewEditor } from '../editor';
 import { ACCENT, clamp, DIM, fit, INVERSE, type Line, restyled, type Size, scrolledTo, wrap } from '../line';
 import { closing, type State, type Step, withTopDialog } from '../state';
 import type { Input } from '../terminal/input';
-import type { Content, Hint } from './dialog';
 import { isKey, keyOf, rowsMoved } from './keys';
+import { type Editor, edit, editorWith, viewEditor } from './line-editor';
+import type { Content, Hint } from './room';
 
 export interface Item {
   readonly line: Line;

@@ -1,10 +1,10 @@
 // The config's warnings and errors, and the way from each to its place.
-import { type Config, type Problem, shortPath } from '../../config/model';
-import type { Item } from '../dialogs/picker';
-import { editorWith } from '../editor';
-import { BAD, DIM, WARN } from '../line';
-import { closing, opening, type State, type Step, saying } from '../state';
-import { hostAt, relisted, rowName, withCursorOn } from '../table/table';
+import { type Config, type Problem, shortPath } from '../../../config/model';
+import { BAD, DIM, WARN } from '../../line';
+import { closing, opening, type State, type Step, saying } from '../../state';
+import { hostAt, relisted, rowName, withCursorOn } from '../../table/table';
+import { editorWith } from '../../widgets/line-editor';
+import type { Item } from '../../widgets/picker';
 
 function hostOf(config: Config, finding: Problem): string | undefined {
   if (finding.host) return finding.host;

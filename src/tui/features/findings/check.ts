@@ -1,9 +1,9 @@
-import type { Problem } from '../../config/model';
-import { examine } from '../../hosts/doctor/doctor';
-import { type Child, endChild, startChild } from '../../ssh/capture';
-import { attempt } from '../../store/machine';
-import { selfCommand } from '../../store/process';
-import type { World } from './world';
+import type { Problem } from '../../../config/model';
+import { examine } from '../../../hosts/doctor/doctor';
+import { type Child, endChild, startChild } from '../../../ssh/capture';
+import { attempt } from '../../../store/machine';
+import { selfCommand } from '../../../store/process';
+import type { World } from '../../effects/world';
 
 // Beyond this, the rules take long enough to delay a key, and run in a process of their own.
 const MOST_HOSTS_IN_PROCESS = 500;

@@ -1,8 +1,8 @@
 import { padded, widthOf } from '../../text/width';
-import { viewEditor } from '../editor';
 import { ACCENT, BAD, BOLD, clamp, DIM, INVERSE, type Line, PLAIN, type Size, type Span, spaces, wrap } from '../line';
-import type { Content, Hint } from './dialog';
 import { type Field, type FieldSpec, type Form, shownFields, suggestionsFor, type Values, valuesIn } from './form';
+import { viewEditor } from './line-editor';
+import type { Content, Hint } from './room';
 
 const textOf = (text: FieldSpec['hint'], values: Values): string =>
   typeof text === 'function' ? text(values) : (text ?? '');

@@ -1,10 +1,10 @@
 // Where things are on the screen. Drawing and the mouse both go by this.
 
+import { statusLine } from '../features/ping/status';
 import { clamp, type Line, wrap } from '../line';
 import type { State } from '../state';
-import { statusLine } from '../views/status';
-import { COLUMN_COUNT, type Column, columnsFor } from './columns';
-import { hostAt } from './table';
+import { COLUMN_COUNT, type Column, columnsFor } from '../table/columns';
+import { hostAt } from '../table/table';
 
 export const FILTER_ROW = 1;
 export const HEADINGS_ROW = 2;

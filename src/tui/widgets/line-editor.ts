@@ -1,8 +1,8 @@
 // The one line editor, as a value.
-import { printable } from '../text/printable';
-import { graphemes, widthOf } from '../text/width';
-import { after, DIM, fit, type Line } from './line';
-import type { Input } from './terminal/input';
+import { printable } from '../../text/printable';
+import { graphemes, widthOf } from '../../text/width';
+import { after, DIM, fit, type Line } from '../line';
+import type { Input } from '../terminal/input';
 
 export interface Editor {
   readonly text: string;

@@ -1,9 +1,9 @@
-import { bracketed, portNumber } from '../../config/address';
-import type { Machine } from '../../config/machine';
-import { SshmError } from '../../errors';
-import { otherNames } from '../../hosts/aliases';
-import type { Host } from '../../hosts/host';
-import { sshCommandLine } from '../../ssh/command';
+import { bracketed, portNumber } from '../../../config/address';
+import type { Machine } from '../../../config/machine';
+import { SshmError } from '../../../errors';
+import { otherNames } from '../../../hosts/aliases';
+import type { Host } from '../../../hosts/host';
+import { sshCommandLine } from '../../../ssh/command';
 import {
   describeTunnel,
   type Forward,
@@ -12,19 +12,19 @@ import {
   forwardFlags,
   parseForward,
   savedForwards,
-} from '../../ssh/tunnel/forward';
-import { linkIn } from '../../ssh/watched';
-import { attempt } from '../../store/machine';
-import { padded, widthOf } from '../../text/width';
-import { ago } from '../../text/words';
-import type { Dialog } from '../dialogs/dialog';
-import { type FieldSpec, formOf, type Values } from '../dialogs/form';
-import type { Pager } from '../dialogs/pager';
-import type { Item } from '../dialogs/picker';
-import { keyFor } from '../keymap';
-import { ACCENT, DIM, GOOD } from '../line';
-import { opening, type State, type Step, saying } from '../state';
-import { loginsOf } from '../table/logins';
+} from '../../../ssh/tunnel/forward';
+import { linkIn } from '../../../ssh/watched';
+import { attempt } from '../../../store/machine';
+import { padded, widthOf } from '../../../text/width';
+import { ago } from '../../../text/words';
+import { keyFor } from '../../keymap';
+import { ACCENT, DIM, GOOD } from '../../line';
+import { opening, type State, type Step, saying } from '../../state';
+import { loginsOf } from '../../table/logins';
+import { type FieldSpec, formOf, type Values } from '../../widgets/form';
+import type { Pager } from '../../widgets/pager';
+import type { Item } from '../../widgets/picker';
+import type { Dialog } from '../../widgets/room';
 
 const EXPLANATIONS: Record<string, (host: string) => string> = {
   local: (host) => `Local: a port on this machine leads to an address that ${host} can reach.`,

@@ -1,10 +1,10 @@
-import { clamp, type Point } from '../line';
-import { type State, type Step, withTable } from '../state';
-import { GAP, GUTTER } from '../table/columns';
-import { FILTER_ROW, FIRST_ROW, HEADINGS_ROW, layoutOf } from '../table/layout';
-import { withCursor } from '../table/table';
-import { moveBy, sortBy } from './browse';
-import { connect } from './row';
+import { clamp, type Point } from '../../line';
+import { type State, type Step, withTable } from '../../state';
+import { GAP, GUTTER } from '../../table/columns';
+import { withCursor } from '../../table/table';
+import { FILTER_ROW, FIRST_ROW, HEADINGS_ROW, layoutOf } from '../../views/layout';
+import { moveBy, sortBy } from '../browse/browse';
+import { connect } from '../row';
 
 const DOUBLE_CLICK_MS = 450;
 

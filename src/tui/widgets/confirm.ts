@@ -1,8 +1,8 @@
 import { BOLD, DIM, INVERSE, type Line, PLAIN, type Size, wrap } from '../line';
 import { closing, type State, type Step, withTopDialog } from '../state';
 import type { Input } from '../terminal/input';
-import type { Content } from './dialog';
 import { isKey, keyByPlace } from './keys';
+import type { Content } from './room';
 
 export interface Confirm {
   readonly kind: 'confirm';

@@ -1,12 +1,12 @@
 // The fields of the host form, and what their texts ask for.
 
 import { basename, dirname, join } from 'node:path';
-import { keywordFor, settingNames } from '../../config/keywords';
-import { quoteWord } from '../../config/line';
-import { type Config, namesHost, placeOf, shortPath } from '../../config/model';
-import type { Directive } from '../../config/scan';
-import { hasTag } from '../../config/tags';
-import { literalUser } from '../../config/tokens';
+import { keywordFor, settingNames } from '../../../config/keywords';
+import { quoteWord } from '../../../config/line';
+import { type Config, namesHost, placeOf, shortPath } from '../../../config/model';
+import type { Directive } from '../../../config/scan';
+import { hasTag } from '../../../config/tags';
+import { literalUser } from '../../../config/tokens';
 import {
   distinctSettings,
   type FieldTexts,
@@ -17,13 +17,13 @@ import {
   splitOption,
   tagList,
   withDestination,
-} from '../../hosts/change/fields';
-import type { Edits, Removal, Setting } from '../../hosts/change/intent';
-import { blockLabel, explain } from '../../hosts/explain';
-import { expandHome } from '../../hosts/workspace';
-import type { FieldSpec, Values } from '../dialogs/form';
-import { completions } from '../editor';
-import { type Catalog, tagsIn } from '../table/catalog';
+} from '../../../hosts/change/fields';
+import type { Edits, Removal, Setting } from '../../../hosts/change/intent';
+import { blockLabel, explain } from '../../../hosts/explain';
+import { expandHome } from '../../../hosts/workspace';
+import { type Catalog, tagsIn } from '../../table/catalog';
+import type { FieldSpec, Values } from '../../widgets/form';
+import { completions } from '../../widgets/line-editor';
 
 /** What a form starts from: a host's own lines that are in force, and its own tags. */
 export interface Own {

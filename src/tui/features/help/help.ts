@@ -1,10 +1,10 @@
-import { padded } from '../../text/width';
-import { DIALOG_KEYS } from '../dialogs/keys';
-import { EDITING_KEYS } from '../editor';
-import { bindingsIn, GROUPS, type Keymap } from '../keymap';
-import { ACCENT, BOLD, fit, type Line, wrap } from '../line';
-import { opening, type State, type Step } from '../state';
-import { SYMBOLS } from '../views/status';
+import { padded } from '../../../text/width';
+import { bindingsIn, GROUPS, type Keymap } from '../../keymap';
+import { ACCENT, BOLD, fit, type Line, wrap } from '../../line';
+import { opening, type State, type Step } from '../../state';
+import { DIALOG_KEYS } from '../../widgets/keys';
+import { EDITING_KEYS } from '../../widgets/line-editor';
+import { SYMBOLS } from '../ping/status';
 
 export interface HelpSection {
   readonly title: string;

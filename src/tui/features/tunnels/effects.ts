@@ -1,16 +1,16 @@
-import { commitChange } from '../../hosts/change/commit';
-import { savingForwards } from '../../hosts/change/forwards';
-import { planChange } from '../../hosts/change/plan';
-import { requireUsableName } from '../../hosts/select';
-import { EXEC_DEFAULTS, type ExecResult, execOnHosts } from '../../ssh/exec/exec';
-import type { PingResult } from '../../ssh/ping/ping';
-import { describeTunnel, type Forward } from '../../ssh/tunnel/forward';
-import { liveTunnels, startTunnel, stopTunnel, tunnelEnd } from '../../ssh/tunnel/tunnel';
-import { readHistory } from '../../store/history';
-import type { TunnelRecord } from '../../store/tunnels';
-import type { Job } from '../effect';
-import { DIM } from '../line';
-import type { World } from './world';
+import { commitChange } from '../../../hosts/change/commit';
+import { savingForwards } from '../../../hosts/change/forwards';
+import { planChange } from '../../../hosts/change/plan';
+import { requireUsableName } from '../../../hosts/select';
+import { EXEC_DEFAULTS, type ExecResult, execOnHosts } from '../../../ssh/exec/exec';
+import type { PingResult } from '../../../ssh/ping/ping';
+import { describeTunnel, type Forward } from '../../../ssh/tunnel/forward';
+import { liveTunnels, startTunnel, stopTunnel, tunnelEnd } from '../../../ssh/tunnel/tunnel';
+import { readHistory } from '../../../store/history';
+import type { TunnelRecord } from '../../../store/tunnels';
+import type { Job } from '../../effect';
+import type { World } from '../../effects/world';
+import { DIM } from '../../line';
 
 const PING_TIMEOUT_MS = 5000;
 const BATCH_MS = 40;
@@ -50,7 +50,7 @@ export function ping(world: World, names: readonly string[]): Promise<void> {
   return inBatches<PingResult>(
     'ping',
     async (signal, onResult) =>
-      (await import('../../ssh/ping/ping')).pingHosts(world.config(), names, {
+      (await import('../../../ssh/ping/ping')).pingHosts(world.config(), names, {
         timeoutMs: PING_TIMEOUT_MS,
         signal,
         onResult,

@@ -1,18 +1,18 @@
 // Pinging hosts and running a command on them.
 
-import { SshmError } from '../../errors';
-import type { Host } from '../../hosts/host';
-import { describeFailure, type ExecResult } from '../../ssh/exec/exec';
-import { pingSummary, type Verdict } from '../../ssh/ping/verdict';
-import { padded, widestOf } from '../../text/width';
-import { count, someOf } from '../../text/words';
-import { formOf } from '../dialogs/form';
-import type { Item } from '../dialogs/picker';
-import { ACCENT, BAD, BOLD, DIM, GOOD, type Line, PLAIN, WARN } from '../line';
-import { closing, opening, type State, type Step, saying } from '../state';
-import type { Catalog } from '../table/catalog';
-import { chosenHosts } from '../table/table';
-import { hostsTitle } from './change';
+import { SshmError } from '../../../errors';
+import type { Host } from '../../../hosts/host';
+import { describeFailure, type ExecResult } from '../../../ssh/exec/exec';
+import { pingSummary, type Verdict } from '../../../ssh/ping/verdict';
+import { padded, widestOf } from '../../../text/width';
+import { count, someOf } from '../../../text/words';
+import { ACCENT, BAD, BOLD, DIM, GOOD, type Line, PLAIN, WARN } from '../../line';
+import { closing, opening, type State, type Step, saying } from '../../state';
+import type { Catalog } from '../../table/catalog';
+import { chosenHosts } from '../../table/table';
+import { formOf } from '../../widgets/form';
+import type { Item } from '../../widgets/picker';
+import { hostsTitle } from '../edit/change';
 
 export function ping(state: State): Step {
   const { table } = state;

@@ -1,21 +1,21 @@
 // Changes from the table. Each becomes an intent for the same plan and commit that the command line uses.
 
-import { shortPath } from '../../config/model';
-import { hasTag } from '../../config/tags';
-import { SshmError } from '../../errors';
-import { namesOfMachine } from '../../hosts/aliases';
-import { type Outcome, READ_ONLY_REFUSAL } from '../../hosts/change/commit';
-import { readableLines } from '../../hosts/change/diff';
-import { type Intent, NO_EDITS } from '../../hosts/change/intent';
-import { describeDependants, hostsGoingThrough } from '../../hosts/change/remove';
-import type { Host } from '../../hosts/host';
-import { count, someOf } from '../../text/words';
-import { type FieldSpec, formOf, type Values } from '../dialogs/form';
-import type { Preview } from '../effect';
-import { keyFor } from '../keymap';
-import { ACCENT, BAD, BOLD, DIM, GOOD, type Line, PLAIN, WARN } from '../line';
-import { opening, refusing, type State, type Step, saying } from '../state';
-import { withCursorOn } from '../table/table';
+import { shortPath } from '../../../config/model';
+import { hasTag } from '../../../config/tags';
+import { SshmError } from '../../../errors';
+import { namesOfMachine } from '../../../hosts/aliases';
+import { type Outcome, READ_ONLY_REFUSAL } from '../../../hosts/change/commit';
+import { readableLines } from '../../../hosts/change/diff';
+import { type Intent, NO_EDITS } from '../../../hosts/change/intent';
+import { describeDependants, hostsGoingThrough } from '../../../hosts/change/remove';
+import type { Host } from '../../../hosts/host';
+import { count, someOf } from '../../../text/words';
+import type { Preview } from '../../effect';
+import { keyFor } from '../../keymap';
+import { ACCENT, BAD, BOLD, DIM, GOOD, type Line, PLAIN, WARN } from '../../line';
+import { opening, refusing, type State, type Step, saying } from '../../state';
+import { withCursorOn } from '../../table/table';
+import { type FieldSpec, formOf, type Values } from '../../widgets/form';
 import { fileHint, fileSuggestions, tagEdits, tagSuggestions } from './host-fields';
 
 export function unlessReadOnly(command: (state: State) => Step): (state: State) => Step {

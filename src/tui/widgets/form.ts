@@ -1,10 +1,10 @@
 import { SshmError } from '../../errors';
-import { type Editor, edit, editorWith } from '../editor';
 import type { Job } from '../effect';
 import type { Line } from '../line';
 import { closing, opening, type State, type Step, withTopDialog } from '../state';
 import type { Input } from '../terminal/input';
 import { isKey, keyOf } from './keys';
+import { type Editor, edit, editorWith } from './line-editor';
 
 export interface FieldSpec {
   readonly id: string;

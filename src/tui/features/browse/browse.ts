@@ -1,9 +1,9 @@
 // Moving, sorting, grouping and marking.
-import { type State, type Step, saying, withTable } from '../state';
-import { layoutOf } from '../table/layout';
-import { SORT_CYCLE, type Sort } from '../table/sort';
-import { GROUPINGS, groupAt, type Listing, relisted, withCursor } from '../table/table';
-import { activeRow } from '../views/rows';
+import { type State, type Step, saying, withTable } from '../../state';
+import { SORT_CYCLE, type Sort } from '../../table/sort';
+import { GROUPINGS, groupAt, type Listing, relisted, withCursor } from '../../table/table';
+import { layoutOf } from '../../views/layout';
+import { activeRow } from '../../views/rows';
 
 export function moveBy(state: State, rows: number): Step {
   const table = withCursor(state.table, activeRow(state) + rows);

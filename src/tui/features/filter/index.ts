@@ -1,11 +1,11 @@
 // Typing in the filter, and the tag picker that fills it in.
-import { padded, widestOf } from '../../text/width';
-import type { Item } from '../dialogs/picker';
-import { completions, type Editor, editorWith } from '../editor';
-import { DIM } from '../line';
-import { closing, opening, type State, type Step } from '../state';
-import { tagsIn } from '../table/catalog';
-import { relisted } from '../table/table';
+import { padded, widestOf } from '../../../text/width';
+import { DIM } from '../../line';
+import { closing, opening, type State, type Step } from '../../state';
+import { tagsIn } from '../../table/catalog';
+import { relisted } from '../../table/table';
+import { completions, type Editor, editorWith } from '../../widgets/line-editor';
+import type { Item } from '../../widgets/picker';
 
 const tagTerm = (tag: string): string => (/\s/.test(tag) ? `tag:"${tag}"` : `tag:${tag}`);
 

@@ -1,18 +1,18 @@
 // Pattern blocks such as `Host *`. One line there can change every host, so what it does is shown before it is saved.
-import { appliesToAll, type Block, type Config, lineText, placeOf, shortPath } from '../../config/model';
-import { hostLineMatches, resolve } from '../../config/resolve';
-import { SshmError } from '../../errors';
-import type { Intent } from '../../hosts/change/intent';
-import { blocksWithPattern } from '../../hosts/patterns';
-import { padded, widestOf } from '../../text/width';
-import { count, someOf } from '../../text/words';
-import { type FieldSpec, formOf, type Values } from '../dialogs/form';
-import type { Item } from '../dialogs/picker';
-import { ACCENT, DIM, type Line } from '../line';
-import { closing, opening, type State, type Step } from '../state';
-import type { Catalog } from '../table/catalog';
-import { unlessReadOnly } from './change';
-import { chosenFile, editsIn, fileField, namedFields, type Own, optionFields } from './host-fields';
+import { appliesToAll, type Block, type Config, lineText, placeOf, shortPath } from '../../../config/model';
+import { hostLineMatches, resolve } from '../../../config/resolve';
+import { SshmError } from '../../../errors';
+import type { Intent } from '../../../hosts/change/intent';
+import { blocksWithPattern } from '../../../hosts/patterns';
+import { padded, widestOf } from '../../../text/width';
+import { count, someOf } from '../../../text/words';
+import { ACCENT, DIM, type Line } from '../../line';
+import { closing, opening, type State, type Step } from '../../state';
+import type { Catalog } from '../../table/catalog';
+import { type FieldSpec, formOf, type Values } from '../../widgets/form';
+import type { Item } from '../../widgets/picker';
+import { unlessReadOnly } from '../edit/change';
+import { chosenFile, editsIn, fileField, namedFields, type Own, optionFields } from '../edit/host-fields';
 
 function fieldsFor(config: Config, pattern: string, own: Own): FieldSpec[] {
   const hint = 'The words of the Host line, such as * or *.lab !old.lab';

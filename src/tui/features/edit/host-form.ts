@@ -1,13 +1,13 @@
 // Add, edit and clone: one form, three intents.
-import { type Config, shortPath } from '../../config/model';
-import { SshmError } from '../../errors';
-import { otherNames, tagsOfMachine } from '../../hosts/aliases';
-import { ownLines, ownTags, requireFreeName } from '../../hosts/change/add';
-import { requireNewName } from '../../hosts/change/fields';
-import { hostNamed } from '../../hosts/host';
-import { unique } from '../../text/words';
-import type { Values } from '../dialogs/form';
-import type { State, Step } from '../state';
+import { type Config, shortPath } from '../../../config/model';
+import { SshmError } from '../../../errors';
+import { otherNames, tagsOfMachine } from '../../../hosts/aliases';
+import { ownLines, ownTags, requireFreeName } from '../../../hosts/change/add';
+import { requireNewName } from '../../../hosts/change/fields';
+import { hostNamed } from '../../../hosts/host';
+import { unique } from '../../../text/words';
+import type { State, Step } from '../../state';
+import type { Values } from '../../widgets/form';
 import { openChangeForm } from './change';
 import { chosenFile, editsIn, hostFields, type Own } from './host-fields';
 

@@ -1,8 +1,8 @@
 // A status is a shape as well as a colour.
-import type { Host } from '../../hosts/host';
-import { describePing, type PingStatus } from '../../ssh/ping/verdict';
-import { BAD, BOLD, DIM, GOOD, type Line, type Span, type Style, WARN } from '../line';
-import type { State } from '../state';
+import type { Host } from '../../../hosts/host';
+import { describePing, type PingStatus } from '../../../ssh/ping/verdict';
+import { BAD, BOLD, DIM, GOOD, type Line, type Span, type Style, WARN } from '../../line';
+import type { State } from '../../state';
 
 const STATUSES: Record<PingStatus | 'waiting', [symbol: string, style: Style, meaning: string]> = {
   online: ['●', GOOD, 'online'],
