@@ -100,7 +100,7 @@ export function exportHosts(
     warnings: [
       ...warning('left out, since the name cannot be used', names.filter(isUnusable)),
       ...warning(
-        'exported without what hangs on Match exec or DNS',
+        'exported without the values that depend on Match exec or DNS',
         namesWhere((host) => host.undecided.length),
       ),
       ...warning(

@@ -102,9 +102,9 @@ function finishOrRollBack(
 }
 
 const RECOVERY_MESSAGES: Record<Outcome, string> = {
-  stands: 'was complete, and stands',
+  stands: 'was complete and has been kept',
   'rolled-back': 'has been rolled back',
-  left: 'is left as it is, since its files were edited afterwards; a host may stand in two of them',
+  left: 'is left as it is, since its files were edited afterwards; a host may appear in two of them',
   torn: "may have left a file half written, which was edited afterwards and is left as it is; sshm's backups folder has the whole file as NAME.interrupted",
 };
 

@@ -91,7 +91,7 @@ export function requireNoJumpLoop(after: Config, names: Iterable<string>): void 
   for (const name of names) {
     const { hops, loopsAt } = jumpChain(after, name);
     const route = [name, ...hops.map(({ host }) => host).reverse()].join(' → ');
-    if (loopsAt) throw new SshmError(`Its jump hosts would go round in a loop: ${route}.`, 'proxyjump');
+    if (loopsAt) throw new SshmError(`Its jump hosts would form a loop: ${route}.`, 'proxyjump');
   }
 }
 

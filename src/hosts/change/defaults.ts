@@ -318,7 +318,7 @@ export function proposeNoDefaults(
   const draft = start
     .spliced([...removingBlocks(whole), ...lines.map((line) => removing(line.file, line))], NEXT_RUN_EFFECT)
     .noting([
-      ...(comments.length ? [`The comment above went too: ${someOf(comments)}.`] : []),
+      ...(comments.length ? [`The comment above was removed too: ${someOf(comments)}.`] : []),
       ...emptied.map(
         ({ header }) =>
           `The Host line at ${placeOf(config, header)} stays, for the Include or the other tool's lines below it.`,

@@ -48,11 +48,11 @@ export function readOnlyRefusal(config: Config, realPath: string): SshmError {
     `${short(path)} is read-only${isLink ? ` (a link to ${short(realPath)})` : ''}, so nothing was changed.`,
     other
       ? `Put your hosts in ${short(other)}, which the config includes: sshm add --file ${typed(other)}`
-      : `Put "Include ${fresh}" at the top of ${short(config.path)}, or of what it is made from ` +
+      : `Put "Include ${fresh}" at the top of ${short(config.path)}, or of the source that generates it ` +
         `(in home-manager: programs.ssh.includes). Then use: sshm add --file ${fresh}`,
     !isLink && isOwn && !(mode & 0o200) && !isOnReadOnlyMount(realPath)
       ? `To allow changes: chmod u+w ${typed(path)}`
-      : isLink && 'To change what it holds, edit what it is made from.',
+      : isLink && 'To change what it holds, edit the source that generates it.',
   ];
   return new SshmError(sentences.filter(Boolean).join('\n'));
 }

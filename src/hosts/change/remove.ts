@@ -79,7 +79,7 @@ export function withoutHosts(draft: Draft, chosen: ReadonlySet<string>): Draft {
   const dependants = hostsGoingThrough(config, chosen);
   const comments = whole.flatMap(({ section }) => ownComments(section)).map((text) => `"${text}"`);
   const notes = [
-    ...(comments.length ? [`The comment above went too: ${someOf(comments)}.`] : []),
+    ...(comments.length ? [`The comment above was removed too: ${someOf(comments)}.`] : []),
     ...whole
       .filter(keepsIncludes)
       .map(

@@ -31,7 +31,7 @@ function describe(file: string, { line, base, current, wanted }: Overlap): strin
     ...shown('sshm left:', base),
     ...shown('It is now:', current),
     ...shown('It would become:', wanted),
-    'Take that edit back and try again, or make the change by hand.',
+    'Revert that edit and try again, or make the change by hand.',
   ].join('\n');
 }
 

@@ -185,7 +185,7 @@ function conditionalOverrideNotes(resolution: Resolution, settings: readonly Set
     .filter(({ keyword }) => !keyword.addsUp && settings.some((setting) => slotOf(setting.keyword) === slotOf(keyword)))
     .map(
       (line) =>
-        `${resolution.name}: "${lineText(line)}" (${placeOf(resolution.config, line)}) wins whenever its Match line holds.`,
+        `${resolution.name}: "${lineText(line)}" (${placeOf(resolution.config, line)}) wins whenever its Match line matches.`,
     );
 }
 

@@ -87,7 +87,7 @@ export function withTarget(start: Draft, file: string, place?: Place): Draft {
     read.kind === 'file' && readingProblems(draft.config).find((each) => each.file === draft.file(file)?.path);
   if (fault)
     throw new SshmError(
-      `${draft.short(file)} is not a sound ssh config (line ${fault.line}), so it was not included.`,
+      `${draft.short(file)} is not a valid ssh config (line ${fault.line}), so it was not included.`,
       'file',
     );
   const brought = draft.config.names.filter((name) => !isListed(start.config, name));

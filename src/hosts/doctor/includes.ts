@@ -55,7 +55,7 @@ export function missingIncludes({ includes, machine }: Config): Problem[] {
   return includes.flatMap(({ directive, pattern, isSystem, files }) => {
     const kind = isSystem || files.length || isGlob(pattern) ? undefined : machine.read(pattern, 0).kind;
     if (kind !== 'missing' && kind !== 'folder') return [];
-    const message = `${shortPath(pattern, machine.home)} ${kind === 'folder' ? 'is a folder' : 'does not exist'}, and ssh passes over it in silence.`;
+    const message = `${shortPath(pattern, machine.home)} ${kind === 'folder' ? 'is a folder' : 'does not exist'}, and ssh silently skips it.`;
     const remedy =
       kind === 'folder'
         ? 'Add /* to include the files in it.'

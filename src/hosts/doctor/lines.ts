@@ -98,7 +98,7 @@ const RISKS: Record<string, [rule: string, values: RegExp, danger: string, remed
   stricthostkeychecking: [
     'no-host-key-check',
     /^(no|off|false)$/i,
-    'lets ssh go on when any server turns up with another key',
+    'lets ssh connect even when a host key has changed',
     'Use accept-new, or set it only for hosts that are rebuilt often.',
   ],
   forwardagent: [

@@ -82,7 +82,7 @@ function tooLong(
   if (length <= most) return undefined;
   const isFatal = isMaster || length > socketLimit;
   const size = name ? `${length} bytes long for ${name}` : `at least ${length} bytes long`;
-  const outcome = isFatal ? 'ssh gives up' : 'ssh cannot share a connection there';
+  const outcome = isFatal ? 'ssh exits with an error' : 'ssh cannot share a connection there';
   const message = `The ControlPath is ${size}, and ssh can make a socket with at most ${most}, so ${outcome}.`;
   const remedy = 'Use a shorter one, such as ~/.ssh/%C, where %C is 40 characters for any host.';
   return { ...problemAt(line, 'control-path-length', isFatal ? 'error' : 'warning', message, remedy), host: name };
@@ -93,7 +93,7 @@ function missingFolder({ line, name, isMaster }: ControlPathUse, folder: string,
   const isPerHost = variesByHost(dirname(line.value));
   // Elsewhere, it may be another program's to make, or be gone after a restart.
   const isFixable = !isPerHost && normalize(folder).startsWith(home + sep) && !existsSync(folder);
-  const outcome = isMaster ? 'ssh gives up after logging in' : 'ssh cannot share a connection there';
+  const outcome = isMaster ? 'ssh exits with an error after logging in' : 'ssh cannot share a connection there';
   const message = `The ControlPath's folder ${name || !isPerHost ? shown : dirname(line.value)} does not exist, so ${outcome}.`;
   const remedy = isPerHost
     ? 'Keep the tokens in the name of the socket, as in ~/.ssh/%C, since ssh makes no folders.'

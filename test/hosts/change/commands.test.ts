@@ -23,7 +23,7 @@ describe('refusals name the cause and change nothing', () => {
     [['add', 'n', 'h', '-o', 'Match=all'], /not a setting/],
     [['add', 'n', 'h', '-o', 'RemoteCommand=date +%s'], /write a percent sign as %%/],
     [['add', 'n', 'h', '--jump', 'a', '--proxy-command', 'nc'], /only one/],
-    [['add', 'n', 'h', '--file', 'known_hosts'], /not a sound ssh config/],
+    [['add', 'n', 'h', '--file', 'known_hosts'], /not a valid ssh config/],
     [['add', 'n'], /--hostname/],
     [['edit', 'a'], /--user/],
     [['edit', 'a', '--jump', 'b'], /loop: a → b → a/],
@@ -157,7 +157,7 @@ test('a rename carries the history along, and its undo carries it back', () => {
 test.each([
   ['edit a --hostname 10.0.0.1', /other blocks match a now, which changes User from "corp" to unset/],
   ['clone a b --hostname 10.0.0.1', /other blocks match b than a, which changes User/],
-  ['rm gate -y', /comment above went too: "the gate".*\*.lan still jumps through gate/s],
+  ['rm gate -y', /comment above was removed too: "the gate".*\*.lan still jumps through gate/s],
   ['edit a --identity .ssh/config', /only from this folder/],
 ])('%s warns of what else follows', (line, warning) => {
   const home = homeWith(

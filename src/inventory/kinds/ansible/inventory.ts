@@ -26,8 +26,7 @@ function expandRanges(pattern: string, line: number): string[] {
   const [first = 0, last = 0] = [from, to].map((end) =>
     isNumeric ? Number(end) : end.length === 1 ? LETTERS.indexOf(end) : -1,
   );
-  if (first < 0 || last < first || Number(stride) < 1)
-    throw new BadRow(line, `"${pattern}" has a range that cannot be counted through.`);
+  if (first < 0 || last < first || Number(stride) < 1) throw new BadRow(line, `"${pattern}" has an invalid range.`);
   const tails = expandRanges(pattern.slice(whole.length), line);
   const length = Math.floor((last - first) / Number(stride)) + 1;
   if (length * tails.length > MOST_HOSTS)
