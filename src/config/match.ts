@@ -3,8 +3,8 @@
 import type { Criterion } from './condition';
 import { matchesVersion, starMatchesNothing } from './dialect';
 import type { Machine } from './machine';
-import type { Directive } from './scan';
-import { expandHostname, type Resolution, settingsOf } from './settings';
+import { expandHostname, keywordSettingsOf, type Resolution } from './settings';
+import type { Statement } from './statement';
 
 /** Ordered, so that "and" is the minimum. */
 export const NO = 0;
@@ -37,9 +37,9 @@ export function verdictOver(values: readonly string[], test: (value: string) => 
 
 /** Every value that the keyword may have so far; the first is the one if no undecided block applies. */
 export function possibleValues(resolution: Resolution, key: string, fallback: string): string[] {
-  const { winners, doubts } = settingsOf(resolution, key);
+  const { winners, doubts } = keywordSettingsOf(resolution, key);
   const values = [winners[0]?.value ?? fallback];
-  for (let at = 0; at < doubts.length; at++) values.push((doubts[at] as Directive).value);
+  for (let at = 0; at < doubts.length; at++) values.push((doubts[at] as Statement).value);
   return values;
 }
 

@@ -2,6 +2,7 @@
 import { type Condition, conditionFor, conditionOf, holdsForAll } from './condition';
 import type { Machine } from './machine';
 import type { Directive, Section, SourceFile } from './scan';
+import type { Stated, Statement } from './statement';
 
 /** One reading of a Host or Match line. A file that is included twice gives each of its sections two blocks. */
 export class Block {
@@ -20,8 +21,8 @@ export class Block {
   }
 
   get condition(): Condition {
-    const { names } = this.section;
-    this.parsed ??= names ? conditionFor(names) : conditionOf(this.header, this.machine);
+    const { firstName, moreNames } = this.section;
+    this.parsed ??= firstName ? conditionFor([firstName, ...moreNames]) : conditionOf(this.header, this.machine);
     return this.parsed;
   }
 }
@@ -31,7 +32,7 @@ export class Run {
   /** It applies to every name that the index offers it for. */
   isCertain = false;
   private part: readonly Directive[] | undefined = undefined;
-  private route: readonly Directive[] | undefined = undefined;
+  private route: readonly Statement[] | undefined = undefined;
 
   constructor(
     readonly order: number,
@@ -54,10 +55,15 @@ export class Run {
     return this.part;
   }
 
-  /** At least its lines that have a say in the route. A block that many hosts share is sifted once for all of them. */
-  get routeLines(): readonly Directive[] {
-    if (this.section.names) return this.directives;
-    this.route ??= this.directives.filter(({ keyword }) => keyword.isRoute);
+  get statements(): readonly Statement[] {
+    return this.section.includes.length ? this.directives.map(({ statement }) => statement) : this.section.statements;
+  }
+
+  /** At least those that have a say in the route. A block that many hosts share is sifted once for all of them. */
+  get routeStatements(): readonly Statement[] {
+    const { section } = this;
+    if (section.firstName !== undefined && section.includes.length === 0) return section.statements;
+    this.route ??= this.statements.filter(({ keyword }) => keyword.isRoute);
     return this.route;
   }
 }
@@ -120,8 +126,8 @@ export function appliesToAll(block: Block | undefined): boolean {
 }
 
 export function namesHost(block: Block | undefined, name: string): block is Block {
-  const names = block?.section.names;
-  if (names) return names.includes(name);
+  const section = block?.section;
+  if (section?.firstName !== undefined) return section.firstName === name || section.moreNames.includes(name);
   return block?.condition.kind === 'host' && hasName(block.condition.names, name);
 }
 
@@ -155,6 +161,6 @@ export function placeOf(config: Config, directive: Directive): string {
   return `${shortPath(directive.file.path, config.machine.home)}:${directive.line}`;
 }
 
-export function lineText({ statement }: Directive): string {
+export function lineText({ statement }: Stated): string {
   return `${statement.spelling} ${statement.written}`;
 }

@@ -13,6 +13,7 @@ import { ownerAt } from './owners';
 import { matchesList } from './pattern';
 import type { Directive, SourceFile } from './scan';
 import { withoutSilenced } from './silence';
+import type { Statement } from './statement';
 import { valueFault } from './validate';
 
 const FIX = 'Run sshm doctor --fix.';
@@ -117,12 +118,11 @@ export function inReadingOrder<T extends Problem>(config: Config, problems: read
 
 /** Nothing about it depends on the installed ssh or on the lines before it. */
 function needsNoCheck(run: Run, machine: Machine): boolean {
-  if (run.section.names === undefined) return false;
-  const lines = run.directives;
-  for (let at = 0; at < lines.length; at++) {
-    const line = lines[at] as Directive;
-    const { statement } = line;
-    if (!statement.isVetted) valueFault(line, machine);
+  if (run.section.firstName === undefined) return false;
+  const { statements } = run;
+  for (let at = 0; at < statements.length; at++) {
+    const statement = statements[at] as Statement;
+    if (!statement.isVetted) valueFault(statement, machine);
     if (!statement.isVetted || statement.spelling.length !== statement.keyword.key.length) return false;
   }
   return true;
@@ -143,8 +143,7 @@ export function readingProblems(config: Config): Problem[] {
     const fault = valueFault(directive, machine);
     if (fault) problems.push(badLine(directive, fault));
   };
-  for (const { sections } of [...config.files, ...config.systemFiles])
-    for (let at = 0; at < sections.length; at++) sections[at]?.includes.forEach(checkValue);
+  for (const { includes } of [...config.files, ...config.systemFiles]) includes.forEach(checkValue);
   eachSettingLine(runs, (directive, isIgnoredIfUnknown) => {
     if (isIgnoredIfUnknown && !valueFault(directive, machine)) return;
     if (directive.hasOpenQuote || knowsKeyword(machine, directive.keyword, directive.spelling)) checkValue(directive);

@@ -102,14 +102,15 @@ class Reader {
     const isForAll = appliesToAll(outer);
     for (let at = 0; at < sections.length; at++) {
       const section = sections[at] as Section;
-      const { names } = section;
-      if (names === undefined || section.includes.length) this.readSection(section, outer, isRepeat);
+      const { firstName, moreNames } = section;
+      if (firstName === undefined || section.includes.length) this.readSection(section, outer, isRepeat);
       else {
         const block = new Block(section, outer, this.isSystem, this.source.machine);
         const run = new Run(this.runs.length, block, section, section.bodyStart, section.end);
         run.isCertain = isForAll;
         this.runs.push(run);
-        for (let each = 0; each < names.length; each++) this.index.addNamed(names[each] as string, run);
+        this.index.addNamed(firstName, run);
+        for (let each = 0; each < moreNames.length; each++) this.index.addNamed(moreNames[each] as string, run);
       }
     }
     this.open.pop();

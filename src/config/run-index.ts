@@ -40,14 +40,16 @@ function isCertain(block: Block | undefined, narrowed: HostCondition | undefined
 
 export function merge(a: readonly Run[], b: readonly Run[]): readonly Run[] {
   if (!a.length || !b.length) return a.length ? a : b;
-  const merged: Run[] = [];
+  const merged = new Array<Run>(a.length + b.length);
+  let count = 0;
   let at = 0;
   for (let index = 0; index < a.length; index++) {
     const run = a[index] as Run;
-    for (; at < b.length && (b[at] as Run).order <= run.order; at++) if (b[at] !== run) merged.push(b[at] as Run);
-    merged.push(run);
+    for (; at < b.length && (b[at] as Run).order <= run.order; at++) if (b[at] !== run) merged[count++] = b[at] as Run;
+    merged[count++] = run;
   }
-  while (at < b.length) merged.push(b[at++] as Run);
+  while (at < b.length) merged[count++] = b[at++] as Run;
+  if (count < merged.length) merged.length = count;
   return merged;
 }
 
@@ -65,7 +67,7 @@ function deepest(root: Trie, name: string, from: number, step: number): Trie {
 
 export class RunIndex {
   private readonly general: Run[] = [];
-  private readonly named = new Map<string, Run[]>();
+  private readonly named = new Map<string, Run | Run[]>();
   private readonly starts = newTrie();
   private readonly ends = newTrie();
 
@@ -84,8 +86,8 @@ export class RunIndex {
 
   addNamed(name: string, run: Run): void {
     const earlier = this.named.get(name);
-    if (earlier) earlier.push(run);
-    else this.named.set(name, [run]);
+    if (Array.isArray(earlier)) earlier.push(run);
+    else this.named.set(name, earlier ? [earlier, run] : run);
   }
 
   private addPattern(pattern: string, run: Run): void {
@@ -108,7 +110,8 @@ export class RunIndex {
   }
 
   byName(name: string): readonly Run[] {
-    return this.named.get(name) ?? NO_RUNS;
+    const runs = this.named.get(name) ?? NO_RUNS;
+    return Array.isArray(runs) ? runs : [runs as Run];
   }
 
   /** In reading order: the runs that may apply without naming it. Names that the tries treat alike get the same list. */

@@ -26,6 +26,10 @@ export class Directive {
     return this.statement.words?.slice() ?? [this.value];
   }
 
+  get isVetted(): boolean {
+    return this.statement.isVetted;
+  }
+
   get hasOpenQuote(): boolean {
     return this.statement.hasOpenQuote;
   }
@@ -49,19 +53,25 @@ export class Directive {
   }
 }
 
-function directivesIn(file: SourceFile, from: number, to: number): Directive[] {
+// Filled and copied, since an array that has grown keeps room for many more lines than a block has.
+const gathered: (Statement | Directive)[] = [];
+
+/** Reads the lines from `from` up to `to`, with or without their places. */
+function linesIn(file: SourceFile, from: number, to: number, withPlaces: true): Directive[];
+function linesIn(file: SourceFile, from: number, to: number, withPlaces: false): Statement[];
+function linesIn(file: SourceFile, from: number, to: number, withPlaces: boolean): (Statement | Directive)[] {
   const { text } = file;
   const hasEncodingFaults = file.encodingFaults.length > 0;
-  const found: Directive[] = [];
+  let count = 0;
   for (let start = from, end = 0; start < to; start = end) {
-    end = text.indexOf('\n', start) + 1 || text.length;
     const first = text.charCodeAt(start);
+    end = first === NEWLINE ? start + 1 : text.indexOf('\n', start) + 1 || text.length;
     if (first === NEWLINE || first === HASH) continue;
     const line = text.slice(start, end);
     const statement = hasEncodingFaults ? oddStatement(file, start, line) : statementOf(line);
-    if (statement) found.push(new Directive(file, start, end, statement));
+    if (statement) gathered[count++] = withPlaces ? new Directive(file, start, end, statement) : statement;
   }
-  return found;
+  return gathered.slice(0, count);
 }
 
 /** In such a file, lines with the same text can have different bytes. */
@@ -69,7 +79,8 @@ function oddStatement(file: SourceFile, offset: number, line: string): Statement
   return parseStatement(line, (start, end) => file.slice(offset + start, offset + end));
 }
 
-const directiveAt = (file: SourceFile, start: number): Directive | undefined => directivesIn(file, start, start + 1)[0];
+const directiveAt = (file: SourceFile, start: number): Directive | undefined =>
+  linesIn(file, start, start + 1, true)[0];
 
 const NEWLINE = 10;
 const HASH = 35;
@@ -79,6 +90,7 @@ const NO_DIRECTIVES: readonly Directive[] = [];
 export class Section {
   end: number;
   includes: readonly Directive[] = NO_DIRECTIVES;
+  private said: Statement[] | undefined = undefined;
   private scanned: Directive[] | undefined = undefined;
 
   constructor(
@@ -87,7 +99,8 @@ export class Section {
     /** 0 for the lines that a file opens with. */
     readonly bodyStart: number,
     /** Set where the header is `Host` and names that need no quotes. Most are, and are parsed only if asked. */
-    readonly names: readonly string[] | undefined,
+    readonly firstName: string | undefined,
+    readonly moreNames: readonly string[],
     private parsedHeader: Directive | undefined,
   ) {
     this.end = file.text.length;
@@ -95,7 +108,7 @@ export class Section {
 
   /** The name, where the header has just one. */
   get alias(): string | undefined {
-    return this.names?.length === 1 ? this.names[0] : undefined;
+    return this.moreNames.length ? undefined : this.firstName;
   }
 
   get header(): Directive | undefined {
@@ -104,8 +117,14 @@ export class Section {
   }
 
   get directives(): readonly Directive[] {
-    this.scanned ??= directivesIn(this.file, this.bodyStart, this.end);
+    this.scanned ??= linesIn(this.file, this.bodyStart, this.end, true);
     return this.scanned;
+  }
+
+  /** What its lines say, without where they stand, which is all that a list of hosts needs. */
+  get statements(): readonly Statement[] {
+    this.said ??= linesIn(this.file, this.bodyStart, this.end, false);
+    return this.said;
   }
 }
 
@@ -116,11 +135,12 @@ const STRUCTURE_LINE = new RegExp(
   'gi',
 );
 
-function namesIn(first: string, others: string | undefined): string[] {
-  const names = [first];
-  if (others !== undefined)
-    for (const name of others.replaceAll('\t', ' ').split(' ')) if (name && !names.includes(name)) names.push(name);
-  return names;
+const NO_NAMES: readonly string[] = [];
+
+/** `text` starts with a blank. */
+function namesAfter(first: string, text: string): readonly string[] {
+  if (text.lastIndexOf(' ') === 0 && !text.includes('\t')) return text.slice(1) === first ? NO_NAMES : [text.slice(1)];
+  return text.split(/[ \t]+/).filter((name, at, all) => name && name !== first && all.indexOf(name) === at);
 }
 
 export class SourceFile {
@@ -131,6 +151,7 @@ export class SourceFile {
   readonly isBinary: boolean;
   /** The first has no header. */
   readonly sections: readonly Section[];
+  readonly includes: Directive[] = [];
   private canonicalizes: boolean | undefined = undefined;
   private lineStarts: number[] | undefined = undefined;
 
@@ -150,7 +171,7 @@ export class SourceFile {
 
   private findSections(): Section[] {
     const { text } = this;
-    let current = new Section(this, 0, 0, undefined, undefined);
+    let current = new Section(this, 0, 0, undefined, NO_NAMES, undefined);
     const sections = [current];
     STRUCTURE_LINE.lastIndex = 0;
     for (let found = STRUCTURE_LINE.exec(text); found; found = STRUCTURE_LINE.exec(text)) {
@@ -160,10 +181,13 @@ export class SourceFile {
       const directive = name === undefined ? (directiveAt(this, start) as Directive) : undefined;
       if (directive?.keyword.key !== 'include') {
         current.end = start;
-        const names = name === undefined ? undefined : namesIn(name, found[2]);
-        current = new Section(this, start, directive?.end ?? after + 1, names, directive);
+        const more = found[2] === undefined ? NO_NAMES : namesAfter(name as string, found[2]);
+        current = new Section(this, start, directive?.end ?? after + 1, name, more, directive);
         sections.push(current);
-      } else if (current.includes === NO_DIRECTIVES) current.includes = [directive];
+        continue;
+      }
+      this.includes.push(directive);
+      if (current.includes === NO_DIRECTIVES) current.includes = [directive];
       else (current.includes as Directive[]).push(directive);
     }
     return sections;

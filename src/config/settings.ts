@@ -4,6 +4,7 @@ import { usesCommandAfterNoJump } from './dialect';
 import { keywordFor } from './keywords';
 import type { Config, Run } from './model';
 import type { Directive } from './scan';
+import type { Stated, Statement } from './statement';
 import { valueFault } from './validate';
 
 /** The runs that apply to a name, in the order that ssh takes them. */
@@ -19,11 +20,11 @@ export interface Resolution {
   mayCanonicalize: boolean;
 }
 
-export interface Settings {
+export interface Settings<Line extends Stated = Directive> {
   /** What ssh uses if no undecided block applies. */
-  readonly winners: Directive[];
+  readonly winners: Line[];
   /** Lines of undecided blocks that would win or add. */
-  readonly doubts: readonly Directive[];
+  readonly doubts: readonly Line[];
 }
 
 export function isNone(value: string): boolean {
@@ -31,7 +32,7 @@ export function isNone(value: string): boolean {
 }
 
 /** The two are in one slot. */
-function beats(winner: Directive, later: Directive, config: Config): boolean {
+function beats(winner: Stated, later: Stated, config: Config): boolean {
   if (winner.keyword.addsUp) return winner.keyword.key === later.keyword.key && winner.value === later.value;
   if (winner.keyword.key === later.keyword.key) return true;
   const isOffSwitch = winner.keyword.key === 'proxyjump' && isNone(winner.value);
@@ -39,52 +40,66 @@ function beats(winner: Directive, later: Directive, config: Config): boolean {
 }
 
 /** The line among `winners` that keeps `later` from counting. */
-export function beatenBy(winners: readonly Directive[], later: Directive, config: Config): Directive | undefined {
+export function beatenBy<Line extends Stated>(
+  winners: readonly Line[],
+  later: Stated,
+  config: Config,
+): Line | undefined {
   const { slot } = later.keyword;
   for (let at = 0; at < winners.length; at++) {
-    const winner = winners[at] as Directive;
+    const winner = winners[at] as Line;
     if (winner.keyword.slot === slot && beats(winner, later, config)) return winner;
   }
   return undefined;
 }
 
-const NO_LINES: readonly Directive[] = [];
+const NO_LINES: readonly never[] = [];
 
 /** The one place where the first value wins. */
-function firstValues(resolution: Resolution, isRouteOnly: boolean, key: string | undefined): Settings {
+function firstValues<Line extends Stated>(
+  resolution: Resolution,
+  linesOf: (run: Run) => readonly Line[],
+  key: string | undefined,
+): Settings<Line> {
   const { config, runs, undecided, finalPassFrom } = resolution;
-  const winners: Directive[] = [];
-  const doubts: Directive[] | undefined = undecided && [];
+  const winners: Line[] = [];
+  const doubts: Line[] | undefined = undecided && [];
   for (let at = 0; at < runs.length; at++) {
     const run = runs[at] as Run;
     const outcome = doubts && undecided?.has(run) ? doubts : winners;
-    const lines = isRouteOnly ? run.routeLines : run.directives;
+    const lines = linesOf(run);
     for (let index = 0; index < lines.length; index++) {
-      const line = lines[index] as Directive;
+      const line = lines[index] as Line;
       const { keyword } = line;
-      if (key === undefined ? isRouteOnly && !keyword.isRoute : keyword.key !== key) continue;
+      if (key !== undefined && keyword.key !== key) continue;
       // ssh fixes the hostname between its two passes.
       if (at >= finalPassFrom && keyword.key === 'hostname') continue;
-      if (beatenBy(winners, line, config)) continue;
-      if (line.statement.isVetted || !valueFault(line, config.machine)) outcome.push(line);
+      if (!beatenBy(winners, line, config) && (line.isVetted || !valueFault(line, config.machine))) outcome.push(line);
     }
   }
   return { winners, doubts: doubts ?? NO_LINES };
 }
 
-/** With `key`, only that keyword is worked out. */
+const directivesOf = (run: Run): readonly Directive[] => run.directives;
+const statementsOf = (run: Run): readonly Statement[] => run.statements;
+const routeStatementsOf = (run: Run): readonly Statement[] => run.routeStatements;
+
+/** The lines with their places. With `key`, only that keyword is worked out. */
 export function settingsOf(resolution: Resolution, key?: string): Settings {
-  return firstValues(resolution, key !== undefined && keywordFor(key).isRoute, key);
+  return firstValues(resolution, directivesOf, key);
 }
 
-/** Only the keywords that say where a login goes. */
-export function routeSettingsOf(resolution: Resolution): Settings {
-  return firstValues(resolution, true, undefined);
+/** One keyword's values, without their places. */
+export function keywordSettingsOf(resolution: Resolution, key: string): Settings<Statement> {
+  return firstValues(resolution, keywordFor(key).isRoute ? routeStatementsOf : statementsOf, key);
 }
 
-export const winnerOf = ({ winners }: Settings, key: string): Directive | undefined => winnerAmong(winners, key);
+/** Right for the keywords that say where a login goes, and for no other. */
+export function routeSettingsOf(resolution: Resolution): Settings<Statement> {
+  return firstValues(resolution, routeStatementsOf, undefined);
+}
 
-export function winnerAmong(winners: readonly Directive[], key: string): Directive | undefined {
+export function winnerOf<Line extends Stated>({ winners }: Settings<Line>, key: string): Line | undefined {
   for (let at = 0; at < winners.length; at++) if (winners[at]?.keyword.key === key) return winners[at];
   return undefined;
 }

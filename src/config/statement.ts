@@ -19,6 +19,19 @@ export class Statement {
     readonly words: readonly string[] | undefined,
     readonly hasOpenQuote: boolean,
   ) {}
+
+  /** So that it can stand in for a line. */
+  get statement(): Statement {
+    return this;
+  }
+}
+
+/** A statement, or a line of a file that makes one. */
+export interface Stated {
+  readonly keyword: Keyword;
+  readonly value: string;
+  readonly isVetted: boolean;
+  readonly statement: Statement;
 }
 
 // Plain words, or one in double quotes, and perhaps a comment: the grammar of line.ts, without its escapes.
@@ -30,8 +43,8 @@ const USUAL_LINE = new RegExp(
 function usualStatement(line: string): Statement | undefined {
   const found = USUAL_LINE.exec(line);
   if (found === null) return undefined;
-  const spelling = found[1] as string;
-  const keyword = keywordFor(spelling);
+  const keyword = keywordFor(found[1] as string);
+  const spelling = found[1] === keyword.name ? keyword.name : (found[1] as string);
   const first = found[2];
   if (keyword.kind === 'command' ? first === undefined || found[5] : first === undefined && keyword.kind === 'jump')
     return undefined;

@@ -4,6 +4,7 @@ import { expandsSetEnv, expandsUser } from './dialect';
 import { localTokens, type Machine } from './machine';
 import type { Directive } from './scan';
 import { expandHostname, isNone, type Resolution, type Settings, winnerOf } from './settings';
+import type { Stated } from './statement';
 
 export const mayHoldTokens = (text: string): boolean => text.includes('%') || text.includes('${');
 
@@ -13,7 +14,7 @@ export function isExpanded(key: string, text: string, machine: Machine): boolean
   return key === 'setenv' && mayHoldTokens(text) && expandsSetEnv(machine);
 }
 
-function hostTokens({ config: { machine }, name }: Resolution, settings: Settings): Record<string, string> {
+function hostTokens({ config: { machine }, name }: Resolution, settings: Settings<Stated>): Record<string, string> {
   const value = (key: string): string | undefined => winnerOf(settings, key)?.value;
   const hostname = expandHostname(value('hostname') ?? '%h', name);
   const jump = value('proxyjump') ?? 'none';
@@ -36,13 +37,13 @@ function expand(text: string, tokens: Record<string, string>, { env }: Machine):
 }
 
 /** The user that ssh logs in as; nothing where no line sets one. */
-export function userAsUsed(resolution: Resolution, settings: Settings): string | undefined {
+export function userAsUsed(resolution: Resolution, settings: Settings<Stated>): string | undefined {
   const { machine } = resolution.config;
   const user = winnerOf(settings, 'user')?.value;
   return user && isExpanded('user', user, machine) ? expand(user, hostTokens(resolution, settings), machine) : user;
 }
 
-export function setEnvAsUsed(resolution: Resolution, settings: Settings, line: Directive): string {
+export function setEnvAsUsed(resolution: Resolution, settings: Settings<Stated>, line: Directive): string {
   const { machine } = resolution.config;
   if (!isExpanded('setenv', line.value, machine)) return line.value;
   const r = userAsUsed(resolution, settings) ?? machine.account().name;

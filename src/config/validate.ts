@@ -3,14 +3,14 @@
 import { forwardFields, parseJumps, portNumber } from './address';
 import { accepts, expandsSetEnv, expandsUser } from './dialect';
 import type { Machine } from './machine';
-import type { Directive } from './scan';
+import type { Stated, Statement } from './statement';
 
 // Most forwards are of this form, and each is a line of its own.
 const USUAL_FORWARD = /^(?:[\w.]+:)?(?:[1-9]\d{0,3}|[1-5]\d{4}) [\w.-]+:(?:[1-9]\d{0,3}|[1-5]\d{4})$/;
 
-function forwardFault({ keyword, written, statement }: Directive, machine: Machine): string | undefined {
+function forwardFault({ keyword, written, words, value }: Statement, machine: Machine): string | undefined {
   if (keyword.key !== 'dynamicforward' && USUAL_FORWARD.test(written)) return undefined;
-  const args = statement.words ?? [statement.value];
+  const args = words ?? [value];
   const [listen = '', target] = args;
   const isEnd = (text: string, mayBeZero: boolean): boolean => {
     const port = forwardFields(text).at(-1) ?? '';
@@ -25,7 +25,7 @@ function forwardFault({ keyword, written, statement }: Directive, machine: Machi
   return `${keyword.name} takes [ADDRESS:]PORT${keyword.key === 'dynamicforward' ? '' : ' HOST:PORT'}`;
 }
 
-function wordFault({ keyword, value }: Directive, machine: Machine): string | undefined {
+function wordFault({ keyword, value }: Statement, machine: Machine): string | undefined {
   switch (keyword.kind) {
     case 'port':
       return portNumber(value, machine) ? undefined : `"${value}" is not a port from 1 to 65535`;
@@ -46,20 +46,19 @@ function wordFault({ keyword, value }: Directive, machine: Machine): string | un
 }
 
 /** Why ssh would refuse the line's value, if it would. */
-export function valueFault(directive: Directive, machine: Machine): string | undefined {
-  const { statement } = directive;
+export function valueFault({ statement }: Stated, machine: Machine): string | undefined {
   if (statement.isVetted) return undefined;
-  const fault = faultIn(directive, machine);
+  const fault = faultIn(statement, machine);
   // What holds for one ssh alone is asked each time.
   statement.isVetted =
     fault === undefined && !statement.keyword.variesByBuild && statement.keyword.key !== 'revokedhostkeys';
   return fault;
 }
 
-function faultIn(directive: Directive, machine: Machine): string | undefined {
-  const { keyword, value, words } = directive.statement;
+function faultIn(statement: Statement, machine: Machine): string | undefined {
+  const { keyword, value, words } = statement;
   const argCount = words?.length ?? 1;
-  if (directive.hasOpenQuote) return 'a quote is not closed';
+  if (statement.hasOpenQuote) return 'a quote is not closed';
   if (!value) return `${keyword.name} has no value`;
   switch (keyword.kind) {
     case 'command':
@@ -69,7 +68,7 @@ function faultIn(directive: Directive, machine: Machine): string | undefined {
     case 'unknown':
       return undefined;
     case 'forward':
-      return forwardFault(directive, machine);
+      return forwardFault(statement, machine);
     case 'jump':
       return /^[\w.-]+$/.test(value) || parseJumps(value)?.every(({ port }) => !port || portNumber(port, machine))
         ? undefined
@@ -77,7 +76,7 @@ function faultIn(directive: Directive, machine: Machine): string | undefined {
     default:
       if (keyword.key === 'revokedhostkeys' && argCount > 1 && accepts(machine, 'RevokedHostKeys /a /b'))
         return undefined;
-      return argCount > 1 ? `${keyword.name} takes one value, but has ${argCount}` : wordFault(directive, machine);
+      return argCount > 1 ? `${keyword.name} takes one value, but has ${argCount}` : wordFault(statement, machine);
   }
 }
 
@@ -98,7 +97,7 @@ const TOKENS: Record<string, string> = {
 
 /** A percent sign that ssh reads without complaint, and stops at when it connects. */
 export function tokenFault(
-  { keyword, value }: Pick<Directive, 'keyword' | 'value'>,
+  { keyword, value }: Pick<Statement, 'keyword' | 'value'>,
   machine: Machine,
 ): string | undefined {
   const known = value.includes('%') && Object.hasOwn(TOKENS, keyword.key) ? TOKENS[keyword.key] : undefined;

@@ -3,8 +3,8 @@
 import { destinationFault } from '../config/address';
 import { type Block, type Config, lineText, namesHost, ownBlocks, type Run } from '../config/model';
 import { resolve } from '../config/resolve';
-import type { Directive } from '../config/scan';
-import { type Resolution, routeSettingsOf, type Settings, settingsOf, winnerAmong } from '../config/settings';
+import { type Resolution, routeSettingsOf, type Settings, settingsOf, winnerOf } from '../config/settings';
+import type { Stated } from '../config/statement';
 import { allTagsOf, collectTags, fileTagLinesOf, hasTag, tagLinesOf } from '../config/tags';
 import { type Values, valuesOf } from './values';
 
@@ -23,7 +23,7 @@ export interface Host extends Readonly<Values> {
 
 const NOTHING: readonly string[] = [];
 
-export function undecidedKeywords({ mayCanonicalize }: Resolution, { doubts }: Settings): readonly string[] {
+export function undecidedKeywords({ mayCanonicalize }: Resolution, { doubts }: Settings<Stated>): readonly string[] {
   if (!doubts.length && !mayCanonicalize) return NOTHING;
   return [...new Set([...(mayCanonicalize ? ['HostName'] : []), ...doubts.map(({ keyword }) => keyword.name)])];
 }
@@ -39,7 +39,7 @@ export function tagsOf(blocks: readonly Block[]): readonly string[] {
 export function tagsNamed(config: Config, name: string): readonly string[] {
   const runs = config.index.byName(name);
   const only = runs.length === 1 ? (runs[0] as Run) : undefined;
-  return only?.section.names && !only.block?.isSystem ? allTagsOf(only.section) : tagsOf(ownBlocks(config, name));
+  return only?.section.firstName && !only.block?.isSystem ? allTagsOf(only.section) : tagsOf(ownBlocks(config, name));
 }
 
 /** The lines of the blocks that name the host, where ssh applies them. */
@@ -51,16 +51,20 @@ export function ownRunsOf({ runs, name }: Resolution): Run[] {
 export function hostNamed(config: Config, name: string): Host {
   const resolution = resolve(config, name);
   const { runs, undecided } = resolution;
-  const settings = undecided ? settingsOf(resolution) : routeSettingsOf(resolution);
+  const settings = routeSettingsOf(resolution);
   const { hostname, user, port, identity, proxyJump, proxyCommand } = valuesOf(resolution, settings);
   let block: Block | undefined;
   let options = '';
+  let firstKey = identity ? winnerOf(settings, 'identityfile') : undefined;
   for (let at = 0; at < runs.length; at++) {
     const run = runs[at] as Run;
-    if (!namesHost(run.block, name) || run.block.isSystem) continue;
-    block ??= run.block;
-    const more = otherOptions(run.directives, settings.winners);
-    options = options && more ? `${options}\n${more}` : options || more;
+    const holdsKey = firstKey !== undefined && !undecided?.has(run) && run.routeStatements.includes(firstKey);
+    if (namesHost(run.block, name) && !run.block.isSystem) {
+      block ??= run.block;
+      const more = otherOptions(run.statements, holdsKey ? firstKey : undefined);
+      options = options && more ? `${options}\n${more}` : options || more;
+    }
+    if (holdsKey) firstKey = undefined;
   }
   return {
     name,
@@ -73,8 +77,8 @@ export function hostNamed(config: Config, name: string): Host {
     tags: tagsNamed(config, name),
     block: block ?? (ownBlocks(config, name)[0] as Block),
     options,
-    isUnreachable: !block || (!block.section.names && destinationFault(name) !== undefined),
-    undecided: undecidedKeywords(resolution, settings),
+    isUnreachable: !block || (!block.section.firstName && destinationFault(name) !== undefined),
+    undecided: undecidedKeywords(resolution, undecided ? settingsOf(resolution) : settings),
   };
 }
 
@@ -88,18 +92,14 @@ export function isHidden({ tags }: Pick<Host, 'tags'>): boolean {
 
 export const SHOWN_APART: ReadonlySet<string> = new Set(['hostname', 'user', 'port', 'proxyjump', 'proxycommand']);
 
-/** Those of the lines that have no field of their own, one per line. */
-export function otherOptions(
-  lines: readonly Directive[],
-  winners: readonly Directive[],
-  shownApart = SHOWN_APART,
-): string {
+/** Those of the lines that have no field of their own, one per line. `firstKey` is the IdentityFile that has one. */
+export function otherOptions(lines: readonly Stated[], firstKey: Stated | undefined, shownApart = SHOWN_APART): string {
+  const keyAt = firstKey ? lines.indexOf(firstKey) : -1;
   let options = '';
   for (let at = 0; at < lines.length; at++) {
-    const line = lines[at] as Directive;
-    const { key } = line.keyword;
-    if (shownApart.has(key) || (key === 'identityfile' && line === winnerAmong(winners, key))) continue;
-    options = options ? `${options}\n${lineText(line)}` : lineText(line);
+    const line = lines[at] as Stated;
+    if (at !== keyAt && !shownApart.has(line.keyword.key))
+      options = options ? `${options}\n${lineText(line)}` : lineText(line);
   }
   return options;
 }

@@ -59,7 +59,7 @@ export function infoRecord(config: Config, host: Host): object {
       options:
         otherOptions(
           ownRunsOf(resolution).flatMap(({ directives }) => directives),
-          settings.winners,
+          winnerOf(settings, 'identityfile'),
           new Set([...SHOWN_APART, 'remotecommand', 'requesttty']),
         ) || null,
       tags: host.tags,

@@ -22,7 +22,7 @@ export function blocksWithPattern({ runs }: Config, pattern?: string): Block[] {
   const key = pattern === undefined ? undefined : keyOf(pattern);
   const bySection = new Map<Section, Block>();
   for (const { block } of runs) {
-    if (!block || block.isSystem || block.section.names || bySection.has(block.section)) continue;
+    if (!block || block.isSystem || block.section.firstName || bySection.has(block.section)) continue;
     if (block.condition.kind !== 'host' || !block.condition.patterns.length) continue;
     if (key === undefined || key === keyOf(block.header.value)) bySection.set(block.section, block);
   }

@@ -4,8 +4,8 @@ import { formatDestination, parseJumps, portNumber } from '../config/address';
 import type { Machine } from '../config/machine';
 import type { Config } from '../config/model';
 import { resolve } from '../config/resolve';
-import type { Directive } from '../config/scan';
 import { expandHostname, isNone, type Resolution, routeSettingsOf, type Settings } from '../config/settings';
+import type { Stated } from '../config/statement';
 import { mayHoldTokens, userAsUsed } from '../config/tokens';
 
 /** Each is empty where no file sets it. */
@@ -28,12 +28,12 @@ function jumpAsUsed(value: string, machine: Machine): string {
   return earlier + formatDestination({ ...last, port: last.port && String(portNumber(last.port, machine)) });
 }
 
-export function valuesOf(resolution: Resolution, settings: Settings): Values {
+export function valuesOf(resolution: Resolution, settings: Settings<Stated>): Values {
   const { config, name } = resolution;
   const values: Values = { hostname: '', user: '', port: '22', identity: '', proxyJump: '', proxyCommand: '' };
   const { winners } = settings;
   for (let at = 0; at < winners.length; at++) {
-    const { keyword, value } = winners[at] as Directive;
+    const { keyword, value } = winners[at] as Stated;
     switch (keyword.key) {
       case 'hostname':
         values.hostname = expandHostname(value, name);

@@ -45,7 +45,10 @@ function blocksFor(machine: readonly Exported[]): string[] {
 
 const recordOf = ({ host, lines }: Exported): HostRecord => ({
   ...hostRecord(host),
-  options: otherOptions(lines, lines),
+  options: otherOptions(
+    lines,
+    lines.find(({ keyword }) => keyword.key === 'identityfile'),
+  ),
 });
 
 export function exportHosts(

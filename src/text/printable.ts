@@ -21,8 +21,8 @@ export function printableLines(text: string): string {
 
 /** JSON.stringify leaves the 8-bit control codes raw, and some terminals obey them. */
 export function printableJson(value: unknown, indent = 2): string {
-  return JSON.stringify(value, null, indent).replace(
-    /[\x7f-\x9f]/g,
-    (char) => `\\u00${char.charCodeAt(0).toString(16)}`,
-  );
+  const json = JSON.stringify(value, null, indent);
+  // Both tests are many times quicker than the search that they spare.
+  if (Buffer.byteLength(json) === json.length && !json.includes('\x7f')) return json;
+  return json.replace(/[\x7f-\x9f]/g, (char) => `\\u00${char.charCodeAt(0).toString(16)}`);
 }

@@ -87,8 +87,8 @@ test('the quick reading of a line or a header gives what the full grammar gives'
     const line = `${opening}${rest}\n`;
     const full = parseStatement(line);
     expect(facts(statementOf(line))).toEqual(facts(full));
-    const names = new SourceFile('', '', Buffer.from(line, 'latin1')).sections[1]?.names;
-    if (names) expect(names).toEqual([...new Set(full?.words)]);
+    const [, section] = new SourceFile('', '', Buffer.from(line, 'latin1')).sections;
+    if (section?.firstName) expect([section.firstName, ...section.moreNames]).toEqual([...new Set(full?.words)]);
   };
   fc.assert(fc.property(start, text, agrees), runs(5000));
 });

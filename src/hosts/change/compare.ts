@@ -114,7 +114,7 @@ export function sideEffects(
 export function patternSampleNames({ runs }: Config): string[] {
   const patterns = new Set(
     runs.flatMap(({ block }) =>
-      !block?.section.names && block?.condition.kind === 'host' ? block.condition.patterns : [],
+      !block?.section.firstName && block?.condition.kind === 'host' ? block.condition.patterns : [],
     ),
   );
   return [...patterns.add('*')].map((pattern) => pattern.replaceAll('*', 'any-name').replaceAll('?', '^'));

@@ -72,7 +72,7 @@ function affectedLineTest(sides: readonly Side[]): RegExp {
     const isOurs = isAmong(blocks);
     for (const run of config.runs) {
       const { block } = run;
-      if (!block || (block.section.names && !block.parent)) continue;
+      if (!block || (block.section.firstName && !block.parent)) continue;
       if (isOurs(run) || block.condition.kind === 'match' || !appliesToAll(block.parent))
         for (const { keyword } of run.directives) keywords.add(keyword);
     }

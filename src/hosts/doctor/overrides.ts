@@ -114,7 +114,7 @@ export function shadowedPatterns(config: Config): Problem[] {
   const general: [Directive, Block | undefined][] = [];
   return config.runs.flatMap((run) => {
     const { block } = run;
-    if (block?.isSystem || block?.section.names) return [];
+    if (block?.isSystem || block?.section.firstName) return [];
     if (!block || appliesToAll(block)) {
       general.push(
         ...run.directives
