@@ -28,6 +28,8 @@ export interface Keyword {
   readonly addsUp: boolean;
   /** Keywords with one slot compete for it: ProxyJump and ProxyCommand share theirs. */
   readonly slot: string;
+  /** The same for two keywords in one slot, and seldom for others, which spares most searches for a rival. */
+  readonly slotBit: number;
   /** It says where a login goes, or as whom: a list of hosts needs no other. */
   readonly isRoute: boolean;
   /** It is recent, or a vendor's own, so only the installed ssh can say whether it exists. */
@@ -99,11 +101,14 @@ const OLDER_NAMES: Record<string, string> = {
   setuptimeout: 'serveraliveinterval',
 };
 
+// V8 keeps one copy of each property name, and compares those by address. Keys are compared for every line of every host.
+const interned = (text: string): string => Object.keys({ [text]: true })[0] as string;
+
 const known = new Map<string, Keyword>();
 for (const [kind, names, choiceList] of BY_KIND) {
   const choices = choiceList?.split(' ') ?? [];
   for (const name of names.split(' ')) {
-    const key = name.toLowerCase();
+    const key = ROUTE.includes(name) ? interned(name.toLowerCase()) : name.toLowerCase();
     known.set(key, {
       key,
       name,
@@ -111,6 +116,8 @@ for (const [kind, names, choiceList] of BY_KIND) {
       choices,
       addsUp: ADDING_UP.includes(name),
       slot: key === 'proxycommand' ? 'proxyjump' : key,
+      slotBit:
+        1 << (ROUTE.includes(name) ? ROUTE.indexOf(name.replace('Command', 'Jump')) : ROUTE.length + (known.size % 23)),
       isRoute: ROUTE.includes(name),
       variesByBuild: VARYING.includes(name),
     });
@@ -139,6 +146,7 @@ export function keywordFor(spelling: string): Keyword {
       choices: [],
       addsUp: false,
       slot: key,
+      slotBit: 1 << ROUTE.length,
       isRoute: false,
       variesByBuild: true,
     };

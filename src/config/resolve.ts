@@ -93,16 +93,21 @@ function finalPass(resolution: Resolution, modes: readonly string[]): Pass {
   return passOver(resolution, [...names, ...qualified], true, isOpenEnded);
 }
 
-export function resolve(config: Config, name: string): Resolution {
+const isCertain = (run: Run): boolean => run.isCertain;
+
+/** `named` are the runs that the index has under the name. */
+export function resolve(config: Config, name: string, named = config.index.byName(name)): Resolution {
+  const candidates = config.index.candidates(name, named);
+  const needsNoTest = candidates.every(isCertain);
   const resolution: Resolution = {
     config,
     name,
-    runs: [],
+    runs: needsNoTest ? candidates.slice() : [],
     undecided: undefined,
     finalPassFrom: Number.MAX_SAFE_INTEGER,
     mayCanonicalize: false,
   };
-  readThrough(config.index.candidates(name), passOver(resolution, [name], false));
+  if (!needsNoTest) readThrough(candidates, passOver(resolution, [name], false));
   const modes = canonicalizationModes(resolution);
   if (config.wantsFinalPass || modes.length) {
     const pass = finalPass(resolution, modes);

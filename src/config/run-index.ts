@@ -130,7 +130,7 @@ export class RunIndex {
   }
 
   /** In reading order: every run that applies to the name, among others that may not. Only once all are added. */
-  candidates(name: string): readonly Run[] {
-    return merge(this.byName(name), this.unnamed(name));
+  candidates(name: string, named = this.byName(name)): readonly Run[] {
+    return merge(named, this.unnamed(name));
   }
 }

@@ -63,6 +63,7 @@ function firstValues<Line extends Stated>(
 ): Settings<Line> {
   const { config, runs, undecided, finalPassFrom } = resolution;
   const winners: Line[] = [];
+  let taken = 0;
   const doubts: Line[] | undefined = undecided && [];
   for (let at = 0; at < runs.length; at++) {
     const run = runs[at] as Run;
@@ -74,7 +75,10 @@ function firstValues<Line extends Stated>(
       if (key !== undefined && keyword.key !== key) continue;
       // ssh fixes the hostname between its two passes.
       if (at >= finalPassFrom && keyword.key === 'hostname') continue;
-      if (!beatenBy(winners, line, config) && (line.isVetted || !valueFault(line, config.machine))) outcome.push(line);
+      if ((taken & keyword.slotBit) !== 0 && beatenBy(winners, line, config)) continue;
+      if (!line.isVetted && valueFault(line, config.machine)) continue;
+      outcome.push(line);
+      taken |= keyword.slotBit;
     }
   }
   return { winners, doubts: doubts ?? NO_LINES };

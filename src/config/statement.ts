@@ -3,9 +3,14 @@ import { readable } from './decode';
 import { type Keyword, keywordFor } from './keywords';
 import { parseLine } from './line';
 
+const NUMBER = /^[1-9]\d*$/;
+const PLAIN_TEXT = /^(?!none$)[\w.,@-]+$/i;
+
 export class Statement {
   /** Its value has been checked, and is sound. */
   isVetted = false;
+  /** ssh uses the value just as it is written, whatever the host. */
+  readonly isLiteral: boolean;
 
   constructor(
     readonly keyword: Keyword,
@@ -18,7 +23,9 @@ export class Statement {
     /** Nothing where the value is the one argument. */
     readonly words: readonly string[] | undefined,
     readonly hasOpenQuote: boolean,
-  ) {}
+  ) {
+    this.isLiteral = keyword.isRoute && (keyword.kind === 'port' ? NUMBER : PLAIN_TEXT).test(value);
+  }
 
   /** So that it can stand in for a line. */
   get statement(): Statement {

@@ -115,7 +115,7 @@ export function sameTag(a: string, b: string): boolean {
 }
 
 export function hasTag(tags: readonly string[], tag: string): boolean {
-  for (const each of tags) if (sameTag(each, tag)) return true;
+  for (let at = 0; at < tags.length; at++) if (sameTag(tags[at] as string, tag)) return true;
   return false;
 }
 

@@ -47,6 +47,8 @@ function wordFault({ keyword, value }: Statement, machine: Machine): string | un
 
 /** Why ssh would refuse the line's value, if it would. */
 export function valueFault({ statement }: Stated, machine: Machine): string | undefined {
+  // Most lines that do not repeat are plain addresses.
+  statement.isVetted ||= statement.isLiteral && statement.keyword.kind === 'word' && statement.words === undefined;
   if (statement.isVetted) return undefined;
   const fault = faultIn(statement, machine);
   // What holds for one ssh alone is asked each time.

@@ -36,8 +36,7 @@ export function tagsOf(blocks: readonly Block[]): readonly string[] {
   return tags;
 }
 
-export function tagsNamed(config: Config, name: string): readonly string[] {
-  const runs = config.index.byName(name);
+export function tagsNamed(config: Config, name: string, runs = config.index.byName(name)): readonly string[] {
   const only = runs.length === 1 ? (runs[0] as Run) : undefined;
   return only?.section.firstName && !only.block?.isSystem ? allTagsOf(only.section) : tagsOf(ownBlocks(config, name));
 }
@@ -49,7 +48,8 @@ export function ownRunsOf({ runs, name }: Resolution): Run[] {
 
 /** The name must be one of `config.names`. */
 export function hostNamed(config: Config, name: string): Host {
-  const resolution = resolve(config, name);
+  const named = config.index.byName(name);
+  const resolution = resolve(config, name, named);
   const { runs, undecided } = resolution;
   const settings = routeSettingsOf(resolution);
   const { hostname, user, port, identity, proxyJump, proxyCommand } = valuesOf(resolution, settings);
@@ -74,7 +74,7 @@ export function hostNamed(config: Config, name: string): Host {
     identity,
     proxyJump,
     proxyCommand,
-    tags: tagsNamed(config, name),
+    tags: tagsNamed(config, name, named),
     block: block ?? (ownBlocks(config, name)[0] as Block),
     options,
     isUnreachable: !block || (!block.section.firstName && destinationFault(name) !== undefined),

@@ -45,7 +45,8 @@ function matchesWord(host: Host, text: string, scope: Scope): boolean {
 }
 
 export function matchesQuery(host: Host, terms: readonly Term[], scope: Scope): boolean {
-  for (const term of terms) {
+  for (let at = 0; at < terms.length; at++) {
+    const term = terms[at] as Term;
     const matches = term.field === 'any' ? matchesWord(host, term.text, scope) : matchesField(host, term);
     if (matches === term.negated) return false;
   }

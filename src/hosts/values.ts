@@ -6,7 +6,7 @@ import type { Config } from '../config/model';
 import { resolve } from '../config/resolve';
 import { expandHostname, isNone, type Resolution, routeSettingsOf, type Settings } from '../config/settings';
 import type { Stated } from '../config/statement';
-import { mayHoldTokens, userAsUsed } from '../config/tokens';
+import { userAsUsed } from '../config/tokens';
 
 /** Each is empty where no file sets it. */
 export interface Values {
@@ -33,25 +33,23 @@ export function valuesOf(resolution: Resolution, settings: Settings<Stated>): Va
   const values: Values = { hostname: '', user: '', port: '22', identity: '', proxyJump: '', proxyCommand: '' };
   const { winners } = settings;
   for (let at = 0; at < winners.length; at++) {
-    const { keyword, value } = winners[at] as Stated;
+    const { keyword, value, isLiteral } = (winners[at] as Stated).statement;
+    if (!keyword.isRoute) continue;
     switch (keyword.key) {
       case 'hostname':
-        values.hostname = expandHostname(value, name);
+        values.hostname = isLiteral ? value : expandHostname(value, name);
         break;
       case 'user':
-        values.user = mayHoldTokens(value) ? (userAsUsed(resolution, settings) ?? value) : value;
+        values.user = isLiteral ? value : (userAsUsed(resolution, settings) ?? value);
         break;
       case 'port':
-        values.port =
-          value.charAt(0) > '0' && value.charAt(0) <= '9' && Number(value)
-            ? value
-            : String(portNumber(value, config.machine));
+        values.port = isLiteral ? value : String(portNumber(value, config.machine));
         break;
       case 'identityfile':
         values.identity ||= value;
         break;
       case 'proxyjump':
-        values.proxyJump = jumpAsUsed(value, config.machine);
+        values.proxyJump = isLiteral ? value : jumpAsUsed(value, config.machine);
         break;
       case 'proxycommand':
         values.proxyCommand = isNone(value) ? '' : value;
