@@ -3,7 +3,7 @@ import type { Command, Option } from 'commander';
 import { examplesOf } from '../src/cli/definitions/define';
 import { buildProgram } from '../src/cli/program';
 import { helpSections } from '../src/tui/features/help/help';
-import { buildKeymap } from '../src/tui/keymap';
+import { buildKeymap } from '../src/tui/initial';
 
 interface Page {
   readonly name: string;

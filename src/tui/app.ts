@@ -1,33 +1,30 @@
 // The folder's entry, and its one loop:
-//   bytes → input (terminal/) → a command (keymap) → update(state, action) → a new state and effects
-//   state → view → lines → blessed;   effects (effects/) → the world → more actions
+//   bytes → input (terminal/) → an action (keymap) or a dialog → update → a new state and effects
+//   state → view → lines → blessed;   effects → files and processes → more updates
+// What the table can do is declared in features/; start with features/index.ts.
 
 import { readConfig } from '../config/read';
 import { causeOf, SshmError } from '../errors';
 import { foldersOf, isCurrent } from '../hosts/freshness';
 import type { Workspace } from '../hosts/workspace';
 import { readHistory } from '../store/history';
+import { attempt } from '../store/machine';
 import { readUserSettings, recall } from '../store/settings';
-import { lookForNewerRelease } from '../update/daily';
-import type { Action } from './effect';
-import { perform } from './effects/perform';
 import { FolderWatcher } from './effects/watch';
-import type { World } from './effects/world';
-import { check } from './features/findings/check';
-import { listTunnels } from './features/tunnels/effects';
-import { initialState, type Surroundings } from './initial';
+import { initialState, type StartupData } from './initial';
 import { BAD } from './line';
-import type { State } from './state';
+import type { Effect, Runtime, State, Update } from './state';
+import { notice } from './steps';
 import { catalogOf } from './table/catalog';
 import { Terminal } from './terminal/terminal';
-import { update } from './update';
+import { failed, received, reloaded, update } from './update';
 import { view } from './views/screen';
 
-class App implements World {
+class App implements Runtime {
   readonly terminal: Terminal;
   private state: State;
-  private readonly looksForUpdates: boolean;
-  private readonly commandNames: readonly string[];
+  readonly looksForUpdates: boolean;
+  readonly commandNames: readonly string[];
   private isFramePending = false;
   private hasQuit = false;
   private readonly watcher = new FolderWatcher(() => this.reload());
@@ -41,24 +38,27 @@ class App implements World {
     const { machine, readOnly } = workspace;
     const settings = readUserSettings(machine);
     this.looksForUpdates = looksForUpdates && settings.checkForUpdates;
-    const surroundings = { config, settings, readOnly, history: readHistory(machine), remembered: recall(machine) };
-    this.state = prepare(initialState({ ...surroundings, size: { width: 80, height: 24 }, now: Date.now() }));
+    const stored = { config, settings, readOnly, history: readHistory(machine), remembered: recall(machine) };
+    this.state = prepare(initialState({ ...stored, size: { width: 80, height: 24 }, now: Date.now() }));
     this.terminal = new Terminal(
-      { onInput: (input) => this.dispatch(input), onResize: (size) => this.dispatch({ type: 'resized', size }) },
+      {
+        onInput: (input) => this.dispatch(received(input)),
+        onResize: (size) => this.dispatch((state) => [{ ...state, size }]),
+      },
       settings.mouse,
     );
   }
 
   start(): void {
+    process.on('exit', () => {
+      for (const feature of this.state.features) attempt(() => feature.onExit?.(this, this.state));
+    });
     this.terminal.take();
     this.draw();
     // The first frame waits for none of this.
     setImmediate(() => {
       this.reload();
-      this.check();
-      listTunnels(this).catch(() => {});
-      if (this.looksForUpdates)
-        lookForNewerRelease(this.workspace.machine, (version) => this.dispatch({ type: 'newer-release', version }));
+      for (const { onStart } of this.state.features) if (onStart) this.perform(onStart);
     });
   }
 
@@ -66,28 +66,24 @@ class App implements World {
     return this.state.table.catalog.config;
   }
 
-  dispatch(action: Action): void {
+  dispatch(change: Update): void {
     if (this.hasQuit) return;
-    const [state, ...effects] = update(this.state, action, Date.now());
+    const [state, ...effects] = update(this.state, change, Date.now());
     this.state = state;
-    for (const effect of effects) {
-      try {
-        Promise.resolve(perform(effect, this)).catch((error) => this.fail(error));
-      } catch (error) {
-        this.fail(error);
-      }
-    }
+    for (const effect of effects) this.perform(effect);
     if (this.isFramePending) return;
     this.isFramePending = true;
     setImmediate(() => this.draw());
   }
 
-  private fail(error: unknown): void {
-    this.dispatch({
-      type: 'failed',
-      message: causeOf(error),
-      field: error instanceof SshmError ? error.field : undefined,
-    });
+  private perform(effect: Effect): void {
+    const fail = (error: unknown): void =>
+      this.dispatch(failed(causeOf(error), error instanceof SshmError ? error.field : undefined));
+    try {
+      Promise.resolve(effect(this)).catch(fail);
+    } catch (error) {
+      fail(error);
+    }
   }
 
   private draw(): void {
@@ -95,18 +91,13 @@ class App implements World {
     this.terminal.draw(() => view(this.state));
   }
 
-  private check(): void {
-    check(this, this.commandNames);
-  }
-
   reload(): void {
     try {
       if (!isCurrent(this.config())) {
-        this.dispatch({ type: 'loaded', catalog: catalogOf(readConfig(this.workspace)) });
-        setImmediate(() => this.check());
+        this.dispatch(reloaded(catalogOf(readConfig(this.workspace))));
       }
     } catch (error) {
-      this.dispatch({ type: 'notice', text: `${causeOf(error)} The table shows the config as it was.`, style: BAD });
+      this.dispatch(notice(`${causeOf(error)} The table shows the config as it was.`, BAD));
     }
     this.watcher.watch(foldersOf(this.config()));
   }
@@ -119,11 +110,11 @@ class App implements World {
 }
 
 export interface Start {
-  readonly config: Surroundings['config'];
+  readonly config: StartupData['config'];
   /** For the doctor, which warns of hosts that are named like commands. */
   readonly commandNames: readonly string[];
   readonly looksForUpdates: boolean;
-  /** Sets the scene, such as the focus or an open form. */
+  /** Adjusts the first state, such as its focus or an open form. */
   prepare(state: State): State;
 }
 
@@ -134,7 +125,7 @@ export function runApp(workspace: Workspace, start: Start): Promise<State> {
     const app = new App(workspace, start, resolve);
     process.on('uncaughtException', (error) => {
       app.terminal.giveBack();
-      console.error(`sshm: stopped by a fault of its own: ${process.env.SSHM_DEBUG ? error.stack : causeOf(error)}`);
+      console.error(`sshm: internal error: ${process.env.SSHM_DEBUG ? error.stack : causeOf(error)}`);
       process.exit(1);
     });
     app.start();

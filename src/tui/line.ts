@@ -1,4 +1,5 @@
 // A line of the screen: pieces of plain text, each with a style. There is no markup, so users' text cannot be any.
+
 import { printable } from '../text/printable';
 import { graphemes, graphemeWidth, headOf, widthOf } from '../text/width';
 

@@ -1,16 +1,18 @@
-import type { Problem } from '../config/model';
-import type { ExecResult } from '../ssh/exec/exec';
-import type { Verdict } from '../ssh/ping/verdict';
-import type { TunnelRecord } from '../store/tunnels';
-import type { Effect } from './effect';
-import type { Keymap } from './keymap';
-import { BAD, PLAIN, type Size, type Style } from './line';
+// The types that the table, its widgets and its features share. They refer to each other, so they are one file.
+
+import type { Config } from '../config/model';
+import type { Host } from '../hosts/host';
+import type { Workspace } from '../hosts/workspace';
+import type { Line, Point, Size, Span, Style } from './line';
+import type { Catalog } from './table/catalog';
 import type { Table } from './table/table';
-import type { Dialog } from './widgets/room';
+import type { Input } from './terminal/input';
+import type { Terminal } from './terminal/terminal';
 
 export interface State {
   readonly size: Size;
   readonly now: number;
+  readonly features: readonly Feature[];
   readonly keymap: Keymap;
   readonly readOnly: boolean;
   readonly table: Table;
@@ -20,17 +22,8 @@ export interface State {
   readonly dialogs: readonly Dialog[];
   /** Shown until the next key. */
   readonly notice: { readonly text: string; readonly style: Style } | undefined;
-  readonly findings: readonly Problem[];
-  readonly pings: ReadonlyMap<string, Verdict | 'waiting'>;
-  readonly pinging: { readonly names: readonly string[]; readonly done: number } | undefined;
-  /** The last command that was run on hosts. */
-  readonly running:
-    | { readonly command: string; readonly names: readonly string[]; readonly results: ReadonlyMap<string, ExecResult> }
-    | undefined;
-  readonly tunnels: readonly TunnelRecord[];
-  /** The version of a newer release. */
-  readonly newerVersion: string | undefined;
-  readonly lastClick: { readonly row: number; readonly at: number } | undefined;
+  /** The features' own state, reached only through `featureState`. */
+  readonly featureStates: ReadonlyMap<symbol, unknown>;
   /** Opened for one form, from the command line: it ends when that form closes. */
   readonly isFormOnly: boolean;
 }
@@ -38,26 +31,112 @@ export interface State {
 /** What every update gives: the new state, and what should happen outside. */
 export type Step = readonly [state: State, ...effects: Effect[]];
 
-export function withTable(state: State, table: Table): State {
-  return { ...state, table };
+/** Pure: whatever touches the disk, a process or the terminal is returned as an effect. */
+export type Update = (state: State) => Step;
+
+/** May be async, and may dispatch any number of updates. What it throws is shown as an error. */
+export type Effect = (app: Runtime) => unknown;
+
+/** What effects work with. */
+export interface Runtime {
+  readonly workspace: Workspace;
+  readonly terminal: Terminal;
+  /** For the doctor, which warns of hosts that are named like commands. */
+  readonly commandNames: readonly string[];
+  readonly looksForUpdates: boolean;
+  /** The config that the table shows. */
+  config(): Config;
+  dispatch(update: Update): void;
+  /** Reads the config again if it changed on disk. */
+  reload(): void;
+  quit(): void;
 }
 
-export function saying(state: State, text: string, style = PLAIN): State {
-  return { ...state, notice: { text, style } };
+export type Hint = readonly [key: string, label: string];
+
+/** A dialog's inside, no larger than the room that it was given. */
+export interface Content {
+  readonly lines: readonly Line[];
+  readonly hints: readonly Hint[];
+  readonly caret?: Point | undefined;
+  /** Such as `3/40`, shown in the frame when not all is in view. */
+  readonly position?: string | undefined;
 }
 
-export function refusing(state: State, text: string): Step {
-  return [saying(state, text, BAD)];
+/** A widget, or a feature's own box or screen. It changes by putting a copy of itself in `withTopDialog`. */
+export interface Dialog {
+  readonly title: string;
+  /** The most columns inside its frame. A full screen has no frame, and every line but the footer. */
+  readonly width: number | 'full-screen';
+  /** Drawn over the dialog below it, as a question about a form is. */
+  readonly showsDialogBelow?: boolean;
+  update(state: State, input: Input, room: Size): Step;
+  view(state: State, room: Size): Content;
+  /** Itself with an effect's error shown. Without this, the error is a notice. */
+  withError?(message: string, field: string | undefined): Dialog;
 }
 
-export function opening(state: State, dialog: Dialog): State {
-  return { ...state, dialogs: [...state.dialogs, dialog] };
+export const HELP_SECTIONS = ['Move', 'Find', 'Use', 'Change', 'General'] as const;
+
+/** What the footer is about: the row under the cursor, marked hosts, or a table without rows. */
+export type FooterContext = 'host' | 'group' | 'marked' | 'empty' | 'noMatch';
+
+/** Something that the user can do in the table. The help, the footer and docs/keys.md are generated from these. */
+export interface Action {
+  /** As in `key_bindings` of config.json. */
+  readonly name: string;
+  /** The default keys; there may be none. */
+  readonly keys: readonly string[];
+  readonly label: string;
+  readonly section: (typeof HELP_SECTIONS)[number];
+  /** Where the footer shows it: lower places come first, and the label is its name unless one is given. */
+  readonly footer?: { readonly [Context in FooterContext]?: readonly [place: number, label?: string] };
+  /** In read-only mode it is refused, and left out of the footer. */
+  readonly changesConfig?: boolean;
+  /** Newer than some users' bindings, so it gives up its key to them without a warning. */
+  readonly yieldsKey?: boolean;
+  readonly run: Update;
 }
 
-export function closing(state: State, count = 1): State {
-  return { ...state, dialogs: state.dialogs.slice(0, -count) };
+export type LegendEntry = readonly [symbol: string, meaning: string];
+
+export interface Keymap {
+  /** By name, in the order of the help. */
+  readonly actions: ReadonlyMap<string, Action>;
+  readonly keysOf: ReadonlyMap<string, readonly string[]>;
+  /** From a key to an action's name. */
+  readonly actionOf: ReadonlyMap<string, string>;
+  readonly legend: readonly LegendEntry[];
+  readonly escQuits: boolean;
+  readonly mistakes: readonly string[];
 }
 
-export function withTopDialog(state: State, dialog: Dialog): State {
-  return opening(closing(state), dialog);
+/** What a folder in features/ declares. Features are asked in the order of their list. */
+export interface Feature {
+  readonly actions?: readonly Action[];
+
+  /** Runs after the first frame. */
+  readonly onStart?: Effect;
+  /** Runs as the process exits, also on a signal, so it cannot wait for anything. */
+  onExit?(app: Runtime, state: State): void;
+  /** Gets input before the keymap does, while no dialog is open. Returns nothing to pass it on. */
+  onInput?(state: State, input: Input): Step | undefined;
+  /** Cancels work in progress on Esc. Returns nothing if there is none. */
+  onBack?(state: State): Step | undefined;
+  onConfigReloaded?(state: State, previous: Catalog): Step;
+  /** The table is back on the screen after ssh failed. */
+  onLoginFailed?(state: State, login: { readonly name: string; readonly code: number }): Step;
+
+  /** In the header. */
+  badge?(state: State): Span | undefined;
+  /** One cell before a host's name. The first feature that gives one wins. */
+  rowSymbol?(state: State, host: Host): Span | undefined;
+  /** What its row symbols mean, for the help. */
+  readonly legend?: readonly LegendEntry[];
+  /** In the detail pane and the details dialog. */
+  detailLines?(state: State, host: Host, aliases: readonly string[]): readonly Line[];
+  /** Above the footer, when there is no room for the detail pane. */
+  statusLine?(state: State): Line | undefined;
+  /** Replaces the footer's hints. */
+  footer?(state: State): readonly Hint[] | undefined;
 }

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { buildKeymap } from '../../src/tui/keymap';
+import { buildKeymap } from '../../src/tui/initial';
 import { InputParser } from '../../src/tui/terminal/input';
 import { homeWith } from '../support/home';
 import { open } from '../support/terminal';
@@ -41,8 +41,8 @@ test.each([
 });
 
 test('letters work by their place, after what the user has bound', () => {
-  const { commandOf, keysOf } = buildKeymap({ ping: 'ф', edit: 'b' });
-  const commands = [...'оПіξΣחфиу'].map((letter) => commandOf.get(letter));
+  const { actionOf, keysOf } = buildKeymap({ ping: 'ф', edit: 'b' });
+  const commands = [...'оПіξΣחфиу'].map((letter) => actionOf.get(letter));
   expect(commands).toEqual(['down', 'last', 'next_sort', 'down', 'sftp', 'down', 'ping', 'edit', undefined]);
   expect(keysOf.get('down')).toEqual(['down', 'j']);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { buildKeymap } from '../../src/tui/keymap';
+import { buildKeymap } from '../../src/tui/initial';
 import { homeWith } from '../support/home';
 import { open } from '../support/terminal';
 
@@ -47,6 +47,6 @@ test('--read-only lists the blocks and refuses to change them', async () => {
 });
 
 test('a user who has bound D keeps it, without a warning', () => {
-  const { commandOf, mistakes } = buildKeymap({ delete: ['D'] });
-  expect([commandOf.get('D'), mistakes]).toEqual(['delete', []]);
+  const { actionOf, mistakes } = buildKeymap({ delete: ['D'] });
+  expect([actionOf.get('D'), mistakes]).toEqual(['delete', []]);
 });

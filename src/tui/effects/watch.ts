@@ -1,4 +1,5 @@
 // Watches folders and not files, since editors save by renaming and new files may match an Include.
+
 import { type FSWatcher, watch } from 'node:fs';
 import { attempt } from '../../store/machine';
 

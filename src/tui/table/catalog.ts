@@ -1,4 +1,5 @@
 // All machines of one reading of the config, with what filtering and sorting need worked out once.
+
 import type { Config } from '../../config/model';
 import { hasTag } from '../../config/tags';
 import { type Names, sharedNames, tagsOfMachine } from '../../hosts/aliases';

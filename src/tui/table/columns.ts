@@ -1,4 +1,5 @@
 // Which columns fit, and how wide.
+
 import type { Catalog } from './catalog';
 import type { Sort } from './sort';
 

@@ -1,4 +1,5 @@
 // The filter: the query language, with the best matches first and the matched letters known.
+
 import { matchesField, type Term } from '../../hosts/query';
 import type { Entry } from './catalog';
 

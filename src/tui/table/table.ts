@@ -1,4 +1,5 @@
 // The table as a value: which rows there are, and where the cursor is.
+
 import { shortPath } from '../../config/model';
 import { namesOfMachine } from '../../hosts/aliases';
 import type { Host } from '../../hosts/host';
@@ -166,4 +167,9 @@ export function chosenHosts(table: Table): Host[] {
   if (marks.size) return ordered.filter(({ host }) => marks.has(host.name)).map(({ host }) => host);
   const host = hostAt(table, table.cursor);
   return host ? [host] : [];
+}
+
+/** The row that Enter acts on. */
+export function activeRow({ focus, table }: { readonly focus: string; readonly table: Table }): number {
+  return focus === 'filter' && table.terms.length ? firstHostRow(table.rows) : table.cursor;
 }

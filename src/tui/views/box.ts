@@ -1,15 +1,30 @@
-// A dialog in its frame, over the dimmed screen.
+// A dialog in its frame over the dimmed screen, or as a screen of its own.
+
 import { printable } from '../../text/printable';
 import { headOf, widthOf } from '../../text/width';
 import { ACCENT, after, BOLD, DIM, type Frame, fit, type Line, restyled } from '../line';
-import type { State } from '../state';
-import { type Dialog, roomFor, viewDialog } from '../widgets/room';
+import type { Dialog, Hint, State } from '../state';
+import { roomFor } from '../widgets/room';
 import { hintLine } from './hints';
+
+function dialogFooter({ notice, size }: State, hints: readonly Hint[]): Line {
+  return notice ? [[` ${notice.text.split('\n')[0]}`, notice.style]] : hintLine(hints, size.width);
+}
+
+export function fullScreen(state: State, dialog: Dialog): Frame {
+  const room = roomFor(dialog, state.size);
+  const { lines, hints, caret } = dialog.view(state, room);
+  return {
+    lines: [...Array.from({ length: room.height }, (_, y) => lines[y] ?? []), dialogFooter(state, hints)],
+    caret,
+  };
+}
 
 export function withDialog(behind: readonly Line[], state: State, dialog: Dialog): Frame {
   const { width, height } = state.size;
-  const inner = Math.max(1, roomFor(dialog, state.size).width);
-  const { lines, hints, caret, position } = viewDialog(state, dialog);
+  const room = roomFor(dialog, state.size);
+  const inner = Math.max(1, room.width);
+  const { lines, hints, caret, position } = dialog.view(state, room);
   const title = headOf(printable(dialog.title), inner - 2);
   const place = position ? ` ${position} ` : '';
   const rule = (cells: number): string => '─'.repeat(Math.max(0, cells));
@@ -44,9 +59,7 @@ export function withDialog(behind: readonly Line[], state: State, dialog: Dialog
   });
 
   return {
-    lines: screen
-      .with(-1, state.notice ? [[` ${state.notice.text.split('\n')[0]}`, state.notice.style]] : hintLine(hints, width))
-      .map((line) => fit(line, width, '')),
+    lines: screen.with(-1, dialogFooter(state, hints)).map((line) => fit(line, width, '')),
     caret: caret && { x: left + 2 + caret.x, y: top + 1 + caret.y },
   };
 }

@@ -8,10 +8,8 @@ import { describeOwner } from '../../config/owners';
 import { otherNames } from '../../hosts/aliases';
 import { blockLabel, explain, type Origin } from '../../hosts/explain';
 import type { Host } from '../../hosts/host';
-import { describeTunnel } from '../../ssh/tunnel/forward';
 import { padded, widthOf } from '../../text/width';
 import { ago, count, someOf } from '../../text/words';
-import { statusLine } from '../features/ping/status';
 import { ACCENT, BAD, DIM, type Line, lineWidth, spaces, WARN } from '../line';
 import type { State } from '../state';
 import { loginsOf } from '../table/logins';
@@ -19,22 +17,14 @@ import { loginsOf } from '../table/logins';
 function facts(state: State, host: Host, aliases: readonly string[]): Line[] {
   const logins = loginsOf(state.table.history, host.name, aliases);
   const lines: (Line | false | undefined)[] = [
-    statusLine(state, host),
-    ...state.tunnels
-      .filter((tunnel) => tunnel.host === host.name || aliases.includes(tunnel.host))
-      .map(
-        (tunnel): Line => [
-          ['tunnel ', DIM],
-          [describeTunnel(tunnel, state.table.catalog.config.machine), ACCENT],
-        ],
-      ),
+    ...state.features.flatMap((feature) => feature.detailLines?.(state, host, aliases) ?? []),
     host.tags.length > 0 && [['tags ', DIM], [host.tags.join(', ')]],
     [[logins?.last ? `${count(logins.count, 'login')}, the last ${ago(logins.last, state.now)}` : 'no login yet', DIM]],
   ];
   return lines.filter((line): line is Line => Boolean(line));
 }
 
-/** With `isFull`, also the lines that lost. */
+/** With `isFull`, also the lines that were overridden. */
 export function detailLines(state: State, host: Host, width: number, isFull: boolean): Line[] {
   const { config } = state.table.catalog;
   const { settings, undecided, mayCanonicalize, jumps, obstacles, owner } = explain(config, host.name);

@@ -1,5 +1,5 @@
 import { ACCENT, DIM, type Line, lineWidth, type Span } from '../line';
-import type { Hint } from '../widgets/room';
+import type { Hint } from '../state';
 
 /** As many as fit. The last `kept` stay, and those before them go from the right. */
 export function hintLine(hints: readonly Hint[], width: number, kept = 1): Line {

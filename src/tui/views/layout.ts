@@ -1,10 +1,9 @@
 // Where things are on the screen. Drawing and the mouse both go by this.
 
-import { statusLine } from '../features/ping/status';
 import { clamp, type Line, wrap } from '../line';
 import type { State } from '../state';
+import { firstAnswer } from '../steps';
 import { COLUMN_COUNT, type Column, columnsFor } from '../table/columns';
-import { hostAt } from '../table/table';
 
 export const FILTER_ROW = 1;
 export const HEADINGS_ROW = 2;
@@ -20,17 +19,15 @@ export interface Layout {
   readonly notice: Line[];
 }
 
-/** Above the footer: the notice, else the ping result that a pane would show. */
+/** Above the footer: the notice, else a feature's status line. */
 function messageLines(state: State, hasPane: boolean): Line[] {
-  const { notice, dialogs, pings, table, size } = state;
+  const { notice, dialogs, size } = state;
   if (notice && !dialogs.length) {
     const lines = notice.text.split('\n').flatMap((text) => wrap([[` ${text}`, notice.style]], size.width - 1));
     return lines.slice(0, Math.max(1, (size.height - FIRST_ROW) >> 1));
   }
-  const host = hostAt(table, table.cursor);
-  return hasPane || !pings.size
-    ? []
-    : [[[' '], ...((state.focus === 'table' && host && statusLine(state, host)) || [])]];
+  const status = hasPane ? undefined : firstAnswer(state, (feature) => feature.statusLine?.(state));
+  return status ? [[[' '], ...status]] : [];
 }
 
 export function layoutOf(state: State): Layout {

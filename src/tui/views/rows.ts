@@ -4,7 +4,6 @@ import type { Term } from '../../hosts/query';
 import { printable } from '../../text/printable';
 import { widthOf } from '../../text/width';
 import { ago } from '../../text/words';
-import { statusSymbol } from '../features/ping/status';
 import {
   ACCENT,
   BOLD,
@@ -20,22 +19,17 @@ import {
   UNDERLINE,
   WARN,
 } from '../line';
-import type { State } from '../state';
-import type { Entry } from '../table/catalog';
-import { aliasCount, tagsText } from '../table/catalog';
+import type { LegendEntry, State } from '../state';
+import { firstAnswer } from '../steps';
+import { aliasCount, type Entry, tagsText } from '../table/catalog';
 import { type Column, GAP, GUTTER } from '../table/columns';
 import { loginsOf } from '../table/logins';
 import { matchedLetters } from '../table/rank';
-import { firstHostRow, type Group } from '../table/table';
+import { activeRow, type Group } from '../table/table';
 import type { Layout } from './layout';
 
 const MATCHED = ACCENT + BOLD + UNDERLINE;
 const KEYWORDS: Partial<Record<Column['id'], string>> = { hostname: 'HostName', user: 'User', port: 'Port' };
-
-/** The row that Enter acts on. */
-export function activeRow({ focus, table }: State): number {
-  return focus === 'filter' && table.terms.length ? firstHostRow(table.rows) : table.cursor;
-}
 
 export function headingsLine({ table }: State, { columns }: Layout): Line {
   const cells = columns.flatMap(({ heading, sort, width }) => [
@@ -92,7 +86,7 @@ function hostLine(state: State, entry: Entry, columns: readonly Column[]): Line 
   const isMarked = state.table.marks.has(entry.host.name);
   return [
     isMarked ? ['✓', ACCENT + BOLD] : [entry.isPinned ? '◆' : ' ', DIM],
-    statusSymbol(state, entry.host),
+    firstAnswer(state, (feature) => feature.rowSymbol?.(state, entry.host)) ?? [' '],
     [' '],
     ...columns.flatMap((column) => [...fit(cellOf(state, entry, column), column.width), spaces(GAP)]),
   ];
@@ -120,3 +114,8 @@ export function rowLines(state: State, { columns, rowCount, tableWidth }: Layout
     return top + at === active ? restyled(line, (style) => INVERSE + (style & (BOLD + UNDERLINE))) : line;
   });
 }
+
+export const ROW_LEGEND: readonly LegendEntry[] = [
+  ['✓', 'marked'],
+  ['◆', 'pinned'],
+];

@@ -1,37 +1,29 @@
 // state → the lines on the screen.
+
 import { shortPath } from '../../config/model';
 import { count } from '../../text/words';
-import { filterSuggestion } from '../features/filter/index';
-import { type Command, keyFor } from '../keymap';
-import { ACCENT, BAD, BOLD, DIM, type Frame, fit, type Line, type Span, spread, WARN, wrap } from '../line';
-import type { State } from '../state';
+import { hintFor, keyFor } from '../keymap';
+import { ACCENT, BOLD, DIM, type Frame, fit, type Line, type Span, spread, wrap } from '../line';
+import type { FooterContext, Hint, State } from '../state';
+import { firstAnswer } from '../steps';
+import { filterSuggestion } from '../table/filter';
 import { sortLabel } from '../table/sort';
-import { hostAt } from '../table/table';
+import { activeRow, hostAt } from '../table/table';
 import { viewEditor } from '../widgets/line-editor';
-import type { Hint } from '../widgets/room';
-import { withDialog } from './box';
+import { fullScreen, withDialog } from './box';
 import { detailLines } from './details';
 import { hintLine } from './hints';
 import { FILTER_ROW, type Layout, layoutOf } from './layout';
-import { activeRow, headingsLine, rowLines } from './rows';
+import { headingsLine, rowLines } from './rows';
 
 function header(state: State): Line {
-  const { table, findings, keymap, readOnly, size, pinging, tunnels, newerVersion } = state;
+  const { table, size } = state;
   const { entries, hiddenCount } = table.catalog;
   const total = entries.length - (table.showsHidden ? 0 : hiddenCount);
-  const errors = findings.filter(({ severity }) => severity === 'error').length;
-  const problems = errors ? count(errors, 'error') : count(findings.length, 'warning');
   const parts: (Span | false)[] = [
     [table.terms.length ? `${table.listed.length} of ${count(total, 'host')}` : count(total, 'host')],
     table.marks.size > 0 && [`${table.marks.size} marked`, ACCENT + BOLD],
-    pinging !== undefined && [`pinging ${pinging.done}/${pinging.names.length}`, ACCENT],
-    findings.length > 0 && [
-      `${errors && errors < findings.length ? count(findings.length, 'problem') : problems} (${keyFor(keymap, 'findings')})`,
-      errors ? BAD : WARN,
-    ],
-    tunnels.length > 0 && [`${count(tunnels.length, 'tunnel')} (${keyFor(keymap, 'tunnels')})`],
-    readOnly && ['read-only', WARN],
-    newerVersion !== undefined && [`${newerVersion} is out: sshm update`, ACCENT],
+    ...state.features.map((feature) => feature.badge?.(state) ?? false),
     hiddenCount > 0 && [table.showsHidden ? 'with hidden' : `${hiddenCount} hidden`, DIM],
   ];
   const left = parts.filter((part) => part !== false).flatMap((part, at): Span[] => [[at ? ' · ' : '  ', DIM], part]);
@@ -49,9 +41,25 @@ function filterLine(state: State): { line: Line; caret: number } {
   return { line: [[' / ', isTyping || filter.text ? ACCENT + BOLD : DIM], ...line], caret: caret + 3 };
 }
 
+function footerContext({ table }: State): FooterContext {
+  if (table.marks.size) return 'marked';
+  if (!table.rows.length) return table.filter.text ? 'noMatch' : 'empty';
+  return table.rows[table.cursor]?.kind === 'group' ? 'group' : 'host';
+}
+
+function actionHints(state: State): Hint[] {
+  const context = footerContext(state);
+  return [...state.keymap.actions.values()]
+    .flatMap(({ name, footer, changesConfig }) => {
+      const [place, label = name] = footer?.[context] ?? [];
+      return place === undefined || (changesConfig && state.readOnly) ? [] : [{ name, place, label }];
+    })
+    .sort((a, b) => a.place - b.place)
+    .map(({ name, label }) => hintFor(state.keymap, name, label));
+}
+
 function footer(state: State): Line {
-  const { keymap, table, size } = state;
-  const hint = (command: Command, label: string = command): Hint => [keyFor(keymap, command), label];
+  const { keymap, size } = state;
   if (state.focus !== 'table') {
     const completion: Hint[] = filterSuggestion(state) ? [['→', 'complete']] : [];
     return hintLine(
@@ -59,29 +67,15 @@ function footer(state: State): Line {
       size.width,
     );
   }
-  const changes = (...commands: Command[]): Hint[] => (state.readOnly ? [] : commands.map((command) => hint(command)));
-  let hints = [
-    hint('connect'),
-    hint('filter'),
-    ...changes('add', 'edit', 'delete'),
-    hint('ping'),
-    hint('details'),
-    hint('forward'),
-    hint('mark'),
-  ];
-  if (table.rows[table.cursor]?.kind === 'group')
-    hints = [hint('connect', 'fold'), hint('mark'), hint('next_grouping', 'grouping'), hint('filter')];
-  if (!table.rows.length) hints = table.filter.text ? [hint('back', 'clear'), hint('filter')] : changes('add');
-  if (table.marks.size) hints = [hint('ping'), hint('run'), ...changes('tag', 'move', 'delete'), hint('back', 'clear')];
-  if (state.pinging) hints = [hint('back', 'cancel ping'), hint('connect'), hint('filter')];
-  return hintLine([...hints, hint('help'), hint('quit')], size.width, 2);
+  const hints = firstAnswer(state, (feature) => feature.footer?.(state)) ?? actionHints(state);
+  return hintLine([...hints, hintFor(keymap, 'help'), hintFor(keymap, 'quit')], size.width, 2);
 }
 
 function emptyLines({ table, keymap, readOnly }: State, { tableWidth, rowCount }: Layout): Line[] {
   const { config, entries } = table.catalog;
-  const press = (command: Command, rest: string): Line => [
+  const press = (action: string, rest: string): Line => [
     ['  Press '],
-    [keyFor(keymap, command), ACCENT + BOLD],
+    [keyFor(keymap, action), ACCENT + BOLD],
     [` ${rest}`],
   ];
   let lines: Line[] = [[['  No host matches.']]];
@@ -127,10 +121,12 @@ function tableScreen(state: State): Frame {
 }
 
 export function view(state: State): Frame {
-  const { lines, caret } = tableScreen(state);
-  const dialog = state.dialogs.at(-1);
+  const screenAt = state.dialogs.findLastIndex(({ width }) => width === 'full-screen');
+  const screen = state.dialogs[screenAt];
+  const { lines, caret } = screen ? fullScreen(state, screen) : tableScreen(state);
+  const boxes = state.dialogs.slice(screenAt + 1);
+  const dialog = boxes.at(-1);
   if (!dialog) return { lines: lines.map((line) => fit(line, state.size.width)), caret };
-  // A question about a form is asked over that form.
-  const under = dialog.kind === 'confirm' ? state.dialogs.at(-2) : undefined;
-  return withDialog(under ? withDialog(lines, state, under).lines : lines, state, dialog);
+  const below = dialog.showsDialogBelow ? boxes.at(-2) : undefined;
+  return withDialog(below ? withDialog(lines, state, below).lines : lines, state, dialog);
 }

@@ -1,11 +1,10 @@
 import { BOLD, DIM, INVERSE, type Line, PLAIN, type Size, wrap } from '../line';
-import { closing, type State, type Step, withTopDialog } from '../state';
+import type { Content, Dialog, State, Step } from '../state';
+import { closing, withTopDialog } from '../steps';
 import type { Input } from '../terminal/input';
 import { isKey, keyByPlace } from './keys';
-import type { Content } from './room';
 
-export interface Confirm {
-  readonly kind: 'confirm';
+interface ConfirmSpec {
   readonly title: string;
   readonly lines: readonly Line[];
   /** Absent at first: No is the default. */
@@ -14,7 +13,23 @@ export interface Confirm {
   onYes(state: State): Step;
 }
 
-export function updateConfirm(state: State, confirm: Confirm, input: Input): Step {
+export type Confirm = ConfirmSpec & Dialog;
+
+export function confirmOf(spec: ConfirmSpec): Confirm {
+  return {
+    ...spec,
+    width: 72,
+    showsDialogBelow: true,
+    update(state, input) {
+      return updateConfirm(state, this, input);
+    },
+    view(_state, room) {
+      return viewConfirm(this, room);
+    },
+  };
+}
+
+function updateConfirm(state: State, confirm: Confirm, input: Input): Step {
   const key = keyByPlace(input).toLowerCase();
   if (key === 'y' || (key === 'enter' && confirm.isYes)) return confirm.onYes(closing(state));
   if (key === 'n' || key === 'enter' || isKey(input, 'close')) return [closing(state)];
@@ -22,7 +37,7 @@ export function updateConfirm(state: State, confirm: Confirm, input: Input): Ste
   return [isSwitch ? withTopDialog(state, { ...confirm, isYes: !confirm.isYes }) : state];
 }
 
-export function viewConfirm({ lines, isYes }: Confirm, { width, height }: Size): Content {
+function viewConfirm({ lines, isYes }: Confirm, { width, height }: Size): Content {
   const wrapped = lines.flatMap((line) => wrap(line, width));
   const shown: Line[] =
     wrapped.length < height ? wrapped : [...wrapped.slice(0, Math.max(0, height - 2)), [['…', DIM]]];

@@ -1,8 +1,16 @@
 import { padded, widthOf } from '../../text/width';
 import { ACCENT, BAD, BOLD, clamp, DIM, INVERSE, type Line, PLAIN, type Size, type Span, spaces, wrap } from '../line';
-import { type Field, type FieldSpec, type Form, shownFields, suggestionsFor, type Values, valuesIn } from './form';
+import type { Content, Hint } from '../state';
+import {
+  type Field,
+  type FieldSpec,
+  type Form,
+  shownFields,
+  suggestionsFor,
+  type Values,
+  valuesIn,
+} from './form-model';
 import { viewEditor } from './line-editor';
-import type { Content, Hint } from './room';
 
 const textOf = (text: FieldSpec['hint'], values: Values): string =>
   typeof text === 'function' ? text(values) : (text ?? '');

@@ -1,83 +1,38 @@
 import { SshmError } from '../../errors';
-import type { Job } from '../effect';
 import type { Line } from '../line';
-import { closing, opening, type State, type Step, withTopDialog } from '../state';
+import type { State, Step } from '../state';
+import { closing, opening, withTopDialog } from '../steps';
 import type { Input } from '../terminal/input';
+import { confirmOf } from './confirm';
+import { type Field, type FieldSpec, type Form, shownFields, suggestionsFor, valuesIn } from './form-model';
+import { viewForm } from './form-view';
 import { isKey, keyOf } from './keys';
 import { type Editor, edit, editorWith } from './line-editor';
 
-export interface FieldSpec {
-  readonly id: string;
-  readonly label: string;
-  readonly initial?: string;
-  /** A line of help, while the field has the focus. */
-  readonly hint?: string | ((values: Values) => string);
-  /** Dimmed, while the field is empty. */
-  readonly placeholder?: string | ((values: Values) => string);
-  /** Makes it a choice among these, instead of text. */
-  readonly choices?: readonly string[];
-  /** Whole texts that the typed one may become. */
-  readonly suggest?: ((text: string) => readonly string[]) | undefined;
-  /** There is always an empty one below the last that is filled. */
-  readonly repeats?: boolean;
-  isShown?(values: Values): boolean;
-}
-
-export interface Field extends FieldSpec {
-  readonly editor: Editor;
-}
-
-/** The trimmed text of a field; for one that repeats, a line for each that is filled. */
-export type Values = (id: string) => string;
-
-export interface Form {
-  readonly kind: 'form';
-  readonly title: string;
-  readonly fields: readonly Field[];
-  readonly focus: number;
-  /** Shown at the field that has the focus. */
-  readonly error?: string | undefined;
-  /** The suggestions that Ctrl+N is going through. */
-  readonly cycle?: { readonly texts: readonly string[]; readonly at: number } | undefined;
-  readonly submitLabel: string;
-  /** These two may throw an SshmError, which is shown at its field. */
-  submit(values: Values, state: State): Step;
-  preview?(values: Values, state: State): Step;
-  /** Lines under the fields that follow from them. */
-  summary?(values: Values): readonly Line[];
-  /** Nothing of worth is lost by leaving it. */
-  readonly leavesFreely?: boolean;
-  /** The work that its submit began, which leaving it cancels. */
-  readonly job?: Job;
-}
-
 export function formOf(
   specs: readonly FieldSpec[],
-  rest: Omit<Form, 'kind' | 'fields' | 'focus'> & { focus?: number },
+  rest: Omit<Form, 'width' | 'update' | 'view' | 'fields' | 'focus'> & { focus?: number },
 ): Form {
   const fields = specs.map((spec) => ({ ...spec, editor: editorWith(spec.initial ?? spec.choices?.[0] ?? '') }));
-  return { kind: 'form', fields, focus: 0, ...rest };
-}
-
-export function valuesIn({ fields }: Form): Values {
-  return (id) =>
-    fields
-      .filter((field) => field.id === id)
-      .map(({ editor }) => editor.text.trim())
-      .filter(Boolean)
-      .join('\n');
-}
-
-export function shownFields(form: Form): number[] {
-  return form.fields.flatMap((field, at) => (field.isShown?.(valuesIn(form)) === false ? [] : [at]));
-}
-
-export function suggestionsFor({ cycle, fields, focus }: Form): readonly string[] {
-  return cycle?.texts ?? fields[focus]?.suggest?.(fields[focus].editor.text) ?? [];
+  return {
+    fields,
+    focus: 0,
+    ...rest,
+    width: 84,
+    update(state, input) {
+      return updateForm(state, this, input);
+    },
+    view(_state, room) {
+      return viewForm(this, room);
+    },
+    withError(message, field) {
+      return withError(this, message, field);
+    },
+  };
 }
 
 /** Moves the focus to the field that the error names: by its id, or by the keyword that it starts with. */
-export function withError(form: Form, message: string, name = ''): Form {
+function withError(form: Form, message: string, name = ''): Form {
   const wanted = name.toLowerCase();
   const byId = form.fields.findIndex(({ id }) => id.toLowerCase() === wanted);
   const byWord = form.fields.findLastIndex(
@@ -113,15 +68,13 @@ function withNextSuggestion(form: Form, by: number): Form {
 
 function leave(state: State, form: Form): Step {
   const isChanged = form.fields.some(({ editor, initial, choices }) => editor.text !== (initial ?? choices?.[0] ?? ''));
-  if (form.job) return [closing(state), { kind: 'cancel', job: form.job }];
+  if (form.onLeave) return [closing(state), form.onLeave];
   if (!isChanged || form.leavesFreely) return [closing(state)];
   const lines: Line[] = [[['What you typed has not been saved.']]];
-  return [
-    opening(state, { kind: 'confirm', title: 'Discard your changes?', lines, onYes: (asked) => [closing(asked)] }),
-  ];
+  return [opening(state, confirmOf({ title: 'Discard your changes?', lines, onYes: (asked) => [closing(asked)] }))];
 }
 
-export function attempted(state: State, form: Form, action: Form['submit']): Step {
+function attempted(state: State, form: Form, action: Form['submit']): Step {
   try {
     return action(valuesIn(form), state);
   } catch (error) {
@@ -144,7 +97,7 @@ function edited(form: Form, input: Input): Form {
   return choice ? withEditor(form, editorWith(choice)) : form;
 }
 
-export function updateForm(state: State, form: Form, input: Input): Step {
+function updateForm(state: State, form: Form, input: Input): Step {
   const becomes = (next: Form): Step => [withTopDialog(state, next)];
   const isLast = form.focus === shownFields(form).at(-1);
   if (isKey(input, 'close')) return leave(state, form);

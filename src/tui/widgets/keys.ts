@@ -1,4 +1,5 @@
 // The keys inside dialogs, which cannot be rebound.
+
 import { LANGMAP } from '../langmap';
 import type { Input } from '../terminal/input';
 

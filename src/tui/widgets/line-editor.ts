@@ -1,4 +1,5 @@
 // The one line editor, as a value.
+
 import { printable } from '../../text/printable';
 import { graphemes, widthOf } from '../../text/width';
 import { after, DIM, fit, type Line } from '../line';
@@ -43,9 +44,9 @@ const moveTo = (place: (editor: Editor) => number) => (editor: Editor) => ({ ...
 
 export const EDITING_KEYS: [keys: string[], label: string, edit: (editor: Editor) => Editor][] = [
   [['left', 'ctrl+b'], 'a character back', moveTo(previous)],
-  [['right', 'ctrl+f'], 'a character on; at the end, take the suggestion', moveTo(next)],
+  [['right', 'ctrl+f'], 'a character forward; at the end, take the suggestion', moveTo(next)],
   [['alt+b', 'ctrl+left', 'alt+left'], 'a word back', moveTo(wordStart)],
-  [['alt+f', 'ctrl+right', 'alt+right'], 'a word on', moveTo(wordEnd)],
+  [['alt+f', 'ctrl+right', 'alt+right'], 'a word forward', moveTo(wordEnd)],
   [['home', 'ctrl+a'], 'to the start', moveTo(() => 0)],
   [['end', 'ctrl+e'], 'to the end', moveTo(({ text }) => text.length)],
   [['backspace'], 'delete backwards', (editor) => replaced(editor, previous(editor), editor.caret)],
@@ -54,12 +55,12 @@ export const EDITING_KEYS: [keys: string[], label: string, edit: (editor: Editor
   [['ctrl+u'], 'cut to the start', (editor) => kill(editor, 0, editor.caret)],
   [
     ['ctrl+w'],
-    'cut back to a blank',
+    'cut back to a space',
     (editor) => kill(editor, before(editor).trimEnd().lastIndexOf(' ') + 1, editor.caret),
   ],
   [['alt+backspace'], 'cut a word backwards', (editor) => kill(editor, wordStart(editor), editor.caret)],
   [['alt+d'], 'cut a word forwards', (editor) => kill(editor, editor.caret, wordEnd(editor))],
-  [['ctrl+y'], 'put back what was cut', (editor) => replaced(editor, editor.caret, editor.caret, editor.killed)],
+  [['ctrl+y'], 'paste what was cut', (editor) => replaced(editor, editor.caret, editor.caret, editor.killed)],
   [['ctrl+t'], 'swap two characters', transpose],
 ];
 

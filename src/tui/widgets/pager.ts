@@ -1,16 +1,30 @@
 import { clamp, type Line, type Size, wrap } from '../line';
-import { closing, type State, type Step, withTopDialog } from '../state';
+import type { Content, Dialog, State, Step } from '../state';
+import { closing, withTopDialog } from '../steps';
 import type { Input } from '../terminal/input';
 import { isKey, keyByPlace, rowsMoved } from './keys';
-import type { Content } from './room';
 
-export interface Pager {
-  readonly kind: 'pager';
+interface PagerSpec {
   readonly title: string;
   content(width: number): readonly Line[];
   readonly top?: number;
   /** Keys that close the pager and go on to something. */
   readonly exits?: readonly (readonly [key: string, label: string, then: (state: State) => Step])[];
+}
+
+export type Pager = PagerSpec & Dialog;
+
+export function pagerOf(spec: PagerSpec): Pager {
+  return {
+    ...spec,
+    width: 120,
+    update(state, input, room) {
+      return updatePager(state, this, input, room);
+    },
+    view(_state, room) {
+      return viewPager(this, room);
+    },
+  };
 }
 
 const wrapped = new WeakMap<Pager['content'], { width: number; lines: Line[] }>();
@@ -22,7 +36,7 @@ function linesOf({ content }: Pager, width: number): Line[] {
   return known.lines;
 }
 
-export function updatePager(state: State, pager: Pager, input: Input, { width, height }: Size): Step {
+function updatePager(state: State, pager: Pager, input: Input, { width, height }: Size): Step {
   const key = keyByPlace(input);
   const exit = pager.exits?.find(([each]) => each === key);
   if (exit) return exit[2](closing(state));
@@ -33,7 +47,7 @@ export function updatePager(state: State, pager: Pager, input: Input, { width, h
   return [withTopDialog(state, { ...pager, top: clamp(Math.min(pager.top ?? 0, last) + (rows ?? 0), 0, last) })];
 }
 
-export function viewPager(pager: Pager, { width, height }: Size): Content {
+function viewPager(pager: Pager, { width, height }: Size): Content {
   const lines = linesOf(pager, width);
   const top = clamp(pager.top ?? 0, 0, lines.length - height);
   const scrolls = lines.length > height;

@@ -1,9 +1,9 @@
 import { ACCENT, clamp, DIM, fit, INVERSE, type Line, restyled, type Size, scrolledTo, wrap } from '../line';
-import { closing, type State, type Step, withTopDialog } from '../state';
+import type { Content, Dialog, Hint, State, Step } from '../state';
+import { closing, withTopDialog } from '../steps';
 import type { Input } from '../terminal/input';
 import { isKey, keyOf, rowsMoved } from './keys';
 import { type Editor, edit, editorWith, viewEditor } from './line-editor';
-import type { Content, Hint } from './room';
 
 export interface Item {
   readonly line: Line;
@@ -17,8 +17,7 @@ export interface Item {
   readonly keys?: readonly (readonly [key: string, label: string, then: (state: State) => Step])[];
 }
 
-export interface Picker {
-  readonly kind: 'picker';
+interface PickerSpec {
   readonly title: string;
   /** From the state, so that an open list keeps up with it. */
   items(state: State): readonly Item[];
@@ -30,6 +29,21 @@ export interface Picker {
   onClose?(state: State): Step;
 }
 
+export type Picker = PickerSpec & Dialog;
+
+export function pickerOf(spec: PickerSpec): Picker {
+  return {
+    ...spec,
+    width: 110,
+    update(state, input, room) {
+      return updatePicker(state, this, input, room);
+    },
+    view(state, room) {
+      return viewPicker(state, this, room);
+    },
+  };
+}
+
 function matching(state: State, { items, filter }: Picker): readonly Item[] {
   const words = filter?.text.toLowerCase().match(/\S+/g);
   if (!words) return items(state);
@@ -39,7 +53,7 @@ function matching(state: State, { items, filter }: Picker): readonly Item[] {
   });
 }
 
-export function updatePicker(state: State, picker: Picker, input: Input, { height }: Size): Step {
+function updatePicker(state: State, picker: Picker, input: Input, { height }: Size): Step {
   if (isKey(input, 'close')) return picker.onClose?.(closing(state)) ?? [closing(state)];
   const items = matching(state, picker);
   const cursor = clamp(picker.cursor ?? 0, 0, items.length - 1);
@@ -52,7 +66,7 @@ export function updatePicker(state: State, picker: Picker, input: Input, { heigh
   return [filter ? withTopDialog(state, { ...picker, filter, cursor: 0 }) : state];
 }
 
-export function viewPicker(state: State, picker: Picker, { width, height }: Size): Content {
+function viewPicker(state: State, picker: Picker, { width, height }: Size): Content {
   const items = matching(state, picker);
   const cursor = clamp(picker.cursor ?? 0, 0, items.length - 1);
   // The detail's room is fixed, so that the list does not jump as the cursor moves.

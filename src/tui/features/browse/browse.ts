@@ -1,9 +1,11 @@
 // Moving, sorting, grouping and marking.
-import { type State, type Step, saying, withTable } from '../../state';
+
+import { remember } from '../../../store/settings';
+import type { State, Step } from '../../state';
+import { withNotice, withTable } from '../../steps';
 import { SORT_CYCLE, type Sort } from '../../table/sort';
-import { GROUPINGS, groupAt, type Listing, relisted, withCursor } from '../../table/table';
+import { activeRow, GROUPINGS, groupAt, type Listing, relisted, withCursor } from '../../table/table';
 import { layoutOf } from '../../views/layout';
-import { activeRow } from '../../views/rows';
 
 export function moveBy(state: State, rows: number): Step {
   const table = withCursor(state.table, activeRow(state) + rows);
@@ -17,7 +19,10 @@ export function moveByPages(state: State, pages: number): Step {
 
 function rearranged(state: State, changes: Partial<Listing>): Step {
   const table = relisted(state.table, changes);
-  return [withTable(state, table), { kind: 'remember', facts: { sort: table.sort, grouping: table.grouping } }];
+  return [
+    withTable(state, table),
+    (app) => remember(app.workspace.machine, { sort: table.sort, grouping: table.grouping }),
+  ];
 }
 
 const following = <T>(cycle: readonly T[], current: T): T => cycle[(cycle.indexOf(current) + 1) % cycle.length] as T;
@@ -37,8 +42,8 @@ function toggled(set: ReadonlySet<string>, items: readonly string[]): Set<string
 
 function folding(state: State, titles: readonly string[]): Step {
   const { table } = state;
-  if (table.grouping === 'none') return [saying(state, 'There are no groups to fold.')];
-  if (table.terms.length) return [saying(state, 'Groups stay open while there is a filter.')];
+  if (table.grouping === 'none') return [withNotice(state, 'There are no groups to fold.')];
+  if (table.terms.length) return [withNotice(state, 'Groups stay open while there is a filter.')];
   return [withTable(state, relisted(table, { folded: toggled(table.folded, titles) }))];
 }
 
@@ -52,7 +57,7 @@ export function foldAll(state: State): Step {
 }
 
 export function showHidden(state: State): Step {
-  if (!state.table.catalog.hiddenCount) return [saying(state, 'No host has the tag "hidden".')];
+  if (!state.table.catalog.hiddenCount) return [withNotice(state, 'No host has the tag "hidden".')];
   return [withTable(state, relisted(state.table, { showsHidden: !state.table.showsHidden }))];
 }
 

@@ -4,26 +4,19 @@ import { shortPath } from '../../../config/model';
 import { hasTag } from '../../../config/tags';
 import { SshmError } from '../../../errors';
 import { namesOfMachine } from '../../../hosts/aliases';
-import { type Outcome, READ_ONLY_REFUSAL } from '../../../hosts/change/commit';
-import { readableLines } from '../../../hosts/change/diff';
 import { type Intent, NO_EDITS } from '../../../hosts/change/intent';
 import { describeDependants, hostsGoingThrough } from '../../../hosts/change/remove';
 import type { Host } from '../../../hosts/host';
-import { count, someOf } from '../../../text/words';
-import type { Preview } from '../../effect';
+import { someOf } from '../../../text/words';
+import { previewChange, saveChange } from '../../effects/changes';
 import { keyFor } from '../../keymap';
-import { ACCENT, BAD, BOLD, DIM, GOOD, type Line, PLAIN, WARN } from '../../line';
-import { opening, refusing, type State, type Step, saying } from '../../state';
-import { withCursorOn } from '../../table/table';
-import { type FieldSpec, formOf, type Values } from '../../widgets/form';
+import { BOLD, DIM, type Line, WARN } from '../../line';
+import type { State, Step } from '../../state';
+import { hostsTitle, opening } from '../../steps';
+import { confirmOf } from '../../widgets/confirm';
+import { formOf } from '../../widgets/form';
+import type { FieldSpec, Values } from '../../widgets/form-model';
 import { fileHint, fileSuggestions, tagEdits, tagSuggestions } from './host-fields';
-
-export function unlessReadOnly(command: (state: State) => Step): (state: State) => Step {
-  return (state) => (state.readOnly ? refusing(state, READ_ONLY_REFUSAL) : command(state));
-}
-
-export const hostsTitle = (names: readonly string[]): string =>
-  names.length === 1 ? `${names[0]}` : count(names.length, 'host');
 
 /** A row is a machine, so a change to it is a change to each of its names. */
 function allNames({ table }: State, hosts: readonly Host[]): string[] {
@@ -41,8 +34,8 @@ export function openChangeForm(
     title,
     focus,
     submitLabel: 'save',
-    submit: (values, current) => [current, { kind: 'change', intent: intentOf(values) }],
-    preview: (values, current) => [current, { kind: 'preview', intent: intentOf(values) }],
+    submit: (values, current) => [current, saveChange(intentOf(values))],
+    preview: (values, current) => [current, previewChange(intentOf(values))],
   });
   return [opening(state, form)];
 }
@@ -89,7 +82,7 @@ export function openTagForm(state: State, hosts: readonly Host[]): Step {
 
 export function togglePin(state: State, hosts: readonly Host[]): Step {
   const edits = { ...NO_EDITS, [hosts.every(({ tags }) => hasTag(tags, 'pinned')) ? 'untag' : 'tag']: ['pinned'] };
-  return [state, { kind: 'change', intent: { kind: 'edit', names: allNames(state, hosts), edits } }];
+  return [state, saveChange({ kind: 'edit', names: allNames(state, hosts), edits })];
 }
 
 export function askToDelete(state: State, hosts: readonly Host[]): Step {
@@ -102,36 +95,6 @@ export function askToDelete(state: State, hosts: readonly Host[]): Step {
     ...(dependants.size ? [[[describeDependants(dependants), WARN]] as Line] : []),
     [[`${keyFor(state.keymap, 'undo')} undoes it.`, DIM]],
   ];
-  const onYes = (asked: State): Step => [asked, { kind: 'change', intent: { kind: 'remove', names } }];
-  return [opening(state, { kind: 'confirm', title: `Delete ${rowsTitle(hosts)}?`, lines, onYes })];
-}
-
-const DIFF_STYLES: Record<string, number> = { '+': GOOD, '-': BAD, '@': ACCENT };
-
-export function showPreview(state: State, { intent, diff, notes, impact }: Preview): Step {
-  const diffLines = readableLines(diff);
-  const lines: Line[] = [
-    ...notes.map((note): Line => [[note, WARN]]),
-    ...impact.map((text): Line => [[text]]),
-    ...(impact.length && diffLines.length ? [[]] : []),
-    ...diffLines.map(
-      (line): Line => [
-        [line.replaceAll('\t', '    '), /^(---|\+\+\+) /.test(line) ? BOLD : (DIFF_STYLES[line.charAt(0)] ?? PLAIN)],
-      ],
-    ),
-  ];
-  const save = (closed: State): Step => [closed, { kind: 'change', intent }];
-  const [title, label] =
-    intent.kind === 'remove-defaults' ? [`Delete Host ${intent.pattern}?`, 'delete'] : ['The change', 'save'];
-  const content = (): Line[] => (lines.length ? lines : [[['Nothing to change.']]]);
-  return [opening(state, { kind: 'pager', title, content, exits: [['ctrl+s', label, save]] })];
-}
-
-export function afterChange(state: State, { report, notes, subject, changes }: Outcome, isUndoable: boolean): Step {
-  const undoHint =
-    isUndoable && changes.length && !state.isFormOnly ? ` ${keyFor(state.keymap, 'undo')} undoes it.` : '';
-  const table = subject === undefined ? state.table : withCursorOn(state.table, subject);
-  return [
-    saying({ ...state, table, dialogs: [] }, [report + undoHint, ...notes].join('\n'), notes.length ? WARN : GOOD),
-  ];
+  const onYes = (asked: State): Step => [asked, saveChange({ kind: 'remove', names })];
+  return [opening(state, confirmOf({ title: `Delete ${rowsTitle(hosts)}?`, lines, onYes }))];
 }

@@ -22,11 +22,11 @@ import type { Edits, Removal, Setting } from '../../../hosts/change/intent';
 import { blockLabel, explain } from '../../../hosts/explain';
 import { expandHome } from '../../../hosts/workspace';
 import { type Catalog, tagsIn } from '../../table/catalog';
-import type { FieldSpec, Values } from '../../widgets/form';
+import type { FieldSpec, Values } from '../../widgets/form-model';
 import { completions } from '../../widgets/line-editor';
 
 /** What a form starts from: a host's own lines that are in force, and its own tags. */
-export interface Own {
+export interface OwnSettings {
   readonly lines: readonly Directive[];
   readonly tags: readonly string[];
 }
@@ -42,9 +42,9 @@ const NAMED: [keyword: string, label: string, hint: string][] = [
   ['RequestTTY', 'RequestTTY', 'yes, no, force or auto.'],
 ];
 
-const namedLine = ({ lines }: Own, name: string): Directive | undefined =>
+const namedLine = ({ lines }: OwnSettings, name: string): Directive | undefined =>
   lines.find(({ keyword }) => keyword.name === name);
-const optionLines = (own: Own): Directive[] =>
+const optionLines = (own: OwnSettings): Directive[] =>
   own.lines.filter((line) => !NAMED.some(([name]) => namedLine(own, name) === line));
 const optionText = ({ keyword, written }: Directive): string => `${keyword.name} ${written}`;
 
@@ -112,7 +112,7 @@ function optionSuggestions(text: string): string[] {
 /** `inherited` gives what counts if a field stays empty. */
 export function namedFields(
   config: Config,
-  own: Own,
+  own: OwnSettings,
   inherited: (keyword: string, values: Values) => string = () => '',
 ): FieldSpec[] {
   const suggestions: Record<string, FieldSpec['suggest']> = {
@@ -130,7 +130,7 @@ export function namedFields(
   }));
 }
 
-export function optionFields(own: Own): FieldSpec[] {
+export function optionFields(own: OwnSettings): FieldSpec[] {
   return [...optionLines(own).map(optionText), ''].map((initial) => ({
     id: 'options',
     label: 'Options',
@@ -158,7 +158,7 @@ export const chosenFile = (values: Values, initial: string): string | undefined 
 /** Without `aliases` there is no field for other names. */
 export function hostFields(
   catalog: Catalog,
-  own: Own,
+  own: OwnSettings,
   name: string,
   file: string,
   aliases?: readonly string[],
@@ -178,7 +178,7 @@ export function hostFields(
     id: 'aliases',
     label: 'Other names',
     initial: aliases?.join(' ') ?? '',
-    hint: 'More names for this machine on its Host line, joined by blanks.',
+    hint: 'More names for this machine on its Host line, separated by spaces.',
   };
   return [
     { id: 'name', label: 'Name', initial: name, hint: 'What you type after ssh, such as web1.' },
@@ -202,7 +202,7 @@ export function tagEdits(old: readonly string[], text: string): Pick<Edits, 'tag
 }
 
 /** Only what the user changed, so that an edit made elsewhere meanwhile stays. */
-export function editsIn(values: Values, own: Own, { machine }: Config): Edits {
+export function editsIn(values: Values, own: OwnSettings, { machine }: Config): Edits {
   const set: Setting[] = [];
   const unset: Removal[] = [];
   const address = hasUserOrPort(values('hostname')) ? withDestination<FieldTexts>({}, values('hostname')) : {};

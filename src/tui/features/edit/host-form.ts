@@ -1,4 +1,5 @@
 // Add, edit and clone: one form, three intents.
+
 import { type Config, shortPath } from '../../../config/model';
 import { SshmError } from '../../../errors';
 import { otherNames, tagsOfMachine } from '../../../hosts/aliases';
@@ -7,9 +8,9 @@ import { requireNewName } from '../../../hosts/change/fields';
 import { hostNamed } from '../../../hosts/host';
 import { unique } from '../../../text/words';
 import type { State, Step } from '../../state';
-import type { Values } from '../../widgets/form';
+import type { Values } from '../../widgets/form-model';
 import { openChangeForm } from './change';
-import { chosenFile, editsIn, hostFields, type Own } from './host-fields';
+import { chosenFile, editsIn, hostFields, type OwnSettings } from './host-fields';
 
 /** The other names that the form asks for. Those that are not `known` yet must be usable and free. */
 function aliasesIn(values: Values, config: Config, known: readonly string[]): string[] {
@@ -28,7 +29,7 @@ function aliasesIn(values: Values, config: Config, known: readonly string[]): st
 export function openAddForm(state: State, name = '', file?: string): Step {
   const { catalog } = state.table;
   const { config } = catalog;
-  const own: Own = { lines: [], tags: [] };
+  const own: OwnSettings = { lines: [], tags: [] };
   const main = shortPath(config.path, config.machine.home);
   return openChangeForm(
     state,
@@ -44,7 +45,11 @@ export function openAddForm(state: State, name = '', file?: string): Step {
   );
 }
 
-function startFrom({ table }: State, name: string, aliases: readonly string[] = []): { own: Own; file: string } {
+function startFrom(
+  { table }: State,
+  name: string,
+  aliases: readonly string[] = [],
+): { own: OwnSettings; file: string } {
   const { config } = table.catalog;
   const file = shortPath(hostNamed(config, name).block.header.file.path, config.machine.home);
   const tags = tagsOfMachine([name, ...aliases].map((each) => ({ tags: ownTags(config, each) })));

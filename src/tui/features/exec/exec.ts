@@ -1,55 +1,27 @@
-// Pinging hosts and running a command on them.
+// Running a command on hosts.
 
 import { SshmError } from '../../../errors';
 import type { Host } from '../../../hosts/host';
-import { describeFailure, type ExecResult } from '../../../ssh/exec/exec';
-import { pingSummary, type Verdict } from '../../../ssh/ping/verdict';
+import { describeFailure, EXEC_DEFAULTS, type ExecResult, execOnHosts } from '../../../ssh/exec/exec';
 import { padded, widestOf } from '../../../text/width';
 import { count, someOf } from '../../../text/words';
+import { inBatches, Job } from '../../effects/job';
+import { featureState } from '../../feature-state';
 import { ACCENT, BAD, BOLD, DIM, GOOD, type Line, PLAIN, WARN } from '../../line';
-import { closing, opening, type State, type Step, saying } from '../../state';
-import type { Catalog } from '../../table/catalog';
-import { chosenHosts } from '../../table/table';
+import type { Runtime, State, Step } from '../../state';
+import { closing, hostsTitle, opening, withNotice } from '../../steps';
 import { formOf } from '../../widgets/form';
-import type { Item } from '../../widgets/picker';
-import { hostsTitle } from '../edit/change';
+import { pagerOf } from '../../widgets/pager';
+import { type Item, pickerOf } from '../../widgets/picker';
 
-export function ping(state: State): Step {
-  const { table } = state;
-  if (state.pinging) return [saying(state, 'A ping is under way. Esc cancels it.')];
-  const names = (table.marks.size ? chosenHosts(table) : table.listed.map(({ host }) => host)).map(({ name }) => name);
-  if (!names.length) return [state];
-  const pings = new Map(state.pings);
-  for (const name of names) pings.set(name, 'waiting');
-  return [
-    { ...state, pings, pinging: { names, done: 0 } },
-    { kind: 'ping', names },
-  ];
+interface Run {
+  readonly command: string;
+  readonly names: readonly string[];
+  readonly results: ReadonlyMap<string, ExecResult>;
 }
 
-export function withPingResults(
-  state: State,
-  results: readonly (Verdict & { name: string })[],
-  isLast: boolean,
-): State {
-  if (!state.pinging) return state;
-  const pings = new Map(state.pings);
-  for (const result of results) pings.set(result.name, result);
-  const { names, done } = state.pinging;
-  if (!isLast) return { ...state, pings, pinging: { names, done: done + results.length } };
-  const verdicts = names.map((name) => pings.get(name)).filter((each) => typeof each === 'object');
-  for (const name of names) if (pings.get(name) === 'waiting') pings.delete(name);
-  const summary = `${verdicts.length < names.length ? 'Ping cancelled. ' : ''}${pingSummary(verdicts)}`;
-  return saying(
-    { ...state, pings, pinging: undefined },
-    summary,
-    verdicts.some(({ status }) => status === 'key-changed') ? BAD : PLAIN,
-  );
-}
-
-export function cancelPing(state: State): Step {
-  return [withPingResults(state, [], true), { kind: 'cancel', job: 'ping' }];
-}
+const lastRun = featureState<Run | undefined>(undefined);
+const job = new Job();
 
 const MOST_LINES_SHOWN = 5000;
 const COLOUR_CODE = /\x1b\[[\d;]*[mK]/g;
@@ -65,7 +37,8 @@ function outputLines({ stdout, stderr, isTruncated }: ExecResult, most: number):
   return lines.length ? lines : [[['(no output)', DIM]]];
 }
 
-function resultItems({ running }: State): Item[] {
+function resultItems(current: State): Item[] {
+  const running = lastRun.get(current);
   const width = widestOf(running?.names ?? [], 30);
   return (running?.names ?? []).map((name): Item => {
     const result = running?.results.get(name);
@@ -83,28 +56,31 @@ function resultItems({ running }: State): Item[] {
         return outputLines(result, 50);
       },
       pick: (state) => [
-        opening(state, {
-          kind: 'pager',
-          title: `${name}: ${outcome}`,
-          content: () => outputLines(result, MOST_LINES_SHOWN),
-        }),
+        opening(
+          state,
+          pagerOf({
+            title: `${name}: ${outcome}`,
+            content: () => outputLines(result, MOST_LINES_SHOWN),
+          }),
+        ),
       ],
     };
   });
 }
 
 function closeRun(state: State): Step {
-  const open = (state.running?.names.length ?? 0) - (state.running?.results.size ?? 0);
+  const running = lastRun.get(state);
+  const open = (running?.names.length ?? 0) - (running?.results.size ?? 0);
   if (!open) return [state];
   return [
-    saying(state, `Cancelled on ${count(open, 'host')}. What had started there may go on.`, WARN),
-    { kind: 'cancel', job: 'run' },
+    withNotice(state, `Cancelled on ${count(open, 'host')}. Commands that had started may still be running.`, WARN),
+    job.cancel,
   ];
 }
 
 export function openRunForm(state: State, hosts: readonly Host[]): Step {
   const names = hosts.map(({ name }) => name);
-  const form = formOf([{ id: 'command', label: 'Command', initial: state.running?.command ?? '' }], {
+  const form = formOf([{ id: 'command', label: 'Command', initial: lastRun.get(state)?.command ?? '' }], {
     title: `Run on ${hostsTitle(names)}`,
     submitLabel: 'run',
     leavesFreely: true,
@@ -117,36 +93,38 @@ export function openRunForm(state: State, hosts: readonly Host[]): Step {
     submit(values, current) {
       const command = values('command');
       if (!command) throw new SshmError('Type the command to run.');
-      const shown = opening(closing(current), {
-        kind: 'picker',
-        title: `${command} on ${count(names.length, 'host')}`,
-        items: resultItems,
-        pickLabel: 'whole output',
-        whenEmpty: '',
-        onClose: closeRun,
-      });
-      return [
-        { ...shown, running: { command, names, results: new Map() } },
-        { kind: 'run', names, command },
-      ];
+      const shown = opening(
+        closing(current),
+        pickerOf({
+          title: `${command} on ${count(names.length, 'host')}`,
+          items: resultItems,
+          pickLabel: 'whole output',
+          whenEmpty: '',
+          onClose: closeRun,
+        }),
+      );
+      return [lastRun.set(shown, { command, names, results: new Map() }), (app) => runOnHosts(app, names, command)];
     },
   });
   return [opening(state, form)];
 }
 
-export function withRunResults(state: State, arrived: readonly ExecResult[]): State {
-  if (!state.running) return state;
-  const results = new Map([...state.running.results, ...arrived.map((result) => [result.name, result] as const)]);
-  return { ...state, running: { ...state.running, results } };
+function withRunResults(state: State, arrived: readonly ExecResult[]): State {
+  const running = lastRun.get(state);
+  if (!running) return state;
+  const results = new Map([...running.results, ...arrived.map((result) => [result.name, result] as const)]);
+  return lastRun.set(state, { ...running, results });
 }
 
-/** A result is about an address, so it goes when the host leads elsewhere. */
-export function withoutStalePings(state: State, catalog: Catalog): State {
-  if (!state.pings.size) return state;
-  const routes = ({ entries }: Catalog): Map<string, string> =>
-    new Map(
-      entries.map(({ host }) => [host.name, [host.hostname, host.port, host.proxyJump, host.proxyCommand].join('\n')]),
-    );
-  const [was, is] = [routes(state.table.catalog), routes(catalog)];
-  return { ...state, pings: new Map([...state.pings].filter(([name]) => was.get(name) === is.get(name))) };
+function runOnHosts(app: Runtime, names: readonly string[], command: string): Promise<void> {
+  const options = {
+    command: [command],
+    parallel: EXEC_DEFAULTS.parallel,
+    timeoutMs: EXEC_DEFAULTS.timeoutSeconds * 1000,
+  };
+  return inBatches<ExecResult>(
+    job,
+    (signal, onResult) => execOnHosts(app.config(), names, { ...options, signal, onResult }),
+    (results) => app.dispatch((state) => [withRunResults(state, results)]),
+  );
 }

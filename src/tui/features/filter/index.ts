@@ -1,34 +1,20 @@
 // Typing in the filter, and the tag picker that fills it in.
+
 import { padded, widestOf } from '../../../text/width';
 import { DIM } from '../../line';
-import { closing, opening, type State, type Step } from '../../state';
+import type { Feature, State, Step } from '../../state';
+import { closing, opening, runAction } from '../../steps';
 import { tagsIn } from '../../table/catalog';
-import { relisted } from '../../table/table';
-import { completions, type Editor, editorWith } from '../../widgets/line-editor';
-import type { Item } from '../../widgets/picker';
+import { filterSuggestion, tagTerm, withFilter } from '../../table/filter';
+import { relisted, withCursor } from '../../table/table';
+import type { Input } from '../../terminal/input';
+import { layoutOf } from '../../views/layout';
+import { keyOf, rowsMoved } from '../../widgets/keys';
+import { edit, editorWith } from '../../widgets/line-editor';
+import { type Item, pickerOf } from '../../widgets/picker';
+import { moveBy } from '../browse/browse';
 
-const tagTerm = (tag: string): string => (/\s/.test(tag) ? `tag:"${tag}"` : `tag:${tag}`);
-
-export function filterSuggestion({ table }: State): string | undefined {
-  if (!/(^|[ !])tag:\S*$/.test(table.filter.text)) return undefined;
-  return completions(
-    table.filter.text,
-    tagsIn(table.catalog).map(([tag]) => tagTerm(tag)),
-    /[ !]/,
-  )[0];
-}
-
-export function withFilter(state: State, filter: Editor): State {
-  if (filter.text === state.table.filter.text) return { ...state, table: { ...state.table, filter } };
-  const table = relisted(state.table, { filter });
-  return {
-    ...state,
-    table: filter.text ? { ...table, top: 0 } : table,
-    focus: state.focus === 'table' ? 'table' : 'filter',
-  };
-}
-
-export function pickTag(state: State): Step {
+function pickTag(state: State): Step {
   const items = ({ table }: State): Item[] => {
     const tags = tagsIn(table.catalog);
     const width = widestOf(
@@ -44,7 +30,37 @@ export function pickTag(state: State): Step {
       },
     }));
   };
-  return [
-    opening(state, { kind: 'picker', title: 'Tags', items, pickLabel: 'filter', whenEmpty: 'No host has a tag yet.' }),
-  ];
+  return [opening(state, pickerOf({ title: 'Tags', items, pickLabel: 'filter', whenEmpty: 'No host has a tag yet.' }))];
 }
+
+function inFilter(state: State, input: Input): Step | undefined {
+  const key = keyOf(input);
+  const { table } = state;
+  if (key === 'enter') return runAction(state, 'connect');
+  if (key === 'esc') return [withFilter({ ...state, focus: 'table' }, editorWith('', table.filter.killed))];
+  if (key === 'tab' || key === 'shift+tab')
+    return [{ ...state, focus: 'table', table: withCursor(table, table.cursor) }];
+  const rows = rowsMoved(input, layoutOf(state).rowCount) ?? { 'ctrl+p': -1, 'ctrl+n': 1 }[key];
+  if (rows) return moveBy(state, rows);
+  const filter = edit(table.filter, input, filterSuggestion(state));
+  return filter && [withFilter(state, filter)];
+}
+
+export const filterFeature: Feature = {
+  actions: [
+    {
+      name: 'filter',
+      keys: ['/', 'ctrl+f', 'tab'],
+      label: 'filter; Tab goes back to the table',
+      section: 'Find',
+      footer: { host: [20], group: [40], noMatch: [70] },
+      run: (state) => [{ ...state, focus: 'filter' }],
+    },
+    { name: 'pick_tag', keys: ['T'], label: 'filter by a tag from a list', section: 'Find', run: pickTag },
+  ],
+  onInput(state, input) {
+    // Pasted text is never run as keys.
+    if (input.type === 'paste') return inFilter({ ...state, focus: 'filter' }, input) ?? [state];
+    return input.type === 'key' && state.focus !== 'table' ? inFilter(state, input) : undefined;
+  },
+};

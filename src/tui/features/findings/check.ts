@@ -1,21 +1,27 @@
+// Beyond this, the rules take long enough to delay a key, and run in a process of their own.
+
 import type { Problem } from '../../../config/model';
 import { examine } from '../../../hosts/doctor/doctor';
 import { type Child, endChild, startChild } from '../../../ssh/capture';
 import { attempt } from '../../../store/machine';
 import { selfCommand } from '../../../store/process';
-import type { World } from '../../effects/world';
+import { featureState } from '../../feature-state';
+import type { Runtime } from '../../state';
 
-// Beyond this, the rules take long enough to delay a key, and run in a process of their own.
 const MOST_HOSTS_IN_PROCESS = 500;
+
+export const foundProblems = featureState<readonly Problem[]>([]);
 
 let running: Child | undefined;
 
 /** The doctor's findings, without asking ssh: browsing runs no other program. */
-export function check(world: World, commandNames: readonly string[]): void {
-  const config = world.config();
+export function checkConfig(app: Runtime): void {
+  const { commandNames } = app;
+  const show = (findings: readonly Problem[]): void => app.dispatch((state) => [foundProblems.set(state, findings)]);
+  const config = app.config();
   if (running) endChild(running);
   if (config.names.length <= MOST_HOSTS_IN_PROCESS) {
-    world.dispatch({ type: 'checked', findings: examine(config, { commandNames, asksSsh: false }) });
+    show(examine(config, { commandNames, asksSsh: false }));
     return;
   }
   const [program = '', ...args] = selfCommand();
@@ -34,6 +40,6 @@ export function check(world: World, commandNames: readonly string[]): void {
   child.stdout.on('data', (chunk: Buffer) => chunks.push(chunk));
   child.on('close', () => {
     const findings = attempt(() => JSON.parse(Buffer.concat(chunks).toString()) as Problem[]);
-    if (findings && config === world.config()) world.dispatch({ type: 'checked', findings });
+    if (findings && config === app.config()) show(findings);
   });
 }

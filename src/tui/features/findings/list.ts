@@ -1,10 +1,14 @@
 // The config's warnings and errors, and the way from each to its place.
+
 import { type Config, type Problem, shortPath } from '../../../config/model';
 import { BAD, DIM, WARN } from '../../line';
-import { closing, opening, type State, type Step, saying } from '../../state';
+import type { State, Step } from '../../state';
+import { closing, opening, withNotice } from '../../steps';
 import { hostAt, relisted, rowName, withCursorOn } from '../../table/table';
 import { editorWith } from '../../widgets/line-editor';
-import type { Item } from '../../widgets/picker';
+import { type Item, pickerOf } from '../../widgets/picker';
+import { editFile } from '../open-editor';
+import { foundProblems } from './check';
 
 function hostOf(config: Config, finding: Problem): string | undefined {
   if (finding.host) return finding.host;
@@ -16,16 +20,17 @@ function hostOf(config: Config, finding: Problem): string | undefined {
 
 function goTo(state: State, finding: Problem): Step {
   const name = hostOf(state.table.catalog.config, finding);
-  if (name === undefined) return [state, { kind: 'open-editor', file: finding.file, line: finding.line }];
+  if (name === undefined) return [state, (app) => editFile(app, finding.file, finding.line)];
   let table = withCursorOn(state.table, name);
   if (hostAt(table, table.cursor)?.name !== rowName(table.catalog, name)) {
     table = withCursorOn(relisted(table, { filter: editorWith(''), showsHidden: true, folded: new Set() }), name);
   }
-  return [saying({ ...state, table }, `${finding.message} ${finding.remedy}`, WARN)];
+  return [withNotice({ ...state, table }, `${finding.message} ${finding.remedy}`, WARN)];
 }
 
-function items({ findings, table }: State): Item[] {
-  return findings.map((finding) => {
+function items(state: State): Item[] {
+  const { table } = state;
+  return foundProblems.get(state).map((finding) => {
     const place = `${shortPath(finding.file, table.catalog.config.machine.home)}:${finding.line}`;
     return {
       line: [
@@ -41,5 +46,5 @@ function items({ findings, table }: State): Item[] {
 
 export function showFindings(state: State): Step {
   const whenEmpty = 'Nothing is wrong with the config.';
-  return [opening(state, { kind: 'picker', title: 'Warnings and errors', items, pickLabel: 'go there', whenEmpty })];
+  return [opening(state, pickerOf({ title: 'Warnings and errors', items, pickLabel: 'go there', whenEmpty }))];
 }

@@ -1,10 +1,11 @@
 import { padded } from '../../../text/width';
-import { bindingsIn, GROUPS, type Keymap } from '../../keymap';
 import { ACCENT, BOLD, fit, type Line, wrap } from '../../line';
-import { opening, type State, type Step } from '../../state';
+import { HELP_SECTIONS, type Keymap, type State, type Step } from '../../state';
+import { opening } from '../../steps';
+import { ROW_LEGEND } from '../../views/rows';
 import { DIALOG_KEYS } from '../../widgets/keys';
 import { EDITING_KEYS } from '../../widgets/line-editor';
-import { SYMBOLS } from '../ping/status';
+import { pagerOf } from '../../widgets/pager';
 
 export interface HelpSection {
   readonly title: string;
@@ -15,13 +16,15 @@ export interface HelpSection {
 /** The help screen and docs/keys.md are both this. */
 export function helpSections(keymap: Keymap): HelpSection[] {
   return [
-    ...GROUPS.map((title) => ({
+    ...HELP_SECTIONS.map((title) => ({
       title,
-      rows: bindingsIn(title).map(([action, , label]) => ({ keys: keymap.keysOf.get(action) ?? [], label, action })),
+      rows: [...keymap.actions.values()]
+        .filter(({ section }) => section === title)
+        .map(({ name, label }) => ({ keys: keymap.keysOf.get(name) ?? [], label, action: name })),
     })),
     { title: 'In a form', rows: Object.values(DIALOG_KEYS).map(([keys, label]) => ({ keys, label })) },
     { title: 'In any text', rows: EDITING_KEYS.map(([keys, label]) => ({ keys: keys.slice(0, 2), label })) },
-    { title: 'Symbols', rows: SYMBOLS.map(([symbol, label]) => ({ keys: [symbol], label })) },
+    { title: 'Symbols', rows: [...keymap.legend, ...ROW_LEGEND].map(([symbol, label]) => ({ keys: [symbol], label })) },
   ];
 }
 
@@ -50,5 +53,5 @@ function helpLines(keymap: Keymap, width: number): Line[] {
 }
 
 export function showHelp(state: State): Step {
-  return [opening(state, { kind: 'pager', title: 'Keys', content: (width) => helpLines(state.keymap, width) })];
+  return [opening(state, pagerOf({ title: 'Keys', content: (width) => helpLines(state.keymap, width) }))];
 }

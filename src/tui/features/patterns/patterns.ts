@@ -1,4 +1,5 @@
 // Pattern blocks such as `Host *`. One line there can change every host, so what it does is shown before it is saved.
+
 import { appliesToAll, type Block, type Config, lineText, placeOf, shortPath } from '../../../config/model';
 import { hostLineMatches, resolve } from '../../../config/resolve';
 import { SshmError } from '../../../errors';
@@ -6,15 +7,17 @@ import type { Intent } from '../../../hosts/change/intent';
 import { blocksWithPattern } from '../../../hosts/patterns';
 import { padded, widestOf } from '../../../text/width';
 import { count, someOf } from '../../../text/words';
+import { previewChange } from '../../effects/changes';
 import { ACCENT, DIM, type Line } from '../../line';
-import { closing, opening, type State, type Step } from '../../state';
+import type { State, Step } from '../../state';
+import { closing, opening, unlessReadOnly } from '../../steps';
 import type { Catalog } from '../../table/catalog';
-import { type FieldSpec, formOf, type Values } from '../../widgets/form';
-import type { Item } from '../../widgets/picker';
-import { unlessReadOnly } from '../edit/change';
-import { chosenFile, editsIn, fileField, namedFields, type Own, optionFields } from '../edit/host-fields';
+import { formOf } from '../../widgets/form';
+import type { FieldSpec, Values } from '../../widgets/form-model';
+import { type Item, pickerOf } from '../../widgets/picker';
+import { chosenFile, editsIn, fileField, namedFields, type OwnSettings, optionFields } from '../edit/host-fields';
 
-function fieldsFor(config: Config, pattern: string, own: Own): FieldSpec[] {
+function fieldsFor(config: Config, pattern: string, own: OwnSettings): FieldSpec[] {
   const hint = 'The words of the Host line, such as * or *.lab !old.lab';
   return [
     { id: 'pattern', label: 'Pattern', initial: pattern, hint },
@@ -26,14 +29,14 @@ function fieldsFor(config: Config, pattern: string, own: Own): FieldSpec[] {
 function openForm(state: State, title: string, fields: FieldSpec[], intentOf: (values: Values) => Intent): Step {
   const review = (values: Values, current: State): Step => {
     if (!values('pattern')) throw new SshmError('Type a pattern, such as * or *.lab.', 'pattern');
-    return [current, { kind: 'preview', intent: intentOf(values) }];
+    return [current, previewChange(intentOf(values))];
   };
   return [opening(state, formOf(fields, { title, submitLabel: 'review and save', submit: review, preview: review }))];
 }
 
 function add(state: State): Step {
   const { config } = state.table.catalog;
-  const own: Own = { lines: [], tags: [] };
+  const own: OwnSettings = { lines: [], tags: [] };
   const main = shortPath(config.path, config.machine.home);
   return openForm(state, 'Add a pattern block', [...fieldsFor(config, '', own), fileField(config, main)], (values) => ({
     kind: 'defaults',
@@ -52,7 +55,10 @@ function choiceOf(config: Config, block: Block): { pattern: string; nth: number 
 function edit(state: State, block: Block): Step {
   const { config } = state.table.catalog;
   const pattern = block.header.value;
-  const own: Own = { lines: block.section.directives.filter(({ keyword }) => keyword.kind !== 'structure'), tags: [] };
+  const own: OwnSettings = {
+    lines: block.section.directives.filter(({ keyword }) => keyword.kind !== 'structure'),
+    tags: [],
+  };
   return openForm(state, `Edit Host ${pattern}`, fieldsFor(config, pattern, own), (values) => ({
     kind: 'defaults',
     ...choiceOf(config, block),
@@ -63,7 +69,7 @@ function edit(state: State, block: Block): Step {
 
 function remove(state: State, block: Block): Step {
   const intent: Intent = { kind: 'remove-defaults', ...choiceOf(state.table.catalog.config, block) };
-  return [closing(state), { kind: 'preview', intent }];
+  return [closing(state), previewChange(intent)];
 }
 
 /** A refusal shows under the table, so the list closes for it. */
@@ -126,5 +132,5 @@ function items({ table }: State): Item[] {
 }
 
 export function showPatterns(state: State): Step {
-  return [opening(state, { kind: 'picker', title: 'Pattern blocks', items, pickLabel: 'edit', whenEmpty: '' })];
+  return [opening(state, pickerOf({ title: 'Pattern blocks', items, pickLabel: 'edit', whenEmpty: '' }))];
 }

@@ -1,32 +1,30 @@
 // A status is a shape as well as a colour.
+
 import type { Host } from '../../../hosts/host';
 import { describePing, type PingStatus } from '../../../ssh/ping/verdict';
 import { BAD, BOLD, DIM, GOOD, type Line, type Span, type Style, WARN } from '../../line';
-import type { State } from '../../state';
+import type { LegendEntry, State } from '../../state';
+import { pingResults } from './ping';
 
 const STATUSES: Record<PingStatus | 'waiting', [symbol: string, style: Style, meaning: string]> = {
   online: ['●', GOOD, 'online'],
   offline: ['✕', BAD, 'offline'],
   'key-changed': ['▲', BAD + BOLD, 'its host key has changed'],
   'not-ssh': ['~', WARN, 'the port answers, but not as ssh'],
-  unknown: ['?', WARN, 'not known; after a value: it hangs on Match exec or DNS'],
+  unknown: ['?', WARN, 'unknown; after a value: it depends on Match exec or DNS'],
   waiting: ['○', DIM, 'being pinged'],
 };
 
-export const SYMBOLS: [symbol: string, meaning: string][] = [
-  ...Object.values(STATUSES).map(([symbol, , meaning]): [string, string] => [symbol, meaning]),
-  ['✓', 'marked'],
-  ['◆', 'pinned'],
-];
+export const PING_LEGEND = Object.values(STATUSES).map(([symbol, , meaning]): LegendEntry => [symbol, meaning]);
 
-export function statusSymbol({ pings }: State, { name }: Host): Span {
-  const ping = pings.get(name);
-  if (!ping) return [' '];
+export function statusSymbol(state: State, { name }: Host): Span | undefined {
+  const ping = pingResults.get(state).get(name);
+  if (!ping) return undefined;
   const [symbol, style] = STATUSES[ping === 'waiting' ? ping : ping.status];
   return [symbol, style];
 }
 
-export function statusLine({ pings }: State, { name }: Host): Line | undefined {
-  const ping = pings.get(name);
+export function pingLine(state: State, { name }: Host): Line | undefined {
+  const ping = pingResults.get(state).get(name);
   return typeof ping === 'object' ? [[ping.status, STATUSES[ping.status][1]], [`, ${describePing(ping)}`]] : undefined;
 }

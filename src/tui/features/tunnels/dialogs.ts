@@ -13,18 +13,20 @@ import {
   parseForward,
   savedForwards,
 } from '../../../ssh/tunnel/forward';
-import { linkIn } from '../../../ssh/watched';
 import { attempt } from '../../../store/machine';
 import { padded, widthOf } from '../../../text/width';
 import { ago } from '../../../text/words';
 import { keyFor } from '../../keymap';
-import { ACCENT, DIM, GOOD } from '../../line';
-import { opening, type State, type Step, saying } from '../../state';
+import { ACCENT, DIM } from '../../line';
+import type { State, Step } from '../../state';
+import { opening } from '../../steps';
 import { loginsOf } from '../../table/logins';
-import { type FieldSpec, formOf, type Values } from '../../widgets/form';
-import type { Pager } from '../../widgets/pager';
-import type { Item } from '../../widgets/picker';
-import type { Dialog } from '../../widgets/room';
+import { confirmOf } from '../../widgets/confirm';
+import { formOf } from '../../widgets/form';
+import type { FieldSpec, Values } from '../../widgets/form-model';
+import { type Item, pickerOf } from '../../widgets/picker';
+import { closeTunnel, listTunnels, openTunnel } from './effects';
+import { runningTunnels, tunnelLogin } from './state';
 
 const EXPLANATIONS: Record<string, (host: string) => string> = {
   local: (host) => `Local: a port on this machine leads to an address that ${host} can reach.`,
@@ -92,24 +94,26 @@ export function openForwardForm(state: State, { name }: Host): Step {
     title: `Forward a port through ${name}`,
     focus: 1,
     submitLabel: 'start',
-    job: 'tunnel',
+    onLeave: tunnelLogin.cancel,
     summary(values) {
       const forward = attempt(() => forwardIn(values, config.machine));
       return forward ? [[[sshCommandLine(config, ['-N', ...forwardFlags([forward])], name), ACCENT]]] : [];
     },
-    submit: (values, current) => [
-      current,
-      { kind: 'start-tunnel', name, forward: forwardIn(values, config.machine), isSaved: values('save') === 'yes' },
-    ],
+    submit(values, current) {
+      const forward = forwardIn(values, config.machine);
+      return [current, (app) => openTunnel(app, name, forward, values('save') === 'yes')];
+    },
   });
   return [opening(state, form)];
 }
 
-function tunnelItems({ tunnels, table, now }: State): Item[] {
+function tunnelItems(current: State): Item[] {
+  const { table, now } = current;
+  const tunnels = runningTunnels.get(current);
   const width = Math.max(...tunnels.map(({ host }) => widthOf(host)));
   return tunnels.map((tunnel) => {
     const forwards = describeTunnel(tunnel, table.catalog.config.machine);
-    const onYes = (asked: State): Step => [asked, { kind: 'stop-tunnel', tunnel }];
+    const onYes = (asked: State): Step => [asked, (app) => closeTunnel(app, tunnel)];
     return {
       line: [
         [padded(tunnel.host, width + 2)],
@@ -117,12 +121,14 @@ function tunnelItems({ tunnels, table, now }: State): Item[] {
         [`  ${ago(Date.parse(tunnel.started_at), now)}`, DIM],
       ],
       pick: (state) => [
-        opening(state, {
-          kind: 'confirm',
-          title: `Stop the tunnel through ${tunnel.host}?`,
-          lines: [[[forwards]]],
-          onYes,
-        }),
+        opening(
+          state,
+          confirmOf({
+            title: `Stop the tunnel through ${tunnel.host}?`,
+            lines: [[[forwards]]],
+            onYes,
+          }),
+        ),
       ],
     };
   });
@@ -131,47 +137,7 @@ function tunnelItems({ tunnels, table, now }: State): Item[] {
 export function showTunnels(state: State): Step {
   const whenEmpty = `No tunnel is running. In the table, ${keyFor(state.keymap, 'forward')} starts one.`;
   return [
-    opening(state, { kind: 'picker', title: 'Tunnels', items: tunnelItems, pickLabel: 'stop', whenEmpty }),
-    { kind: 'list-tunnels' },
+    opening(state, pickerOf({ title: 'Tunnels', items: tunnelItems, pickLabel: 'stop', whenEmpty })),
+    listTunnels,
   ];
-}
-
-const LOGIN_TITLE = 'Waiting to log in to ';
-const isLoginText = (dialog: Dialog): boolean => dialog.kind === 'pager' && dialog.title.startsWith(LOGIN_TITLE);
-
-/** Shows what a login prints while it waits, over the form that started it. */
-export function withLoginText(state: State, name: string, lines: readonly string[]): State {
-  const without = { ...state, dialogs: state.dialogs.filter((dialog) => !isLoginText(dialog)) };
-  if (!lines.length) return without;
-  const link = lines.map(linkIn).findLast(Boolean);
-  const copying =
-    (text: string) =>
-    (current: State): Step => [withLoginText(current, name, lines), { kind: 'copy', text, what: 'the link' }];
-  const pager: Pager = {
-    kind: 'pager',
-    title: `${LOGIN_TITLE}${name}`,
-    content: () => lines.map((line) => [[line]]),
-    // The link comes after any banner.
-    top: Number.MAX_SAFE_INTEGER,
-    exits: link ? [['y', 'copy the link', copying(link)]] : [],
-  };
-  // A notice would cover the keys.
-  return opening({ ...without, notice: undefined }, pager);
-}
-
-/** Closing a login's text gives up that login. */
-export function cancellingIfClosed(before: State, key: string, step: Step): Step {
-  const [next, ...effects] = step;
-  if (!before.dialogs.some(isLoginText) || next.dialogs.some(isLoginText)) return step;
-  // Other programs ask for Enter once the link has been opened.
-  if (key === 'enter') return [before];
-  return [saying(next, 'The login was cancelled.'), ...effects, { kind: 'cancel', job: 'tunnel' }];
-}
-
-export function afterTunnelStart(state: State, text: string): State {
-  return saying(
-    { ...state, dialogs: [] },
-    `${text} It outlives sshm; ${keyFor(state.keymap, 'tunnels')} lists and stops tunnels.`,
-    GOOD,
-  );
 }

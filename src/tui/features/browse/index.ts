@@ -1,0 +1,83 @@
+import type { Feature } from '../../state';
+import {
+  fold,
+  foldAll,
+  mark,
+  markAll,
+  moveBy,
+  moveByPages,
+  nextGrouping,
+  nextSort,
+  showHidden,
+  sortBy,
+} from './browse';
+
+export const browseFeature: Feature = {
+  actions: [
+    { name: 'up', keys: ['up', 'k'], label: 'up', section: 'Move', run: (state) => moveBy(state, -1) },
+    { name: 'down', keys: ['down', 'j'], label: 'down', section: 'Move', run: (state) => moveBy(state, 1) },
+    { name: 'page_up', keys: ['pgup'], label: 'a page up', section: 'Move', run: (state) => moveByPages(state, -1) },
+    {
+      name: 'page_down',
+      keys: ['pgdown'],
+      label: 'a page down',
+      section: 'Move',
+      run: (state) => moveByPages(state, 1),
+    },
+    {
+      name: 'first',
+      keys: ['home', 'g'],
+      label: 'to the first host',
+      section: 'Move',
+      run: (state) => moveBy(state, -Infinity),
+    },
+    {
+      name: 'last',
+      keys: ['end', 'G'],
+      label: 'to the last host',
+      section: 'Move',
+      run: (state) => moveBy(state, Infinity),
+    },
+    {
+      name: 'next_sort',
+      keys: ['s'],
+      label: 'next sort: name, recent, most used, config order',
+      section: 'Find',
+      run: nextSort,
+    },
+    {
+      name: 'sort_by_name',
+      keys: ['n'],
+      label: 'sort by name',
+      section: 'Find',
+      run: (state) => sortBy(state, 'name'),
+    },
+    {
+      name: 'sort_by_recent',
+      keys: ['r'],
+      label: 'sort by last login',
+      section: 'Find',
+      run: (state) => sortBy(state, 'recent'),
+    },
+    {
+      name: 'next_grouping',
+      keys: ['o'],
+      label: 'group by tag, by file, or not at all',
+      section: 'Find',
+      footer: { group: [30, 'grouping'] },
+      run: nextGrouping,
+    },
+    { name: 'fold', keys: ['z'], label: 'fold or unfold this group', section: 'Find', run: fold },
+    { name: 'fold_all', keys: ['Z'], label: 'fold or unfold all groups', section: 'Find', run: foldAll },
+    { name: 'show_hidden', keys: ['H'], label: 'show hidden hosts', section: 'Find', run: showHidden },
+    {
+      name: 'mark',
+      keys: ['space'],
+      label: 'mark this host or group',
+      section: 'Find',
+      footer: { host: [90], group: [20] },
+      run: mark,
+    },
+    { name: 'mark_all', keys: ['ctrl+a'], label: 'mark all listed hosts', section: 'Find', run: markAll },
+  ],
+};

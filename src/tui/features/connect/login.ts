@@ -1,0 +1,36 @@
+import { resolve } from '../../../config/resolve';
+import { isNone, settingsOf, winnerOf } from '../../../config/settings';
+import { requireUsableName } from '../../../hosts/select';
+import { SSH_FAILED } from '../../../ssh/command';
+import { connect } from '../../../ssh/login/connect';
+import { printable } from '../../../text/printable';
+import { holdScreen, reloadHistory } from '../../effects/basic';
+import { BAD, WARN } from '../../line';
+import type { Runtime } from '../../state';
+import { notice, tellFeatures } from '../../steps';
+
+const TOO_SHORT_TO_READ_MS = 2000;
+
+export async function logIn(app: Runtime, name: string): Promise<void> {
+  requireUsableName(name);
+  const config = app.config();
+  const command = winnerOf(settingsOf(resolve(config, name)), 'remotecommand');
+  const { code, failure, warning } = await app.terminal.lend(async () => {
+    app.terminal.write(`Connecting to ${printable(name)}...\r\n`);
+    const started = Date.now();
+    const { code, warning } = await connect(config, { name });
+    const runsCommand = command !== undefined && !isNone(command.value);
+    if (runsCommand && code === 0 && Date.now() - started < TOO_SHORT_TO_READ_MS)
+      await holdScreen(app, `ssh ${name}`, code);
+    // A shell's exit code is its last command's, which is no failure of the login.
+    const hasFailed = code === SSH_FAILED || (code !== 0 && runsCommand);
+    return { code, failure: hasFailed ? await holdScreen(app, `ssh ${name}`, code) : undefined, warning };
+  });
+  reloadHistory(app);
+  const text = failure ?? warning;
+  if (text) app.dispatch(notice(text, failure ? BAD : WARN));
+  if (code === SSH_FAILED)
+    app.dispatch((state) =>
+      tellFeatures(state, (feature, current) => feature.onLoginFailed?.(current, { name, code })),
+    );
+}

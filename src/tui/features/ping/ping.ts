@@ -1,0 +1,75 @@
+import type { PingResult } from '../../../ssh/ping/ping';
+import { pingSummary, type Verdict } from '../../../ssh/ping/verdict';
+import { inBatches, Job } from '../../effects/job';
+import { featureState } from '../../feature-state';
+import { BAD, PLAIN } from '../../line';
+import type { Runtime, State, Step } from '../../state';
+import { withNotice } from '../../steps';
+import type { Catalog } from '../../table/catalog';
+import { chosenHosts } from '../../table/table';
+
+const PING_TIMEOUT_MS = 5000;
+const job = new Job();
+
+export const pingResults = featureState<ReadonlyMap<string, Verdict | 'waiting'>>(new Map());
+export const pingProgress = featureState<{ readonly names: readonly string[]; readonly done: number } | undefined>(
+  undefined,
+);
+
+function pingAll(app: Runtime, names: readonly string[]): Promise<void> {
+  return inBatches<PingResult>(
+    job,
+    async (signal, onResult) =>
+      (await import('../../../ssh/ping/ping')).pingHosts(app.config(), names, {
+        timeoutMs: PING_TIMEOUT_MS,
+        signal,
+        onResult,
+      }),
+    (results, isLast) => app.dispatch((state) => [withPingResults(state, results, isLast)]),
+  );
+}
+
+export function startPing(state: State): Step {
+  const { table } = state;
+  if (pingProgress.get(state)) return [withNotice(state, 'A ping is under way. Esc cancels it.')];
+  const names = (table.marks.size ? chosenHosts(table) : table.listed.map(({ host }) => host)).map(({ name }) => name);
+  if (!names.length) return [state];
+  const pings = new Map(pingResults.get(state));
+  for (const name of names) pings.set(name, 'waiting');
+  return [pingProgress.set(pingResults.set(state, pings), { names, done: 0 }), (app) => pingAll(app, names)];
+}
+
+function withPingResults(state: State, results: readonly (Verdict & { name: string })[], isLast: boolean): State {
+  const progress = pingProgress.get(state);
+  if (!progress) return state;
+  const pings = new Map(pingResults.get(state));
+  for (const result of results) pings.set(result.name, result);
+  const { names, done } = progress;
+  if (!isLast) return pingProgress.set(pingResults.set(state, pings), { names, done: done + results.length });
+  const verdicts = names.map((name) => pings.get(name)).filter((each) => typeof each === 'object');
+  for (const name of names) if (pings.get(name) === 'waiting') pings.delete(name);
+  const summary = `${verdicts.length < names.length ? 'Ping cancelled. ' : ''}${pingSummary(verdicts)}`;
+  return withNotice(
+    pingProgress.set(pingResults.set(state, pings), undefined),
+    summary,
+    verdicts.some(({ status }) => status === 'key-changed') ? BAD : PLAIN,
+  );
+}
+
+export function cancelPing(state: State): Step {
+  return [withPingResults(state, [], true), job.cancel];
+}
+
+/** A result is about an address, so it goes when the host leads elsewhere. */
+export function withoutStalePings(state: State, previous: Catalog): State {
+  if (!pingResults.get(state).size) return state;
+  const routes = ({ entries }: Catalog): Map<string, string> =>
+    new Map(
+      entries.map(({ host }) => [host.name, [host.hostname, host.port, host.proxyJump, host.proxyCommand].join('\n')]),
+    );
+  const [was, is] = [routes(previous), routes(state.table.catalog)];
+  return pingResults.set(
+    state,
+    new Map([...pingResults.get(state)].filter(([name]) => was.get(name) === is.get(name))),
+  );
+}

@@ -1,0 +1,43 @@
+import { requireUsableName } from '../../../hosts/select';
+import { openTmuxWindows } from '../../../ssh/desktop';
+import { count } from '../../../text/words';
+import { reloadHistory } from '../../effects/basic';
+import { GOOD } from '../../line';
+import type { Feature, Runtime, State, Step } from '../../state';
+import { notice, onChosen, opening } from '../../steps';
+import { confirmOf } from '../../widgets/confirm';
+
+async function openWindows(app: Runtime, names: readonly string[]): Promise<void> {
+  names.forEach(requireUsableName);
+  await openTmuxWindows(app.config(), names);
+  reloadHistory(app);
+  app.dispatch(notice(`Opened ${count(names.length, 'tmux window')}.`, GOOD));
+}
+
+const MOST_WINDOWS_UNASKED = 8;
+
+const askAndOpen = onChosen((state, hosts) => {
+  const open = (from: State): Step => [
+    from,
+    (app) =>
+      openWindows(
+        app,
+        hosts.map(({ name }) => name),
+      ),
+  ];
+  if (hosts.length <= MOST_WINDOWS_UNASKED) return open(state);
+  const title = `Open ${hosts.length} tmux windows?`;
+  return [opening(state, confirmOf({ title, lines: [[['Each logs in to one host.']]], onYes: open }))];
+});
+
+export const tmuxFeature: Feature = {
+  actions: [
+    {
+      name: 'tmux_windows',
+      keys: ['W'],
+      label: 'open the marked hosts in new tmux windows',
+      section: 'Use',
+      run: askAndOpen,
+    },
+  ],
+};
