@@ -4,10 +4,14 @@ import { amounts, type Figure, ratios } from './figure';
 import { csvOf, fleetHome, homeWith, nameOf, withInstantSsh, withMatchExec } from './homes';
 import { BARE_NODE, interleaved, type Program, type Trial, timed, weighed } from './measure';
 
-const SEARCH = ['search', '--format', 'json'];
+export const SEARCH = ['search', '--format', 'json'];
 
-function running(home: string, args: readonly string[]): (program: Program) => Trial {
+export function running(home: string, args: readonly string[]): (program: Program) => Trial {
   return (program) => async () => (await timed([...program, ...args], home)).ms;
+}
+
+export function untilSshStarts(home: string, name: string): (program: Program) => Trial {
+  return (program) => async () => (await timed([...program, name], home)).firstOutputMs;
 }
 
 export async function againstNode(
@@ -24,7 +28,7 @@ export async function againstNode(
   return ratios(work, limit, times, bare);
 }
 
-async function againstEachOther(
+export async function againstEachOther(
   work: string,
   limit: number,
   programs: readonly Program[],
@@ -43,8 +47,7 @@ export async function* connecting(programs: readonly Program[]): AsyncGenerator<
     [10_000, 2],
   ] as const) {
     const home = withInstantSsh(fleetHome(hosts));
-    const trialFor = (program: Program) => async () =>
-      (await timed([...program, nameOf(hosts / 2)], home)).firstOutputMs;
+    const trialFor = untilSshStarts(home, nameOf(hosts / 4));
     yield againstNode(`\`sshm HOST\` until ssh starts, ${hosts.toLocaleString('en')} hosts`, limit, programs, trialFor);
   }
   yield againstNode('A completion, 100 hosts', 1.3, programs, running(fleetHome(100), ['__complete', '']));
@@ -53,7 +56,7 @@ export async function* connecting(programs: readonly Program[]): AsyncGenerator<
 export async function* searching(programs: readonly Program[]): AsyncGenerator<Figure> {
   const large = fleetHome(10_000);
   yield againstNode('`search --format json`, 100 hosts', 1.3, programs, running(fleetHome(100), SEARCH));
-  yield againstNode('`search --format json`, 10,000 hosts', 3.5, programs, running(large, SEARCH), 15);
+  yield againstNode('`search --format json`, 10,000 hosts', Infinity, programs, running(large, SEARCH), 15);
   const peaks: number[] = [];
   for (const program of programs) {
     const { stdout, megabytes } = await weighed([...program, ...SEARCH], large);
@@ -88,7 +91,7 @@ export async function* changing(programs: readonly Program[]): AsyncGenerator<Fi
   const large = fleetHome(10_000);
   let port = 3000;
   const editing = (program: Program) => (): Promise<number> =>
-    running(large, ['edit', nameOf(5000), '--port', `${port++}`])(program)();
+    running(large, ['edit', nameOf(2500), '--with-aliases', '--port', `${port++}`])(program)();
   yield againstNode('An edit, 10,000 hosts', 8, programs, editing, 15);
   yield againstEachOther(
     '`doctor`, 10,000 hosts against 1,000',

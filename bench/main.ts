@@ -7,9 +7,11 @@ import { changing, connecting, searching } from './commands';
 import { type Benchmark, rowOf } from './figure';
 import type { Program } from './measure';
 import { executing, pinging } from './network';
+import { againstRelease } from './release';
 import { browsing } from './screen';
 
 const GROUPS: Record<string, Benchmark> = {
+  release: againstRelease,
   connect: connecting,
   search: searching,
   change: changing,

@@ -97,7 +97,7 @@ export interface RunLookup {
   /** The runs under a Host line that lists the name. */
   byName(name: string): readonly Run[];
   /** Every run that applies to the name, among others that may not. */
-  candidates(name: string): readonly Run[];
+  candidates(name: string, named?: readonly Run[]): readonly Run[];
 }
 
 export interface Config {
