@@ -1,11 +1,10 @@
 import { builtinModules } from 'node:module';
 import { build, type Plugin } from 'esbuild';
-import { outlineOf } from '../src/cli/outline';
-import { buildProgram } from '../src/cli/program';
+import { buildOutline } from '../src/cli/build-outline';
 import type { Stamp } from '../src/stamp';
 
 /** Too large to read at every start, so each is a bundle of its own: its name, and what it is imported as. */
-export const PARTS = { commands: './cli/parse', ssh2: 'ssh2', yaml: 'yaml' };
+export const PARTS = { commands: './cli/run', help: './cli/argv/commander', ssh2: 'ssh2', yaml: 'yaml' };
 
 const NATIVE_PARTS = /\.node$|^cpu-features$/;
 
@@ -25,7 +24,7 @@ function resolving(): Plugin {
       plugin.onResolve({ filter: /./ }, ({ path, importer, kind }) => {
         if (NATIVE_PARTS.test(path)) return { path: 'native', namespace: 'stand-in' };
         // commander would load most of Node's streams for a feature that sshm does not use.
-        if (path === 'node:child_process' && /commander/.test(importer))
+        if (path === 'node:child_process' && /node_modules.commander/.test(importer))
           return { path: 'unused', namespace: 'stand-in' };
         if (/blessed.lib.widgets.screen/.test(importer) && UNUSED_BLESSED.test(path))
           return { path: 'unused', namespace: 'stand-in' };
@@ -55,12 +54,12 @@ export async function bundle(stamp: Stamp, outdir: string): Promise<string[]> {
     supported: { 'dynamic-import': false },
     define: {
       SSHM_STAMP: JSON.stringify(stamp),
-      SSHM_OUTLINE: JSON.stringify(JSON.stringify(outlineOf(buildProgram()))),
+      SSHM_OUTLINE: JSON.stringify(JSON.stringify(await buildOutline())),
       __dirname: '"."',
     },
     plugins: [resolving()],
     loader: { '.bash': 'text', '.zsh': 'text', '.fish': 'text', '.ps1': 'text' },
-    entryPoints: { sshm: 'src/main.ts', ...PARTS, commands: 'src/cli/parse.ts' },
+    entryPoints: { sshm: 'src/main.ts', ...PARTS, commands: 'src/cli/run.ts', help: 'src/cli/argv/commander.ts' },
     outdir,
     banner: { js: '(function (module, exports, require) {' },
     footer: { js: '})' },

@@ -38,7 +38,7 @@ function writeCodeCaches(folder: string, node: string): void {
   );
   const warmUp = `(async () => {
     const { load, loaded, cacheOf } = require('./bin/sshm.js')(process.argv[1]);
-    for (const args of [['search', '-f', 'json'], ['search', 'a'], ['info', 'a'], ['__complete', ''], ['a'], []]) {
+    for (const args of [['search', '-f', 'json'], ['search', 'a'], ['info', 'a'], ['__complete', ''], ['a'], [], ['-h']]) {
       await load('sshm').run(args);
     }
     for (const name of ${JSON.stringify(Object.keys(PARTS))}) load(name);
@@ -61,6 +61,6 @@ export async function makeDist(folder: string, stamp: Stamp, node = process.exec
   const packages = await bundle(stamp, folder);
   for (const name of readdirSync(folder)) escapeNonAscii(path.join(folder, name));
   writeFileSync(path.join(folder, LICENCES), licencesOf(packages));
-  writeFileSync(path.join(folder, 'sshm.1'), manPage(stamp.version));
+  writeFileSync(path.join(folder, 'sshm.1'), await manPage(stamp.version));
   writeCodeCaches(folder, node);
 }

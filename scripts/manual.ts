@@ -1,7 +1,8 @@
 // The man page and the reference pages in docs/, from the command tree and the keymap.
 import type { Command, Option } from 'commander';
-import { examplesOf } from '../src/cli/definitions/define';
-import { buildProgram } from '../src/cli/program';
+import { commanderTree } from '../src/cli/argv/commander';
+import { buildOutline } from '../src/cli/build-outline';
+import { commandNamed, type Outline } from '../src/cli/outline';
 import { helpSections } from '../src/tui/features/help/help';
 import { buildKeymap } from '../src/tui/initial';
 
@@ -13,7 +14,7 @@ interface Page {
   readonly examples: readonly string[];
 }
 
-function pagesOf(command: Command): Page[] {
+function pagesOf(command: Command, outline: Outline): Page[] {
   const help = command.createHelp();
   const describe = (option: Option): [string, string] => [
     option.flags,
@@ -27,9 +28,15 @@ function pagesOf(command: Command): Page[] {
       .replace(/^./, (first) => first.toUpperCase())
       .replace(/\.$/, '')}.`,
     options: command.options.map(describe),
-    examples: examplesOf.get(command) ?? [],
+    examples: outline.examples ?? [],
   };
-  return [...(page.examples.length ? [page] : []), ...command.commands.flatMap(pagesOf)];
+  const below = command.commands.flatMap((child) => pagesOf(child, commandNamed(outline, child.name()) as Outline));
+  return [...(page.examples.length ? [page] : []), ...below];
+}
+
+async function allPages(): Promise<Page[]> {
+  const outline = await buildOutline();
+  return pagesOf(commanderTree(outline), outline);
 }
 
 const roff = (text: string): string =>
@@ -40,8 +47,8 @@ const roff = (text: string): string =>
     .replaceAll('~', '\\(ti')
     .replace(/^\./, '\\&.');
 
-export function manPage(version: string): string {
-  const [root, ...commands] = pagesOf(buildProgram()) as [Page, ...Page[]];
+export async function manPage(version: string): Promise<string> {
+  const [root, ...commands] = (await allPages()) as [Page, ...Page[]];
   const list = (rows: readonly (readonly [string, string])[]): string[] =>
     rows.flatMap(([term, meaning]) => ['.TP', `\\fB${roff(term)}\\fR`, roff(meaning)]);
   const verbatim = (lines: readonly string[]): string[] => ['.PP', '.nf', ...lines.map(roff), '.fi'];
@@ -75,8 +82,8 @@ function table(headings: readonly string[], rows: readonly (readonly string[])[]
 const code = (text: string): string => `\`${text}\``;
 const block = (lines: readonly string[]): string => `${lines.map((line) => `    ${line}\n`).join('')}`;
 
-function commandReference(): string {
-  const sections = pagesOf(buildProgram()).flatMap(({ name, usage, summary, options, examples }) => [
+async function commandReference(): Promise<string> {
+  const sections = (await allPages()).flatMap(({ name, usage, summary, options, examples }) => [
     `### ${name}\n`,
     `${summary}\n`,
     block(usage),
@@ -110,6 +117,6 @@ function keyReference(): string {
 export const GENERATED_FROM_HERE = '<!-- The rest of this page is written by `npm run docs`. -->\n';
 
 /** By file, the part after the marker. */
-export function generatedDocs(): Record<string, string> {
-  return { 'docs/commands.md': `\n${commandReference()}`, 'docs/keys.md': `\n${keyReference()}` };
+export async function generatedDocs(): Promise<Record<string, string>> {
+  return { 'docs/commands.md': `\n${await commandReference()}`, 'docs/keys.md': `\n${keyReference()}` };
 }

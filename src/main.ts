@@ -1,9 +1,10 @@
-// arguments → the command tree → one command, loaded only now → an exit code.
-import { withConnectSpelledOut } from './cli/arguments';
+// argv → a command line (cli/argv/read.ts) → a call → one command, loaded only now → an exit code.
+import { plainCall } from './cli/argv/call';
+import { readCommandLine } from './cli/argv/read';
 import type { Outline } from './cli/outline';
 import { runQuickly } from './cli/quick';
 import { warn } from './cli/shared/output';
-import { causeOf } from './errors';
+import { causeOf, SshmError } from './errors';
 
 // The bundler fills this in, as JSON.
 declare const SSHM_OUTLINE: string;
@@ -13,8 +14,12 @@ export async function run(typed: readonly string[]): Promise<number> {
     const outline = JSON.parse(SSHM_OUTLINE) as Outline;
     if (typed[0] === '__complete')
       return (await import('./cli/completions/complete')).complete(outline, typed.slice(1));
-    const args = withConnectSpelledOut(typed, outline);
-    return (await runQuickly(args, outline)) ?? (await (await import('./cli/parse')).parseAndRun(args));
+    const line = readCommandLine(typed, outline);
+    if (line.unknownCommand !== undefined)
+      throw new SshmError(`"${line.unknownCommand}" is not a command. Without --as-command, it is taken as a host.`);
+    const call = plainCall(line) ?? (await import('./cli/argv/commander')).parseWithCommander(typed, line, outline);
+    if (typeof call === 'number') return call;
+    return (await runQuickly(call, outline)) ?? (await (await import('./cli/run')).runCommand(call, outline));
   } catch (error) {
     warn(process.env.SSHM_DEBUG && error instanceof Error ? `${error.stack}` : causeOf(error));
     return 1;

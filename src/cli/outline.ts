@@ -1,53 +1,34 @@
-// The command tree as plain data. The build works it out once, so that the everyday commands and completion need not
-// load commander and build the tree at each start.
-import type { Command } from 'commander';
+// The command tree as plain data. The build works it out once (build-outline.ts), so that reading a command line,
+// completion and the help load no command's file.
+import type { FlagDetails } from './flags';
 
-export interface OptionOutline {
+export interface OptionOutline extends FlagDetails {
   readonly short?: string | undefined;
   readonly long?: string | undefined;
   /** Its key among the parsed options. */
   readonly key: string;
   /** What its value is called, such as `file`; nothing for a switch. */
-  readonly value?: string | undefined;
-  readonly choices?: readonly string[] | undefined;
-  readonly initial?: unknown;
-  readonly description: string;
+  readonly valueName?: string | undefined;
+}
+
+export interface ArgOutline {
+  readonly name: string;
+  readonly required: boolean;
+  readonly repeats: boolean;
+  readonly description?: string;
+  readonly choices?: readonly string[];
 }
 
 export interface Outline {
   /** Its name, then its aliases. */
-  readonly names: readonly string[];
-  /** Empty for a hidden command. */
-  readonly description: string;
+  readonly names: readonly [string, ...string[]];
+  readonly summary: string;
+  readonly synopsis?: string | undefined;
+  /** Nothing for a group, such as `tunnel`, which cannot be run. */
+  readonly examples?: readonly string[];
   readonly options: readonly OptionOutline[];
-  readonly operands: readonly {
-    readonly name: string;
-    readonly repeats: boolean;
-    readonly choices?: readonly string[] | undefined;
-  }[];
+  readonly args: readonly ArgOutline[];
   readonly commands: readonly Outline[];
-}
-
-export function outlineOf(command: Command): Outline {
-  return {
-    names: [command.name(), ...command.aliases()],
-    description: command.description(),
-    options: command.options.map((option) => ({
-      short: option.short,
-      long: option.long,
-      key: option.attributeName(),
-      value: /<(.*)>/.exec(option.flags)?.[1],
-      choices: option.argChoices,
-      initial: option.defaultValue,
-      description: option.description,
-    })),
-    operands: command.registeredArguments.map((each) => ({
-      name: each.name(),
-      repeats: each.variadic,
-      choices: each.argChoices,
-    })),
-    commands: command.commands.map(outlineOf),
-  };
 }
 
 // These have always come before a host of the same name. The list is closed: a new command must take no host's name.
@@ -56,9 +37,14 @@ const RESERVED = new Set(
    completion update help`.split(/\s+/),
 );
 
-/** Whether the command gives way to a host of the same name. Those that sshm calls for itself start with `__`. */
+/** Whether sshm only calls the command for itself. */
+export function isInternal(command: string): boolean {
+  return command.startsWith('__');
+}
+
+/** Whether a host of the same name comes before the command. */
 export function yieldsToHost(command: string): boolean {
-  return !RESERVED.has(command) && !command.startsWith('__');
+  return !RESERVED.has(command) && !isInternal(command);
 }
 
 export function allCommandNames({ commands }: Outline): string[] {
@@ -66,7 +52,7 @@ export function allCommandNames({ commands }: Outline): string[] {
 }
 
 /** The names with which `sshm NAME` cannot reach a host. */
-export function commandNames(outline: Outline): string[] {
+export function reservedNames(outline: Outline): string[] {
   return allCommandNames(outline).filter((name) => !yieldsToHost(name));
 }
 

@@ -6,7 +6,7 @@ import { ROOT } from '../support/home';
 
 const read = (file) => readFileSync(path.join(ROOT, file), 'utf8');
 
-test.each(Object.entries(generatedDocs()))('%s is what npm run docs writes', (file, text) => {
+test.each(Object.entries(await generatedDocs()))('%s is what npm run docs writes', (file, text) => {
   expect(read(file).split(GENERATED_FROM_HERE)[1]).toBe(text);
 });
 

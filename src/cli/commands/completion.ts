@@ -1,14 +1,13 @@
-// The scripts only pass the words to `sshm __complete`, and put its answers on the line as quoted text.
-import bash from '../completions/sshm.bash';
-import fish from '../completions/sshm.fish';
-import powershell from '../completions/sshm.ps1';
-import zsh from '../completions/sshm.zsh';
-import type { Invocation } from '../invocation';
+import { defineCommand } from '../command';
 import { write } from '../shared/output';
 
-const SCRIPTS: Record<string, string> = { bash, zsh, fish, powershell };
-
-export function run({ args: [shell = ''] }: Invocation): number {
-  write(1, SCRIPTS[shell] ?? '');
-  return 0;
-}
+export const command = defineCommand('completion <shell>', {
+  summary: 'print the completion script for a shell',
+  examples: ['source <(sshm completion bash)', 'sshm completion fish > ~/.config/fish/completions/sshm.fish'],
+  argChoices: { shell: { description: 'the shell', choices: ['bash', 'zsh', 'fish', 'powershell'] } },
+  async run({ args: [shell] }) {
+    const { SCRIPTS } = await import('../completions/scripts');
+    write(1, SCRIPTS[shell] ?? '');
+    return 0;
+  },
+});

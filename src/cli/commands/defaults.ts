@@ -10,16 +10,25 @@ import { blocksWithPattern, type PatternBlock, patternBlocks, patternWords } fro
 import { loadConfig, type Workspace } from '../../hosts/workspace';
 import { printable } from '../../text/printable';
 import { count, someOf } from '../../text/words';
-import { type Invocation, loadAndWarn } from '../invocation';
-import { agrees, type ChangeOptions, canAsk, hasFields, requireAllowed, showOutcome } from '../shared/change';
+import { defineCommand } from '../command';
+import { formatFlag, type OptionsOf, repeatable } from '../flags';
+import { hasFields, requireAllowed, showOutcome } from '../shared/change';
+import { DRY_RUN_FLAG, SETTING_FLAGS, YES_FLAG } from '../shared/change-flags';
+import { loadAndWarn } from '../shared/load-config';
 import { coloured, print, printJson, tell, warn } from '../shared/output';
+import { canAsk, confirm } from '../shared/prompt';
 
-interface Options extends ChangeOptions {
-  readonly format: 'text' | 'json';
-  readonly rename?: string;
-  readonly delete?: boolean;
-  readonly yes?: boolean;
-}
+const FLAGS = {
+  ...DRY_RUN_FLAG,
+  ...SETTING_FLAGS,
+  '--unset <keyword>': repeatable('remove a setting from the block'),
+  '--rename <pattern>': 'a new pattern for the block',
+  '--delete': 'delete the block',
+  '--file <file>': 'the config file that the block is in, or is to go in',
+  ...YES_FLAG,
+  ...formatFlag('text', 'json'),
+};
+type Options = OptionsOf<typeof FLAGS>;
 
 const ownerOf = ({ block: { section } }: PatternBlock): string | undefined =>
   ownerAt(section.file, section.start)?.name;
@@ -86,7 +95,7 @@ function change(workspace: Workspace, pattern: string, options: Options): number
     return 0;
   }
   plan.notes.forEach(warn);
-  if (!options.yes && canAsk() && !agrees(options.delete ? `Delete "Host ${pattern}"?` : 'Save?')) {
+  if (!options.yes && canAsk() && !confirm(options.delete ? `Delete "Host ${pattern}"?` : 'Save?')) {
     tell('Nothing was changed.');
     if (options.format === 'json') printPlan(plan, false);
     return 1;
@@ -96,15 +105,24 @@ function change(workspace: Workspace, pattern: string, options: Options): number
   return showOutcome({ ...outcome, notes: outcome.notes.filter((note) => !plan.notes.includes(note)) });
 }
 
-export function run({ workspace, args, options }: Invocation<Options>): number {
-  const pattern = args.length ? patternWords(args.join(' ')).join(' ') : undefined;
-  const changes = options.delete || hasFields(options);
-  try {
-    if (!changes) return show(workspace, pattern, options);
-  } catch (error) {
-    if (options.format === 'json') print('[]');
-    throw error;
-  }
-  if (!pattern) throw new SshmError(`Say which block to change, as in "sshm defaults '*' --user me".`);
-  return change(workspace, pattern, options);
-}
+export const command = defineCommand('defaults [pattern...]', {
+  summary: "list the pattern blocks, such as 'Host *', or add, change or delete one",
+  examples: [
+    'sshm defaults',
+    "sshm defaults '*.lab' --user ops -o ServerAliveInterval=30",
+    "sshm defaults '*.lab' --delete",
+  ],
+  flags: FLAGS,
+  run({ workspace, args, options }) {
+    const pattern = args.length ? patternWords(args.join(' ')).join(' ') : undefined;
+    const changes = options.delete || hasFields(options);
+    try {
+      if (!changes) return show(workspace, pattern, options);
+    } catch (error) {
+      if (options.format === 'json') print('[]');
+      throw error;
+    }
+    if (!pattern) throw new SshmError(`Say which block to change, as in "sshm defaults '*' --user me".`);
+    return change(workspace, pattern, options);
+  },
+});

@@ -8,17 +8,20 @@ import { makeSocketFolders } from '../../hosts/doctor/sockets';
 import { loadConfig, type Workspace } from '../../hosts/workspace';
 import { printable } from '../../text/printable';
 import { count } from '../../text/words';
-import type { Invocation } from '../invocation';
-import { commandNames } from '../outline';
+import { defineCommand } from '../command';
+import { formatFlag, type OptionsOf } from '../flags';
+import { reservedNames } from '../outline';
 import { printDiff, requireAllowed } from '../shared/change';
 import { coloured, print, printJson, tell } from '../shared/output';
 
-interface Options {
-  readonly format: string;
-  readonly fix?: boolean;
-  readonly dryRun?: boolean;
-  readonly askSsh: boolean;
-}
+const FLAGS = {
+  ...formatFlag('text', 'json'),
+  '--fix': 'mend what has one safe answer',
+  '-y, --yes': 'accepted with --fix, which asks no questions',
+  '--dry-run': 'with --fix, only show what it would do',
+  '--no-ask-ssh': 'do not hand the lines to the installed ssh as well',
+};
+type Options = OptionsOf<typeof FLAGS>;
 
 const HOW_TO_SILENCE = 'To silence a finding, put "# sshm:ignore RULE" on its line or the line above.';
 
@@ -35,34 +38,39 @@ function fix(workspace: Workspace, { dryRun = false, format }: Options): void {
   else if (!outcome && !modes.length && !folders.length) tell('There is nothing that --fix can mend.');
 }
 
-export function run({ workspace, options, outline }: Invocation<Options>): number {
-  if (options.fix) fix(workspace, options);
-  const config = loadConfig(workspace);
-  const { home } = config.machine;
-  const findings = examine(config, { commandNames: commandNames(outline), asksSsh: options.askSsh });
-  const errors = findings.filter(({ severity }) => severity === 'error').length;
-  if (options.format === 'json') {
-    printJson(
-      findings.map(({ rule, severity, file, line, message, remedy, host }) => ({
-        rule,
-        severity,
-        file,
-        line,
-        message,
-        remedy,
-        host,
-      })),
-    );
-  } else if (findings.length) {
-    const lines = findings.map(({ rule, severity, file, line, message, remedy }) => {
-      const place = coloured('bold', printable(`${shortPath(file, home)}:${line}:`));
-      return `${place} ${coloured(severity === 'error' ? 'red' : 'magenta', severity)} ${coloured('dim', `[${rule}]`)}\n  ${printable(message)}\n  ${printable(remedy)}\n`;
-    });
-    print(
-      `${lines.join('\n')}\n${coloured('dim', HOW_TO_SILENCE)}\n${count(errors, 'error')}, ${count(findings.length - errors, 'warning')}`,
-    );
-  } else if (config.main)
-    print(`No problems in ${count(config.files.length, 'file')} with ${count(config.names.length, 'host')}.`);
-  else print(`There is no ${printable(shortPath(config.path, home))} yet.`);
-  return errors ? 1 : 0;
-}
+export const command = defineCommand('doctor', {
+  summary: 'check the config for what ssh refuses or reads otherwise than meant',
+  examples: ['sshm doctor', 'sshm doctor --fix'],
+  flags: FLAGS,
+  run({ workspace, options, outline }) {
+    if (options.fix) fix(workspace, options);
+    const config = loadConfig(workspace);
+    const { home } = config.machine;
+    const findings = examine(config, { commandNames: reservedNames(outline), asksSsh: options.askSsh });
+    const errors = findings.filter(({ severity }) => severity === 'error').length;
+    if (options.format === 'json') {
+      printJson(
+        findings.map(({ rule, severity, file, line, message, remedy, host }) => ({
+          rule,
+          severity,
+          file,
+          line,
+          message,
+          remedy,
+          host,
+        })),
+      );
+    } else if (findings.length) {
+      const lines = findings.map(({ rule, severity, file, line, message, remedy }) => {
+        const place = coloured('bold', printable(`${shortPath(file, home)}:${line}:`));
+        return `${place} ${coloured(severity === 'error' ? 'red' : 'magenta', severity)} ${coloured('dim', `[${rule}]`)}\n  ${printable(message)}\n  ${printable(remedy)}\n`;
+      });
+      print(
+        `${lines.join('\n')}\n${coloured('dim', HOW_TO_SILENCE)}\n${count(errors, 'error')}, ${count(findings.length - errors, 'warning')}`,
+      );
+    } else if (config.main)
+      print(`No problems in ${count(config.files.length, 'file')} with ${count(config.names.length, 'host')}.`);
+    else print(`There is no ${printable(shortPath(config.path, home))} yet.`);
+    return errors ? 1 : 0;
+  },
+});

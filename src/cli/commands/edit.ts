@@ -6,9 +6,11 @@ import { blocksWithPattern } from '../../hosts/patterns';
 import { selectHosts } from '../../hosts/select';
 import { loadConfig } from '../../hosts/workspace';
 import { shellWord } from '../../text/words';
-import type { Invocation } from '../invocation';
-import { type AliasOptions, aliasesFor } from '../shared/aliases';
-import { type ChangeOptions, change, hasFields, requireAllowed, warnOfCommands } from '../shared/change';
+import { defineCommand } from '../command';
+import { repeatable } from '../flags';
+import { aliasesFor } from '../shared/aliases';
+import { change, hasFields, requireAllowed, warnOfCommands } from '../shared/change';
+import { ALIAS_FLAG, DRY_RUN_FLAG, HOST_FLAGS, WITH_ALIASES_FLAG } from '../shared/change-flags';
 import { isInteractive } from '../shared/output';
 
 /** A glob selects hosts, but who types the words of a pattern block may well mean that block. */
@@ -25,38 +27,46 @@ function selectedOrHint(config: Config, selectors: readonly string[], hint: stri
   }
 }
 
-export async function run({
-  workspace,
-  args,
-  options,
-  outline,
-}: Invocation<ChangeOptions & AliasOptions & { rename?: string }>): Promise<number> {
-  requireAllowed(workspace, options);
-  const config = loadConfig(workspace);
-  const hint = patternHint(config, args);
-  const names = selectedOrHint(config, args, hint);
-  if (hasFields(options)) {
-    const { rename, alias: addAliases = [] } = options;
-    const edits = editsFrom(options, workspace.machine);
-    const { aliases, notes } = aliasesFor(config, names, options);
-    // A new name, or one more, is for one name by its nature.
-    const leavesOthersOut = Object.values(edits).some((list) => list.length);
-    const code = change(workspace, { kind: 'edit', names, aliases, addAliases, edits, rename }, options, [
-      ...(leavesOthersOut ? notes : []),
-      ...(hint ? [hint] : []),
+export const command = defineCommand('edit <selector...>', {
+  summary: "change hosts, chosen by name, 'glob*' or tag:x; with only a name, in a form",
+  examples: ['sshm edit web1 --port 2200 --rename web-1', 'sshm edit tag:prod -o ServerAliveInterval=30 --dry-run'],
+  flags: {
+    ...DRY_RUN_FLAG,
+    ...HOST_FLAGS,
+    '--rename <name>': 'a new name; ProxyJump lines and the history follow',
+    '--unset <keyword>': repeatable("remove a setting from the host's own block"),
+    '--untag <tag>': repeatable('remove a tag'),
+    ...ALIAS_FLAG,
+    ...WITH_ALIASES_FLAG,
+  },
+  async run({ workspace, args, options, outline }) {
+    requireAllowed(workspace, options);
+    const config = loadConfig(workspace);
+    const hint = patternHint(config, args);
+    const names = selectedOrHint(config, args, hint);
+    if (hasFields(options)) {
+      const { rename, alias: addAliases = [] } = options;
+      const edits = editsFrom(options, workspace.machine);
+      const { aliases, notes } = aliasesFor(config, names, options);
+      // A new name, or one more, is for one name by its nature.
+      const leavesOthersOut = Object.values(edits).some((list) => list.length);
+      const code = change(workspace, { kind: 'edit', names, aliases, addAliases, edits, rename }, options, [
+        ...(leavesOthersOut ? notes : []),
+        ...(hint ? [hint] : []),
+      ]);
+      warnOfCommands(outline, rename === undefined ? addAliases : [rename, ...addAliases]);
+      return code;
+    }
+    const [name] = names;
+    if (!name || names.length > 1 || !isInteractive() || options.dryRun) {
+      throw new SshmError(
+        `Say what to change, with --hostname, --user, --port, --tag, -o or another flag of "sshm edit --help".${hint ? `\n${hint}` : ''}`,
+      );
+    }
+    const [{ runForm }, { openEditForm }] = await Promise.all([
+      import('../shared/form'),
+      import('../../tui/features/edit/host-form'),
     ]);
-    warnOfCommands(outline, rename === undefined ? addAliases : [rename, ...addAliases]);
-    return code;
-  }
-  const [name] = names;
-  if (!name || names.length > 1 || !isInteractive() || options.dryRun) {
-    throw new SshmError(
-      `Say what to change, with --hostname, --user, --port, --tag, -o or another flag of "sshm edit --help".${hint ? `\n${hint}` : ''}`,
-    );
-  }
-  const [{ runForm }, { openEditForm }] = await Promise.all([
-    import('../shared/form'),
-    import('../../tui/features/edit/host-form'),
-  ]);
-  return runForm(workspace, (state) => openEditForm(state, name));
-}
+    return runForm(workspace, (state) => openEditForm(state, name));
+  },
+});

@@ -6,17 +6,11 @@ import { describeFailure, EXEC_DEFAULTS, type ExecResult, execOnHosts, type Stre
 import { printable, printableLines } from '../../text/printable';
 import { padded, widestOf } from '../../text/width';
 import { count, pushTo } from '../../text/words';
-import type { Invocation } from '../invocation';
+import { defineCommand } from '../command';
+import { formatFlag } from '../flags';
 import { cancelOnSignals } from '../shared/cancel';
 import { coloured, print, printJson, tell, write } from '../shared/output';
 import { entriesByName, sameMachineNotes } from '../shared/same-machine';
-
-interface Options {
-  readonly parallel?: number;
-  readonly timeout?: number;
-  readonly group?: boolean;
-  readonly format: string;
-}
 
 function record({ name, exitCode, stdout, stderr, durationMs, hasTimedOut, isTruncated }: ExecResult): object {
   const caveats = { ...(hasTimedOut && { timed_out: true }), ...(isTruncated && { truncated: true }) };
@@ -50,38 +44,55 @@ function linePrinter(names: readonly string[]): (name: string, stream: StreamNam
   };
 }
 
-export async function run({ workspace, args, options, afterDashes: command }: Invocation<Options>): Promise<number> {
-  const selectors = args.slice(0, args.length - command.length);
-  if (!command.length || !selectors.length)
-    throw new SshmError('Name the hosts, then --, then the command: sshm exec tag:web -- uptime');
-  const config = loadConfig(workspace);
-  const selected = selectTargets(config, selectors);
-  const machines = byMachine(config, selected);
-  const names = machines.map(([first]) => first);
-  const { parallel = EXEC_DEFAULTS.parallel, timeout = EXEC_DEFAULTS.timeoutSeconds, group, format } = options;
-  const byName = new Map<string, ExecResult>();
-  const signal = cancelOnSignals();
-  const onLines = format === 'json' || group ? undefined : linePrinter(names);
-  await execOnHosts(config, names, {
-    command,
-    parallel,
-    timeoutMs: timeout * 1000,
-    signal,
-    onLines,
-    onResult: (each) => byName.set(each.name, each),
-  });
-  const results = names.flatMap((name) => byName.get(name) ?? []);
-  const failures = results.filter(({ exitCode }) => exitCode !== 0);
-  if (format === 'json') {
-    const records = new Map(results.map((result) => [result.name, record(result)]));
-    printJson(entriesByName(selected, machines, (name) => records.get(name)));
-  } else {
-    if (group) printGroups(results);
-    for (const note of sameMachineNotes(machines)) tell(note);
-    tell(
-      `${signal.aborted ? 'Cancelled. ' : ''}${results.length - failures.length} of ${count(names.length, 'host')} succeeded.`,
-    );
-    for (const failure of failures) tell(`  ${failure.name}: ${describeFailure(failure)}`);
-  }
-  return signal.aborted ? signal.reason : failures.length ? 1 : 0;
-}
+export const command = defineCommand('exec <selector...>', {
+  summary: 'run the command after -- on many hosts',
+  synopsis: '[options] <selector...> -- <command...>',
+  examples: ['sshm exec tag:web -- uptime', "sshm exec 'db*' --group -- cat /etc/debian_version"],
+  flags: {
+    '--parallel <count>': {
+      description: 'how many hosts at once (default: 16)',
+      range: { min: 1, max: 1000, integer: true },
+    },
+    '--timeout <seconds>': {
+      description: 'for each host; 0 for none (default: 300)',
+      range: { min: 0, max: 1_000_000 },
+    },
+    '--group': 'print identical outputs once',
+    ...formatFlag('text', 'json'),
+  },
+  async run({ workspace, args, options, afterDashes: remoteCommand }) {
+    const selectors = args.slice(0, args.length - remoteCommand.length);
+    if (!remoteCommand.length || !selectors.length)
+      throw new SshmError('Name the hosts, then --, then the command: sshm exec tag:web -- uptime');
+    const config = loadConfig(workspace);
+    const selected = selectTargets(config, selectors);
+    const machines = byMachine(config, selected);
+    const names = machines.map(([first]) => first);
+    const { parallel = EXEC_DEFAULTS.parallel, timeout = EXEC_DEFAULTS.timeoutSeconds, group, format } = options;
+    const byName = new Map<string, ExecResult>();
+    const signal = cancelOnSignals();
+    const onLines = format === 'json' || group ? undefined : linePrinter(names);
+    await execOnHosts(config, names, {
+      command: remoteCommand,
+      parallel,
+      timeoutMs: timeout * 1000,
+      signal,
+      onLines,
+      onResult: (each) => byName.set(each.name, each),
+    });
+    const results = names.flatMap((name) => byName.get(name) ?? []);
+    const failures = results.filter(({ exitCode }) => exitCode !== 0);
+    if (format === 'json') {
+      const records = new Map(results.map((result) => [result.name, record(result)]));
+      printJson(entriesByName(selected, machines, (name) => records.get(name)));
+    } else {
+      if (group) printGroups(results);
+      for (const note of sameMachineNotes(machines)) tell(note);
+      tell(
+        `${signal.aborted ? 'Cancelled. ' : ''}${results.length - failures.length} of ${count(names.length, 'host')} succeeded.`,
+      );
+      for (const failure of failures) tell(`  ${failure.name}: ${describeFailure(failure)}`);
+    }
+    return signal.aborted ? signal.reason : failures.length ? 1 : 0;
+  },
+});

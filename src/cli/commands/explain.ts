@@ -6,7 +6,9 @@ import { blockLabel, type Explanation, explain, type Origin } from '../../hosts/
 import { valuesFor } from '../../hosts/values';
 import { printable } from '../../text/printable';
 import { padded, widthOf } from '../../text/width';
-import { type Invocation, loadAndWarn } from '../invocation';
+import { defineCommand } from '../command';
+import { formatFlag } from '../flags';
+import { loadAndWarn } from '../shared/load-config';
 import { type Colour, coloured, print, printJson } from '../shared/output';
 
 function record(
@@ -96,12 +98,19 @@ function report(
   ];
 }
 
-export function run({ workspace, args: [name = ''], options }: Invocation<{ format: string }>): number {
-  const config = loadAndWarn(workspace);
-  if (name.includes('@'))
-    throw new SshmError(`Give the name alone, without the user: sshm explain ${name.slice(name.lastIndexOf('@') + 1)}`);
-  const explanation = explain(config, name);
-  if (options.format === 'json') printJson(record(config, explanation));
-  else print(report(config, explanation).join('\n'));
-  return 0;
-}
+export const command = defineCommand('explain <host>', {
+  summary: 'show why any name gets the settings that it gets',
+  examples: ['sshm explain db1', 'sshm explain anything.example.org --format json'],
+  flags: formatFlag('text', 'json'),
+  run({ workspace, args: [name], options }) {
+    const config = loadAndWarn(workspace);
+    if (name.includes('@'))
+      throw new SshmError(
+        `Give the name alone, without the user: sshm explain ${name.slice(name.lastIndexOf('@') + 1)}`,
+      );
+    const explanation = explain(config, name);
+    if (options.format === 'json') printJson(record(config, explanation));
+    else print(report(config, explanation).join('\n'));
+    return 0;
+  },
+});

@@ -1,17 +1,24 @@
 import { selectHosts } from '../../hosts/select';
-import { type ExportFormat, exportHosts } from '../../inventory/export';
+import { exportHosts } from '../../inventory/export';
 import { printableLines } from '../../text/printable';
-import { type Invocation, loadAndWarn } from '../invocation';
+import { defineCommand } from '../command';
+import { formatFlag } from '../flags';
+import { loadAndWarn } from '../shared/load-config';
 import { isTerminal, warn, write } from '../shared/output';
 
-export function run({ workspace, args, options }: Invocation<{ format: ExportFormat }>): number {
-  const config = loadAndWarn(workspace);
-  const { text, warnings } = exportHosts(
-    config,
-    args.length ? selectHosts(config, args) : config.names,
-    options.format,
-  );
-  write(1, isTerminal(1) ? printableLines(text) : text);
-  warnings.forEach(warn);
-  return 0;
-}
+export const command = defineCommand('export [selector...]', {
+  summary: 'print hosts with all the settings that they get',
+  examples: ['sshm export tag:prod --format ansible > inventory.ini', 'sshm export --format csv'],
+  flags: formatFlag('ssh', 'csv', 'json', 'ansible'),
+  run({ workspace, args, options }) {
+    const config = loadAndWarn(workspace);
+    const { text, warnings } = exportHosts(
+      config,
+      args.length ? selectHosts(config, args) : config.names,
+      options.format,
+    );
+    write(1, isTerminal(1) ? printableLines(text) : text);
+    warnings.forEach(warn);
+    return 0;
+  },
+});

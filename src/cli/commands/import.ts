@@ -1,18 +1,13 @@
 import { createReadStream } from 'node:fs';
 import { LIMITS, readConfig } from '../../config/read';
 import { causeOf, SshmError } from '../../errors';
-import { type ImportFormat, prepareImport } from '../../inventory/import';
-import type { Invocation } from '../invocation';
-import { agrees, canAsk, change, requireAllowed } from '../shared/change';
+import { prepareImport } from '../../inventory/import';
+import { defineCommand } from '../command';
+import { repeatable } from '../flags';
+import { change, requireAllowed } from '../shared/change';
+import { DRY_RUN_FLAG } from '../shared/change-flags';
 import { tell, warn } from '../shared/output';
-
-interface Options {
-  readonly from?: ImportFormat;
-  readonly file?: string;
-  readonly tag?: readonly string[];
-  readonly allowCommands?: boolean;
-  readonly dryRun?: boolean;
-}
+import { canAsk, confirm } from '../shared/prompt';
 
 async function bytesOf(path: string | undefined): Promise<Buffer> {
   const chunks: Buffer[] = [];
@@ -29,25 +24,42 @@ async function bytesOf(path: string | undefined): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-export async function run({ workspace, args: [source], options }: Invocation<Options>): Promise<number> {
-  requireAllowed(workspace, options);
-  const path = source === '-' ? undefined : source;
-  const request = {
-    bytes: await bytesOf(path),
-    path,
-    format: options.from,
-    file: options.file,
-    tags: options.tag ?? [],
-  };
-  const { intent, notes, localCommands } = await prepareImport(readConfig(workspace), request);
-  if (localCommands.length) {
-    tell(
-      ['These lines make ssh run a command on this machine:', ...localCommands.map((line) => `  ${line}`)].join('\n'),
-    );
-    const hasConsent = options.allowCommands || options.dryRun || (path && canAsk() && agrees('Import them?'));
-    if (!hasConsent) throw new SshmError('Nothing was imported. If you trust them, pass --allow-commands.');
-  }
-  const code = change(workspace, intent, options);
-  notes.forEach(warn);
-  return code;
-}
+export const command = defineCommand('import <file>', {
+  summary: 'add the hosts of a file; - is standard input',
+  examples: [
+    'sshm import servers.csv --tag office --dry-run',
+    'vagrant ssh-config | sshm import - --file vagrant.conf',
+  ],
+  flags: {
+    ...DRY_RUN_FLAG,
+    '--from <format>': {
+      description: 'the format (default: detected)',
+      choices: ['ssh', 'csv', 'json', 'ansible', 'lazyssh'],
+    },
+    '--file <file>': 'the config file to put them in',
+    '--tag <tag>': repeatable('a tag for all of them'),
+    '--allow-commands': 'consent to lines that run a local command, such as ProxyCommand',
+  },
+  async run({ workspace, args: [source], options }) {
+    requireAllowed(workspace, options);
+    const path = source === '-' ? undefined : source;
+    const request = {
+      bytes: await bytesOf(path),
+      path,
+      format: options.from,
+      file: options.file,
+      tags: options.tag ?? [],
+    };
+    const { intent, notes, localCommands } = await prepareImport(readConfig(workspace), request);
+    if (localCommands.length) {
+      tell(
+        ['These lines make ssh run a command on this machine:', ...localCommands.map((line) => `  ${line}`)].join('\n'),
+      );
+      const hasConsent = options.allowCommands || options.dryRun || (path && canAsk() && confirm('Import them?'));
+      if (!hasConsent) throw new SshmError('Nothing was imported. If you trust them, pass --allow-commands.');
+    }
+    const code = change(workspace, intent, options);
+    notes.forEach(warn);
+    return code;
+  },
+});

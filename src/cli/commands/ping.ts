@@ -6,8 +6,10 @@ import { type PingResult, pingHosts } from '../../ssh/ping/ping';
 import { describePing, type PingStatus, pingSummary } from '../../ssh/ping/verdict';
 import { printable } from '../../text/printable';
 import { padded, widestOf } from '../../text/width';
-import { type Invocation, loadAndWarn } from '../invocation';
+import { defineCommand } from '../command';
+import { formatFlag } from '../flags';
 import { cancelOnSignals } from '../shared/cancel';
+import { loadAndWarn } from '../shared/load-config';
 import { type Colour, coloured, isTerminal, print, printJson, tell, write } from '../shared/output';
 import { entriesByName, sameMachineNotes } from '../shared/same-machine';
 
@@ -30,42 +32,51 @@ function record({ name, status, latencyMs, banner, detail, rememberedAt }: PingR
   };
 }
 
-export async function run({
-  workspace,
-  args,
-  options,
-}: Invocation<{ timeout: number; format: string }>): Promise<number> {
-  const config = loadAndWarn(workspace);
-  const selected = args.length
-    ? selectTargets(config, args)
-    : config.names.filter((name) => !isHidden({ tags: tagsNamed(config, name) }));
-  const machines = byMachine(config, selected);
-  const names = machines.map(([first]) => first);
-  if (!names.length) throw new SshmError('There is no host to ping.');
-  const width = widestOf(names.map(printable), 40);
-  const results = new Map<string, PingResult>();
-  const showsProgress = isTerminal(2);
-  const progress = (text: string): unknown => showsProgress && write(2, `\r\x1b[K${text}`);
-  const signal = cancelOnSignals();
-  progress(`0 of ${names.length}`);
-  await pingHosts(config, names, {
-    timeoutMs: options.timeout * 1000,
-    signal,
-    onResult(result) {
-      results.set(result.name, result);
-      progress('');
-      const status = coloured(COLOURS[result.status], result.status.padEnd(11));
-      if (options.format !== 'json')
-        print(`${padded(printable(result.name), width)}  ${status}  ${printable(describePing(result))}`);
-      progress(`${results.size} of ${names.length}`);
+export const command = defineCommand('ping [selector...]', {
+  summary: 'see which hosts answer, and whether their keys have changed',
+  examples: ['sshm ping', 'sshm ping tag:prod --timeout 2 --format json'],
+  flags: {
+    '--timeout <seconds>': {
+      description: 'how long to wait for each host',
+      range: { min: 0.01, max: 3600 },
+      default: 5,
     },
-  });
-  progress('');
-  const resultOf = (name: string): PingResult => results.get(name) ?? { name, status: 'unknown', detail: 'cancelled' };
-  if (options.format === 'json') printJson(entriesByName(selected, machines, (name) => record(resultOf(name))));
-  else {
-    for (const note of sameMachineNotes(machines)) tell(note);
-    tell(`${signal.aborted ? 'Cancelled. ' : ''}${pingSummary([...results.values()])}`);
-  }
-  return signal.aborted ? signal.reason : names.every((name) => resultOf(name).status === 'online') ? 0 : 1;
-}
+    ...formatFlag('table', 'json'),
+  },
+  async run({ workspace, args, options }) {
+    const config = loadAndWarn(workspace);
+    const selected = args.length
+      ? selectTargets(config, args)
+      : config.names.filter((name) => !isHidden({ tags: tagsNamed(config, name) }));
+    const machines = byMachine(config, selected);
+    const names = machines.map(([first]) => first);
+    if (!names.length) throw new SshmError('There is no host to ping.');
+    const width = widestOf(names.map(printable), 40);
+    const results = new Map<string, PingResult>();
+    const showsProgress = isTerminal(2);
+    const progress = (text: string): unknown => showsProgress && write(2, `\r\x1b[K${text}`);
+    const signal = cancelOnSignals();
+    progress(`0 of ${names.length}`);
+    await pingHosts(config, names, {
+      timeoutMs: options.timeout * 1000,
+      signal,
+      onResult(result) {
+        results.set(result.name, result);
+        progress('');
+        const status = coloured(COLOURS[result.status], result.status.padEnd(11));
+        if (options.format !== 'json')
+          print(`${padded(printable(result.name), width)}  ${status}  ${printable(describePing(result))}`);
+        progress(`${results.size} of ${names.length}`);
+      },
+    });
+    progress('');
+    const resultOf = (name: string): PingResult =>
+      results.get(name) ?? { name, status: 'unknown', detail: 'cancelled' };
+    if (options.format === 'json') printJson(entriesByName(selected, machines, (name) => record(resultOf(name))));
+    else {
+      for (const note of sameMachineNotes(machines)) tell(note);
+      tell(`${signal.aborted ? 'Cancelled. ' : ''}${pingSummary([...results.values()])}`);
+    }
+    return signal.aborted ? signal.reason : names.every((name) => resultOf(name).status === 'online') ? 0 : 1;
+  },
+});

@@ -1,7 +1,13 @@
 import { commitStep, planStep } from '../../hosts/change/commit';
-import type { Invocation } from '../invocation';
+import { defineCommand } from '../command';
 import { showOutcome } from '../shared/change';
+import { DRY_RUN_FLAG } from '../shared/change-flags';
 
-export function run({ workspace, options }: Invocation<{ dryRun?: boolean }>): number {
-  return showOutcome((options.dryRun ? planStep : commitStep)(workspace, 'redo'), options.dryRun);
-}
+export const command = defineCommand('redo', {
+  summary: 'make an undone change again',
+  examples: ['sshm redo'],
+  flags: DRY_RUN_FLAG,
+  run({ workspace, options }) {
+    return showOutcome((options.dryRun ? planStep : commitStep)(workspace, 'redo'), options.dryRun);
+  },
+});

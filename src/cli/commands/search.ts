@@ -4,15 +4,10 @@ import { type Host, hostNamed, isHidden } from '../../hosts/host';
 import { hostRecord } from '../../hosts/json';
 import { matchesQuery, parseQuery } from '../../hosts/query';
 import { printable, printableJson } from '../../text/printable';
-import { type Invocation, loadAndWarn } from '../invocation';
+import { defineCommand } from '../command';
+import { formatFlag } from '../flags';
+import { loadAndWarn } from '../shared/load-config';
 import { print, printTable, tell, write } from '../shared/output';
-
-interface Options {
-  readonly format: 'table' | 'json' | 'simple';
-  readonly tags?: boolean;
-  readonly names?: boolean;
-  readonly all?: boolean;
-}
 
 const HOSTS_PER_WRITE = 250;
 
@@ -45,32 +40,43 @@ function printHostTable(hosts: readonly Host[]): void {
   print(`${rows.length ? '\n' : ''}Found ${rows.length} host(s)`);
 }
 
-export function run({ workspace, args, options }: Invocation<Options>): number {
-  const { format, tags = false, names = false, all } = options;
-  let config: ReturnType<typeof loadAndWarn>;
-  try {
-    config = loadAndWarn(workspace);
-    if (!config.names.length) {
-      throw new SshmError(`No hosts in ${shortPath(config.path, config.machine.home)}. "sshm add" adds the first.`);
+export const command = defineCommand('search [query...]', {
+  summary: 'list the hosts that match every word',
+  aliases: ['list'],
+  examples: ['sshm search prod db', "sshm search tag:prod '!user:root'", 'sshm search --all --format json'],
+  flags: {
+    ...formatFlag('table', 'json', 'simple'),
+    '--tags': 'look for the words in tags only',
+    '--names': 'look for the words in names only',
+    '--all': 'include hidden hosts',
+  },
+  run({ workspace, args, options }) {
+    const { format, tags = false, names = false, all } = options;
+    let config: ReturnType<typeof loadAndWarn>;
+    try {
+      config = loadAndWarn(workspace);
+      if (!config.names.length) {
+        throw new SshmError(`No hosts in ${shortPath(config.path, config.machine.home)}. "sshm add" adds the first.`);
+      }
+    } catch (error) {
+      if (format === 'json') print('[]');
+      throw error;
     }
-  } catch (error) {
-    if (format === 'json') print('[]');
-    throw error;
-  }
-  const terms = parseQuery(args.join(' '));
-  const scope = { name: names || !tags, hostname: !names && !tags, tags: tags || !names };
-  function* found(): Generator<Host> {
-    for (const name of config.names) {
-      const host = hostNamed(config, name);
-      if ((all || !isHidden(host)) && matchesQuery(host, terms, scope)) yield host;
+    const terms = parseQuery(args.join(' '));
+    const scope = { name: names || !tags, hostname: !names && !tags, tags: tags || !names };
+    function* found(): Generator<Host> {
+      for (const name of config.names) {
+        const host = hostNamed(config, name);
+        if ((all || !isHidden(host)) && matchesQuery(host, terms, scope)) yield host;
+      }
     }
-  }
-  if (format === 'json') printRecords(found());
-  else if (format === 'table') printHostTable([...found()]);
-  else {
-    const lines = Array.from(found(), ({ name }) => printable(name));
-    if (lines.length) print(lines.join('\n'));
-    else tell('No host matches.');
-  }
-  return 0;
-}
+    if (format === 'json') printRecords(found());
+    else if (format === 'table') printHostTable([...found()]);
+    else {
+      const lines = Array.from(found(), ({ name }) => printable(name));
+      if (lines.length) print(lines.join('\n'));
+      else tell('No host matches.');
+    }
+    return 0;
+  },
+});

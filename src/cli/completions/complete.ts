@@ -13,54 +13,20 @@ import { openWorkspace } from '../../hosts/workspace';
 import { attempt } from '../../store/machine';
 import { printable } from '../../text/printable';
 import { unique } from '../../text/words';
-import { isHostName } from '../argv/host-or-command';
-import { commandNamed, type OptionOutline, type Outline, optionNamed, yieldsToHost } from '../outline';
+import { type CommandLine, lastFlag, optionAwaitingValue, readCommandLine } from '../argv/read';
+import { isInternal, type OptionOutline, type Outline, optionNamed, yieldsToHost } from '../outline';
 import { print } from '../shared/output';
 
 const FILES = 'files';
 type Choices = readonly string[] | typeof FILES;
 
-interface Position {
-  /** The command that the words have got to, then those above it. */
-  readonly commands: [Outline, ...Outline[]];
-  readonly operands: string[];
-  /** The option that the current word is the value of. */
-  pending: OptionOutline | undefined;
-  configPath: string | undefined;
-  asCommand: boolean;
-}
-
-function isTakenByHost({ commands, asCommand, configPath }: Position, command: string): boolean {
-  return commands.length === 1 && !asCommand && yieldsToHost(command) && isHostName(command, configPath);
-}
-
-/** Nothing once the words belong to a remote command. */
-function positionAfter(root: Outline, words: readonly string[]): Position | undefined {
-  const at: Position = { commands: [root], operands: [], pending: undefined, configPath: undefined, asCommand: false };
-  for (const word of words) {
-    const child = at.operands.length ? undefined : commandNamed(at.commands[0], word);
-    const option = optionNamed(at.commands, word);
-    if (at.pending) {
-      if (at.pending.key === 'config') at.configPath = word;
-      at.pending = undefined;
-    } else if (word === '--') return undefined;
-    else if (word.startsWith('--config=')) at.configPath = word.slice('--config='.length);
-    else if (word === '--as-command') at.asCommand = true;
-    else if (/^-./.test(word)) at.pending = option?.value ? option : undefined;
-    else if (child && !isTakenByHost(at, word)) at.commands.unshift(child);
-    else at.operands.push(word);
-  }
-  const isLogin = at.commands.length === 1 || at.commands[0].names[0] === 'connect';
-  return isLogin && at.operands.length > 1 ? undefined : at;
-}
-
 class Completer {
   private loaded: Config | undefined = undefined;
 
-  constructor(private readonly at: Position) {}
+  constructor(private readonly line: CommandLine) {}
 
   private get config(): Config | undefined {
-    this.loaded ??= attempt(() => readConfig(openWorkspace({ config: this.at.configPath })));
+    this.loaded ??= attempt(() => readConfig(openWorkspace({ config: lastFlag(this.line, 'config')?.value })));
     return this.loaded;
   }
 
@@ -83,29 +49,28 @@ class Completer {
     return unique(this.config ? blocksWithPattern(this.config).map(({ header }) => header.value) : []);
   }
 
-  private values({ choices, value }: OptionOutline, word: string): Choices {
+  private values({ choices, valueName }: OptionOutline, word: string): Choices {
     if (choices) return choices;
-    if (value === 'file') return FILES;
-    if (value === 'tag') return this.tags();
-    if (value === 'hosts') return this.hosts(word);
-    return value?.startsWith('keyword') ? settingNames() : [];
+    if (valueName === 'file') return FILES;
+    if (valueName === 'tag') return this.tags();
+    if (valueName === 'hosts') return this.hosts(word);
+    return valueName?.startsWith('keyword') ? settingNames() : [];
   }
 
-  private operands(word: string): Choices {
-    const { commands, operands } = this.at;
+  private args(word: string): Choices {
+    const { commands, args } = this.line;
     const [command, parent] = commands;
     const below = command.commands
-      .filter((each) => each.description)
-      .map((each) => `${each.names[0]}\t${each.description}`);
+      .filter((each) => !isInternal(each.names[0]))
+      .map((each) => `${each.names[0]}\t${each.summary}`);
     if (below.length) {
-      if (operands.length) return operands[0] === 'help' ? below : [];
-      if (parent || this.at.asCommand) return below;
+      if (args.length) return args[0] === 'help' ? below : [];
+      if (parent || lastFlag(this.line, 'asCommand')) return below;
       const hosts = this.hosts(word);
       const isFree = (name: string): boolean => !yieldsToHost(name) || !hosts.includes(name);
       return [...hosts, ...below.filter((line) => isFree(line.replace(/\t.*/, '')))];
     }
-    const { name = '', choices = [] } =
-      command.operands[operands.length] ?? command.operands.find(({ repeats }) => repeats) ?? {};
+    const { name = '', choices = [] } = command.args[args.length] ?? command.args.find(({ repeats }) => repeats) ?? {};
     if (name === 'file') return FILES;
     if (name === 'pattern') return this.patterns();
     if (name === 'selector' || name === 'query') return [...this.hosts(word), ...this.tags('tag:')];
@@ -113,7 +78,8 @@ class Completer {
   }
 
   choices(word: string): Choices {
-    const { commands, pending } = this.at;
+    const { commands } = this.line;
+    const pending = optionAwaitingValue(this.line);
     if (pending) return this.values(pending, word);
     const [, flag, value = ''] = /^(--[\w-]+)=(.*)/s.exec(word) ?? [];
     const attached = flag ? optionNamed(commands, flag) : undefined;
@@ -121,7 +87,7 @@ class Completer {
       const values = this.values(attached, value);
       return values === FILES ? values : values.map((each) => `${flag}=${each}`);
     }
-    if (!word.startsWith('-')) return this.operands(word);
+    if (!word.startsWith('-')) return this.args(word);
     const options = commands.flatMap((each) => each.options);
     return [...options.map(({ short, long, description }) => `${long ?? short}\t${description}`), '--help\tshow help'];
   }
@@ -137,8 +103,9 @@ export function complete(outline: Outline, typed: readonly string[]): number {
       : word,
   );
   const word = words.pop() ?? '';
-  const at = positionAfter(outline, words);
-  const choices = at ? new Completer(at).choices(word) : [];
+  const line = readCommandLine(words, outline);
+  const isInRemoteCommand = line.afterDashes || (line.args.length > 1 && (line.isLogin || line.commands.length === 1));
+  const choices = isInRemoteCommand ? [] : new Completer(line).choices(word);
   const isPlain = (choice: string): boolean => printable(choice) === choice.replace('\t', ' ');
   print(
     choices === FILES

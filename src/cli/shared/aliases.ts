@@ -3,7 +3,7 @@ import type { Config } from '../../config/model';
 import { namesBeside } from '../../hosts/change/aliases';
 import { someOf } from '../../text/words';
 
-export interface AliasOptions {
+interface AliasOptions {
   readonly withAliases?: boolean;
 }
 

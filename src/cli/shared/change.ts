@@ -1,22 +1,12 @@
 // What the commands that change the config have in common.
-import { readSync } from 'node:fs';
-import { errorCode } from '../../errors';
 import { commitChange, type Outcome, requireChangeable } from '../../hosts/change/commit';
 import { readableLines, unifiedDiff } from '../../hosts/change/diff';
-import type { FieldTexts } from '../../hosts/change/fields';
 import type { Intent } from '../../hosts/change/intent';
 import { planChange } from '../../hosts/change/plan';
 import type { Workspace } from '../../hosts/workspace';
-import { sleep } from '../../store/process';
 import { printableLines } from '../../text/printable';
 import { allCommandNames, type Outline, yieldsToHost } from '../outline';
 import { type Colour, coloured, isTerminal, print, tell, warn, write } from './output';
-
-export interface ChangeOptions extends FieldTexts {
-  readonly dryRun?: boolean;
-  readonly file?: string;
-  readonly alias?: readonly string[];
-}
 
 const FIELD_FLAGS = [
   'hostname',
@@ -80,22 +70,4 @@ export function warnOfCommands(outline: Outline, names: readonly string[]): void
         ? `"sshm ${name}" logs in to this host; the command of that name is "sshm --as-command ${name}".`
         : `warning: "${name}" is also a command; log in with "sshm connect ${name}".`,
     );
-}
-
-export function canAsk(): boolean {
-  return isTerminal(0) && isTerminal(2);
-}
-
-/** No is the default. */
-export function agrees(question: string): boolean {
-  write(2, `${printableLines(question)} [y/N] `);
-  const answer = Buffer.alloc(256);
-  for (;;) {
-    try {
-      return /^y(es)?$/i.test(answer.toString('utf8', 0, readSync(0, answer)).trim());
-    } catch (error) {
-      if (errorCode(error) !== 'EAGAIN') return false;
-      sleep(20);
-    }
-  }
 }

@@ -1,8 +1,12 @@
 import { remember } from '../../../store/settings';
 import { latestRelease } from '../../../update/release';
-import type { Invocation } from '../../invocation';
+import { defineCommand } from '../../command';
 
-export async function run({ workspace }: Invocation): Promise<number> {
-  remember(workspace.machine, { latest_version: (await latestRelease()).version });
-  return 0;
-}
+export const command = defineCommand('__latest', {
+  summary: 'look up the newest release and remember it',
+  examples: [],
+  async run({ workspace }) {
+    remember(workspace.machine, { latest_version: (await latestRelease()).version });
+    return 0;
+  },
+});

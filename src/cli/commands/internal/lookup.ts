@@ -1,6 +1,11 @@
 import { answerLookups } from '../../../ssh/ping/names';
+import { defineCommand } from '../../command';
 
-export async function run(): Promise<number> {
-  await answerLookups();
-  return 0;
-}
+export const command = defineCommand('__lookup', {
+  summary: 'resolve host names for ping',
+  examples: [],
+  async run() {
+    await answerLookups();
+    return 0;
+  },
+});

@@ -9,67 +9,73 @@ import { describeTunnel, forwardFlags, parseForward } from '../../../ssh/tunnel/
 import { configuredForwards } from '../../../ssh/tunnel/saved-forwards';
 import { startTunnel, stopTunnel, tunnelEnd } from '../../../ssh/tunnel/tunnel';
 import { printable } from '../../../text/printable';
-import type { Invocation } from '../../invocation';
+import { defineCommand } from '../../command';
+import { repeatable } from '../../flags';
 import { cancelOnSignals } from '../../shared/cancel';
-import { canAsk, change, requireAllowed } from '../../shared/change';
+import { change, requireAllowed } from '../../shared/change';
+import { DRY_RUN_FLAG } from '../../shared/change-flags';
 import { print, tell, warn } from '../../shared/output';
+import { canAsk } from '../../shared/prompt';
 
-interface Options {
-  readonly L?: readonly string[];
-  readonly R?: readonly string[];
-  readonly D?: readonly string[];
-  readonly background?: boolean;
-  readonly save?: boolean;
-  readonly dryRun?: boolean;
-}
-
-export async function run({ workspace, args: [name = ''], options }: Invocation<Options>): Promise<number> {
-  const { machine } = workspace;
-  const config = loadConfig(workspace);
-  requireConnectable(config, name);
-  const given = (
-    [
-      ['local', options.L],
-      ['remote', options.R],
-      ['dynamic', options.D],
-    ] as const
-  ).flatMap(([type, specs = []]) => specs.map((spec) => parseForward(type, spec, machine)));
-  const show = (lines: readonly string[]): void => tell(lines.join('\n'));
-  const saving = options.save ? savingForwards(name, given, machine) : undefined;
-  if (options.dryRun && !saving) throw new SshmError('--dry-run shows what --save would write; pass both.');
-  if (saving) {
-    requireAllowed(workspace, options);
-    if (options.dryRun) return change(workspace, saving, options);
-    // Tried first and written last: a forward that does not work is not saved.
-    planChange(workspace, saving);
-  }
-  if (machine.platform === 'win32' && !options.background) {
-    if (!given.length) await configuredForwards(config, name, { show, signal: new AbortController().signal });
-    if (saving) change(workspace, saving, options);
-    const flags = ['-N', ...optionArgs({ ExitOnForwardFailure: 'yes' }), ...(saving ? [] : forwardFlags(given))];
-    return (await attach('ssh', sshArgs(config, flags, name))).code;
-  }
-  const signal = cancelOnSignals();
-  const tunnel = await startTunnel(config, name, given, {
-    show,
-    lend: canAsk() ? (login) => login() : undefined,
-    signal,
-  }).catch((error) => {
-    if (!signal.aborted) throw error;
-  });
-  if (!tunnel) return signal.reason;
-  let code = 0;
-  try {
-    if (saving) change(workspace, saving, options);
-  } catch (error) {
-    warn(`The tunnel runs, but was not saved. ${causeOf(error)}`);
-    code = 1;
-  }
-  print(printable(`Started tunnel ${tunnel.id} through ${name}: ${describeTunnel(tunnel, machine)}`));
-  tell(options.background ? `"sshm tunnel stop ${tunnel.id}" stops it.` : 'Ctrl+C stops it.');
-  if (options.background) return code;
-  await Promise.race([tunnelEnd(tunnel), new Promise((cancelled) => signal.addEventListener('abort', cancelled))]);
-  await stopTunnel(machine, tunnel);
-  if (!signal.aborted) throw new SshmError(`The tunnel through ${name} has ended.`);
-  return code;
-}
+export const command = defineCommand('start <host>', {
+  summary: 'forward ports through a host; with no -L, -R or -D, those in its config',
+  examples: ['sshm tunnel start db1 -L 5432:localhost:5432 --background --save', 'sshm tunnel start gate -D 1080'],
+  flags: {
+    ...DRY_RUN_FLAG,
+    '-L <spec>': repeatable('[BIND:]PORT:HOST:HOSTPORT, a port here that leads there'),
+    '-R <spec>': repeatable('[BIND:]PORT:HOST:HOSTPORT, a port there that leads here'),
+    '-D <spec>': repeatable('[BIND:]PORT, a SOCKS proxy here'),
+    '--background': 'leave it running',
+    '--save': "write the forwards into the host's config",
+  },
+  async run({ workspace, args: [name], options }) {
+    const { machine } = workspace;
+    const config = loadConfig(workspace);
+    requireConnectable(config, name);
+    const given = (
+      [
+        ['local', options.L],
+        ['remote', options.R],
+        ['dynamic', options.D],
+      ] as const
+    ).flatMap(([type, specs = []]) => specs.map((spec) => parseForward(type, spec, machine)));
+    const show = (lines: readonly string[]): void => tell(lines.join('\n'));
+    const saving = options.save ? savingForwards(name, given, machine) : undefined;
+    if (options.dryRun && !saving) throw new SshmError('--dry-run shows what --save would write; pass both.');
+    if (saving) {
+      requireAllowed(workspace, options);
+      if (options.dryRun) return change(workspace, saving, options);
+      // Tried first and written last: a forward that does not work is not saved.
+      planChange(workspace, saving);
+    }
+    if (machine.platform === 'win32' && !options.background) {
+      if (!given.length) await configuredForwards(config, name, { show, signal: new AbortController().signal });
+      if (saving) change(workspace, saving, options);
+      const flags = ['-N', ...optionArgs({ ExitOnForwardFailure: 'yes' }), ...(saving ? [] : forwardFlags(given))];
+      return (await attach('ssh', sshArgs(config, flags, name))).code;
+    }
+    const signal = cancelOnSignals();
+    const tunnel = await startTunnel(config, name, given, {
+      show,
+      lend: canAsk() ? (login) => login() : undefined,
+      signal,
+    }).catch((error) => {
+      if (!signal.aborted) throw error;
+    });
+    if (!tunnel) return signal.reason;
+    let code = 0;
+    try {
+      if (saving) change(workspace, saving, options);
+    } catch (error) {
+      warn(`The tunnel runs, but was not saved. ${causeOf(error)}`);
+      code = 1;
+    }
+    print(printable(`Started tunnel ${tunnel.id} through ${name}: ${describeTunnel(tunnel, machine)}`));
+    tell(options.background ? `"sshm tunnel stop ${tunnel.id}" stops it.` : 'Ctrl+C stops it.');
+    if (options.background) return code;
+    await Promise.race([tunnelEnd(tunnel), new Promise((cancelled) => signal.addEventListener('abort', cancelled))]);
+    await stopTunnel(machine, tunnel);
+    if (!signal.aborted) throw new SshmError(`The tunnel through ${name} has ended.`);
+    return code;
+  },
+});

@@ -1,0 +1,45 @@
+// Every command, in the order of the help. Its file, and all that the file imports, is loaded only when it runs.
+import type { CommandList, LoadCommand } from '../command';
+
+/** `sshm` with no command and no host. */
+export const DEFAULT_COMMAND: LoadCommand = () => import('./browse');
+
+export const COMMANDS: CommandList = {
+  connect: () => import('./connect'),
+  search: () => import('./search'),
+  info: () => import('./info'),
+  explain: () => import('./explain'),
+  doctor: () => import('./doctor'),
+  add: () => import('./add'),
+  edit: () => import('./edit'),
+  defaults: () => import('./defaults'),
+  move: () => import('./move'),
+  clone: () => import('./clone'),
+  rm: () => import('./rm'),
+  undo: () => import('./undo'),
+  redo: () => import('./redo'),
+  import: () => import('./import'),
+  export: () => import('./export'),
+  ping: () => import('./ping'),
+  exec: () => import('./exec'),
+  tunnel: {
+    summary: 'forward ports: start, list, stop',
+    commands: {
+      start: () => import('./tunnel/start'),
+      list: () => import('./tunnel/list'),
+      stop: () => import('./tunnel/stop'),
+    },
+  },
+  key: {
+    summary: 'your keys: list, copy',
+    commands: {
+      list: () => import('./key/list'),
+      copy: () => import('./key/copy'),
+    },
+  },
+  completion: () => import('./completion'),
+  update: () => import('./update'),
+  // sshm runs these itself, and the help hides them.
+  __lookup: () => import('./internal/lookup'),
+  __latest: () => import('./internal/latest'),
+};

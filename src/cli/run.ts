@@ -1,0 +1,36 @@
+// The entry of the large bundle, which holds every command.
+import { existsSync } from 'node:fs';
+import { causeOf } from '../errors';
+import { openWorkspace, type Workspace } from '../hosts/workspace';
+import { pendingFile, sshmFolder } from '../store/folder';
+import type { Call } from './argv/call';
+import type { CommandList, LoadCommand } from './command';
+import { COMMANDS, DEFAULT_COMMAND } from './commands';
+import type { Outline } from './outline';
+import { warn } from './shared/output';
+
+/** Every command first recovers from a change that was killed halfway, unless it may not write. */
+async function recoverIfInterrupted({ machine, readOnly }: Workspace, options: object): Promise<void> {
+  const folder = sshmFolder(machine);
+  if (readOnly || 'dryRun' in options || !existsSync(pendingFile(folder))) return;
+  const { withChangeLock } = await import('../store/transaction');
+  try {
+    withChangeLock(folder, (recovery) => recovery && warn(recovery));
+  } catch (error) {
+    warn(`warning: an interrupted change could not be set right. ${causeOf(error)}`);
+  }
+}
+
+function loaderAt(list: CommandList, [name, ...rest]: readonly string[]): LoadCommand {
+  const entry = name === undefined ? DEFAULT_COMMAND : list[name];
+  if (!entry) throw new Error(`The command "${name}" is not listed.`);
+  return typeof entry === 'function' ? entry : loaderAt(entry.commands, rest);
+}
+
+/** Gives the exit code. */
+export async function runCommand(call: Call, outline: Outline): Promise<number> {
+  const workspace = openWorkspace(call.options);
+  await recoverIfInterrupted(workspace, call.options);
+  const { command } = await loaderAt(COMMANDS, call.path)();
+  return command.run({ ...call, workspace, outline });
+}

@@ -1,0 +1,20 @@
+// The flags that several of the commands that change the config take.
+import { repeatable } from '../flags';
+
+export const DRY_RUN_FLAG = { '--dry-run': 'print the change as a diff and write nothing' };
+export const YES_FLAG = { '-y, --yes': 'do not ask' };
+export const ALIAS_FLAG = { '--alias <name>': repeatable('another name for the same machine') };
+export const WITH_ALIASES_FLAG = { '--with-aliases': 'also the other names on the same Host line' };
+
+export const SETTING_FLAGS = {
+  '--hostname <address>': 'HostName',
+  '--user <name>': 'User',
+  '--port <number>': 'Port',
+  '--identity <file>': 'the first IdentityFile',
+  '--jump <hosts>': 'ProxyJump',
+  '--proxy-command <command>': 'ProxyCommand',
+  '-o, --option <keyword=value>': repeatable('any other ssh setting'),
+};
+
+/** A host has tags as well as settings; a pattern block has none. */
+export const HOST_FLAGS = { ...SETTING_FLAGS, '--tag <tag>': repeatable('add a tag') };
