@@ -17,7 +17,7 @@ async function recoverIfInterrupted({ machine, readOnly }: Workspace, options: o
   try {
     withChangeLock(folder, (recovery) => recovery && warn(recovery));
   } catch (error) {
-    warn(`warning: an interrupted change could not be set right. ${causeOf(error)}`);
+    warn(`warning: an interrupted change could not be recovered. ${causeOf(error)}`);
   }
 }
 

@@ -52,7 +52,7 @@ function described(config: Config, each: PatternBlock, mostNames: number): strin
   return [
     coloured(
       'dim',
-      printable(`# ${placeOf(config, block.header)}${owner ? `, kept by ${owner}` : ''}, matches ${matches}`),
+      printable(`# ${placeOf(config, block.header)}${owner ? `, managed by ${owner}` : ''}, matches ${matches}`),
     ),
     coloured('bold', printable(`Host ${pattern}`)),
     ...lines.map((line) => `    ${printable(lineText(line))}`),
@@ -74,7 +74,7 @@ function intentFrom({ machine }: Workspace, pattern: string, options: Options): 
   const { file, rename } = options;
   if (!options.delete) return { kind: 'defaults', pattern, edits: editsFrom(options, machine), rename, file };
   if (hasFields(options))
-    throw new SshmError('--delete takes the whole block away. To remove one line, use --unset alone.');
+    throw new SshmError('--delete deletes the whole block. To remove one line, use --unset alone.');
   return { kind: 'remove-defaults', pattern, file };
 }
 

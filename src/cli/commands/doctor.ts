@@ -16,10 +16,10 @@ import { coloured, print, printJson, tell } from '../shared/output';
 
 const FLAGS = {
   ...formatFlag('text', 'json'),
-  '--fix': 'mend what has one safe answer',
+  '--fix': 'fix the problems that have one safe fix',
   '-y, --yes': 'accepted with --fix, which asks no questions',
   '--dry-run': 'with --fix, only show what it would do',
-  '--no-ask-ssh': 'do not hand the lines to the installed ssh as well',
+  '--no-ask-ssh': 'do not also check the lines with the installed ssh',
 };
 type Options = OptionsOf<typeof FLAGS>;
 
@@ -33,13 +33,13 @@ function fix(workspace: Workspace, { dryRun = false, format }: Options): void {
   const folders = makeSocketFolders(config, dryRun);
   folders.forEach(tell);
   const outcome = hasTextToFix(config) ? (dryRun ? planChange : commitChange)(workspace, { kind: 'fix' }) : undefined;
-  if (outcome && !dryRun) tell(`${outcome.report}\n"sshm undo" takes that back.`);
+  if (outcome && !dryRun) tell(`${outcome.report}\nTo undo this, run "sshm undo".`);
   else if (outcome && format !== 'json') printDiff(outcome);
-  else if (!outcome && !modes.length && !folders.length) tell('There is nothing that --fix can mend.');
+  else if (!outcome && !modes.length && !folders.length) tell('There is nothing to fix automatically.');
 }
 
 export const command = defineCommand('doctor', {
-  summary: 'check the config for what ssh refuses or reads otherwise than meant',
+  summary: 'check the config for errors and likely mistakes',
   examples: ['sshm doctor', 'sshm doctor --fix'],
   flags: FLAGS,
   run({ workspace, options, outline }) {

@@ -25,7 +25,7 @@ function printGroups(results: readonly ExecResult[]): void {
     const facts = [
       count(members.length, 'host'),
       first.exitCode && describeFailure(first),
-      first.isTruncated && 'cut short',
+      first.isTruncated && 'truncated',
     ].filter(Boolean);
     print(coloured('cyan', `── ${printable(members.map(({ name }) => name).join(', '))} (${facts.join(', ')})`));
     for (const text of [first.stdout, first.stderr]) if (text) print(printableLines(text).replace(/\n$/, ''));

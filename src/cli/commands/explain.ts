@@ -94,12 +94,12 @@ function report(
     ...facts.map(printable),
     ...section('Blocks that match, in order', blockRows, width),
     ...section('Settings in force (the first value wins)', settingRows, width),
-    ...section('Undecided: these apply only if a command or DNS says so', doubtRows, width),
+    ...section('Undecided: these depend on a command or on DNS', doubtRows, width),
   ];
 }
 
 export const command = defineCommand('explain <host>', {
-  summary: 'show why any name gets the settings that it gets',
+  summary: "show where each of a host's settings comes from, for any name",
   examples: ['sshm explain db1', 'sshm explain anything.example.org --format json'],
   flags: formatFlag('text', 'json'),
   run({ workspace, args: [name], options }) {

@@ -7,7 +7,7 @@ import { loadAndWarn } from '../shared/load-config';
 import { isTerminal, warn, write } from '../shared/output';
 
 export const command = defineCommand('export [selector...]', {
-  summary: 'print hosts with all the settings that they get',
+  summary: 'print hosts with their effective settings',
   examples: ['sshm export tag:prod --format ansible > inventory.ini', 'sshm export --format csv'],
   flags: formatFlag('ssh', 'csv', 'json', 'ansible'),
   run({ workspace, args, options }) {

@@ -38,7 +38,7 @@ export const command = defineCommand('import <file>', {
     },
     '--file <file>': 'the config file to put them in',
     '--tag <tag>': repeatable('a tag for all of them'),
-    '--allow-commands': 'consent to lines that run a local command, such as ProxyCommand',
+    '--allow-commands': 'allow lines that run a local command, such as ProxyCommand',
   },
   async run({ workspace, args: [source], options }) {
     requireAllowed(workspace, options);

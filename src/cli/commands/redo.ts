@@ -4,7 +4,7 @@ import { showOutcome } from '../shared/change';
 import { DRY_RUN_FLAG } from '../shared/change-flags';
 
 export const command = defineCommand('redo', {
-  summary: 'make an undone change again',
+  summary: 'redo the last undone change',
   examples: ['sshm redo'],
   flags: DRY_RUN_FLAG,
   run({ workspace, options }) {

@@ -6,7 +6,7 @@ import { DRY_RUN_FLAG } from '../shared/change-flags';
 import { printTable, tell } from '../shared/output';
 
 export const command = defineCommand('undo', {
-  summary: 'take back the last change',
+  summary: 'undo the last change',
   examples: ['sshm undo', 'sshm undo --list'],
   flags: { ...DRY_RUN_FLAG, '--list': 'list the changes that can be undone and redone' },
   run({ workspace, options }) {

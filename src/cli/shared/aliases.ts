@@ -21,7 +21,7 @@ export function aliasesFor(config: Config, names: readonly string[], { withAlias
   return {
     aliases: [],
     notes: [
-      `This is for ${someOf(names)} only. ${someOf(others)} ${are} on the same Host line; --with-aliases takes the whole line.`,
+      `This applies to ${someOf(names)} only. ${someOf(others)} ${are} on the same Host line; --with-aliases includes every name on it.`,
     ],
   };
 }

@@ -54,7 +54,7 @@ describe('# sshm:ignore', () => {
     const config = 'Host a # sshm:ignore config-mode\n HostName me@h # sshm:ignore\n\xa0Port 2 # sshm:ignore\n';
     const home = homeWith(config);
     chmodSync(home.config, 0o666);
-    expect(home.ok('doctor', '--fix')).toContain('nothing that --fix can mend');
+    expect(home.ok('doctor', '--fix')).toContain('nothing to fix automatically');
     expect([home.read(), statSync(home.config).mode & 0o777]).toEqual([config, 0o666]);
   });
 

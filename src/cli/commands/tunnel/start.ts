@@ -22,9 +22,9 @@ export const command = defineCommand('start <host>', {
   examples: ['sshm tunnel start db1 -L 5432:localhost:5432 --background --save', 'sshm tunnel start gate -D 1080'],
   flags: {
     ...DRY_RUN_FLAG,
-    '-L <spec>': repeatable('[BIND:]PORT:HOST:HOSTPORT, a port here that leads there'),
-    '-R <spec>': repeatable('[BIND:]PORT:HOST:HOSTPORT, a port there that leads here'),
-    '-D <spec>': repeatable('[BIND:]PORT, a SOCKS proxy here'),
+    '-L <spec>': repeatable('[BIND:]PORT:HOST:HOSTPORT, forward a local port'),
+    '-R <spec>': repeatable('[BIND:]PORT:HOST:HOSTPORT, forward a remote port'),
+    '-D <spec>': repeatable('[BIND:]PORT, open a local SOCKS proxy'),
     '--background': 'leave it running',
     '--save': "write the forwards into the host's config",
   },
