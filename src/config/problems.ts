@@ -22,7 +22,7 @@ const NOT_OURS_TO_FIX = 'Another tool writes this line, so correct it in that to
 const ENCODING_FAULTS: Record<EncodingFault['kind'], [rule: string, what: string, remedy: string]> = {
   'byte-order-mark': ['byte-order-mark', 'the line starts with a byte-order mark', FIX],
   'utf-16': ['byte-order-mark', 'the file is saved as UTF-16', FIX],
-  'no-break-space': ['no-break-space', 'a no-break space stands for a blank', FIX],
+  'no-break-space': ['no-break-space', 'a no-break space is used in place of a space', FIX],
   'carriage-return': ['line-ends', 'the lines end in CR alone', 'Save the file with LF line ends.'],
 };
 

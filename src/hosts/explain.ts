@@ -86,7 +86,7 @@ export function explain(config: Config, name: string): Explanation {
     }
   }
   const applied = new Set([...blocks.keys()].map(({ section }) => section));
-  const dead = ownBlocks(config, name).filter(({ section }) => !applied.has(section));
+  const ignoredBlocks = ownBlocks(config, name).filter(({ section }) => !applied.has(section));
   const refusal = winnerOf(outcome, 'refuseconnection');
   const fault = destinationFault(name);
   return {
@@ -100,7 +100,7 @@ export function explain(config: Config, name: string): Explanation {
     obstacles: [
       ...(fault ? [`ssh does not take this name: it ${fault}.`] : []),
       ...(refusal ? [`ssh refuses to connect: "${lineText(refusal)}" at ${placeOf(config, refusal)}.`] : []),
-      ...dead.map((each) => whyIgnored(config, each)),
+      ...ignoredBlocks.map((each) => whyIgnored(config, each)),
     ],
   };
 }

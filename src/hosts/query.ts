@@ -29,18 +29,18 @@ export function parseQuery(query: string): Term[] {
     .filter(({ text }) => text);
 }
 
-const holds = (value: string, text: string): boolean => value.toLowerCase().includes(text);
+const contains = (value: string, text: string): boolean => value.toLowerCase().includes(text);
 
 export function matchesField(host: Host, { field, text }: Term): boolean {
   if (field === 'tag') return hasTag(host.tags, text);
-  return holds(field === 'user' ? host.user : host.block.header.file.path, text);
+  return contains(field === 'user' ? host.user : host.block.header.file.path, text);
 }
 
 function matchesWord(host: Host, text: string, scope: Scope): boolean {
   return (
-    (scope.name && holds(host.name, text)) ||
-    (scope.hostname && holds(host.hostname, text)) ||
-    (scope.tags && host.tags.some((tag) => holds(tag, text)))
+    (scope.name && contains(host.name, text)) ||
+    (scope.hostname && contains(host.hostname, text)) ||
+    (scope.tags && host.tags.some((tag) => contains(tag, text)))
   );
 }
 

@@ -96,8 +96,8 @@ export function exportHosts(
   };
   const warning = (text: string, about: readonly string[]): string[] =>
     about.length ? [`warning: ${text}: ${someOf(about)}.`] : [];
-  const namesWhere = (holds: (host: Host) => unknown): string[] =>
-    hosts.filter(({ host }) => holds(host)).map(({ host }) => host.name);
+  const namesWhere = (matches: (host: Host) => unknown): string[] =>
+    hosts.filter(({ host }) => matches(host)).map(({ host }) => host.name);
   return {
     text: writers[format](),
     warnings: [

@@ -34,7 +34,7 @@ export interface Transaction {
 }
 
 type Pending = Pick<Transaction, 'journal' | 'entry' | 'to' | 'skipped'>;
-type Outcome = 'stands' | 'rolled-back' | 'left' | 'torn';
+type Outcome = 'completed' | 'rolled-back' | 'left' | 'half-written';
 
 const LOCK_TIMEOUT_MS = 60_000;
 const nextIndexFile = (journal: string): string => `${journals.indexFile(journal)}.next`;
@@ -79,11 +79,11 @@ function finishOrRollBack(
   const untouched = files.filter(
     ({ delta, bytes }) => notReached.includes(delta.path) || journals.isAt(delta, from, bytes),
   );
-  let outcome: Outcome = swapped.length === files.length ? 'stands' : 'rolled-back';
+  let outcome: Outcome = swapped.length === files.length ? 'completed' : 'rolled-back';
   // Rolling back around someone else's edit could take away the only copy of a host.
   if (swapped.length && swapped.length + untouched.length < files.length) outcome = 'left';
-  if (unrecovered.some(({ path }) => !notReached.includes(path))) outcome = 'torn';
-  if (outcome === 'stands' && existsSync(nextIndexFile(journal))) {
+  if (unrecovered.some(({ path }) => !notReached.includes(path))) outcome = 'half-written';
+  if (outcome === 'completed' && existsSync(nextIndexFile(journal))) {
     renameSync(nextIndexFile(journal), journals.indexFile(journal));
     syncFolder(journal);
   }
@@ -102,10 +102,11 @@ function finishOrRollBack(
 }
 
 const RECOVERY_MESSAGES: Record<Outcome, string> = {
-  stands: 'was complete and has been kept',
+  completed: 'was complete and has been kept',
   'rolled-back': 'has been rolled back',
   left: 'is left as it is, since its files were edited afterwards; a host may appear in two of them',
-  torn: "may have left a file half written, which was edited afterwards and is left as it is; sshm's backups folder has the whole file as NAME.interrupted",
+  'half-written':
+    "may have left a file half written, which was edited afterwards and is left as it is; sshm's backups folder has the whole file as NAME.interrupted",
 };
 
 /** Runs the action with no other sshm changing a config, after recovering from an interrupted one. */

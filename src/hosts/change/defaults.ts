@@ -42,12 +42,12 @@ function requirePattern(pattern: string): void {
     throw new SshmError(message, 'pattern');
   };
   const words = patternWords(pattern);
-  if (pattern.includes(',')) refuse('A Host line takes its patterns with blanks between them, not commas.');
+  if (pattern.includes(',')) refuse('A Host line takes its patterns with spaces between them, not commas.');
   for (const word of words) {
     const sample = word.replace(/^!/, '').replace(/[*?]/g, 'x');
     let fault = sample ? destinationFault(sample) : 'is empty';
     if (/^[#=]/.test(word)) fault = `starts with "${word[0]}"`;
-    else if (/[\x00-\x1f\x7f-\xa0\u2028\u2029"'\\]/.test(word)) fault = 'holds a quote or a control character';
+    else if (/[\x00-\x1f\x7f-\xa0\u2028\u2029"'\\]/.test(word)) fault = 'contains a quote or a control character';
     if (fault) refuse(`"${word.slice(0, 60)}" cannot be part of a pattern: it ${fault}.`);
   }
   if (words.some((word) => !word.startsWith('!') && isPattern(word))) return;

@@ -22,7 +22,7 @@ export function requireNewName(name: string): void {
   if (isPattern(name) || name.startsWith('!')) fault = 'is a pattern';
   else if (/^(#|=|tag:|ssh:\/\/)/.test(name)) fault = `starts with "${/^(#|=|\w+:)/.exec(name)?.[0]}"`;
   else if (CONTROL.test(name) || name.length > 255)
-    fault ??= name.length > 255 ? 'is too long' : 'holds a control character';
+    fault ??= name.length > 255 ? 'is too long' : 'contains a control character';
   if (fault)
     throw new SshmError(
       name ? `"${name.slice(0, 60)}" cannot be a host's name: it ${fault}.` : 'A host needs a name.',
@@ -44,7 +44,7 @@ function addressFault({ key }: Keyword, value: string): string | undefined {
   if (key !== 'proxyjump') return undefined;
   // ssh puts the hops into a shell command.
   const parts = parseJumps(value)?.flatMap(({ user, host }) => [host, ...(user?.split('@') ?? [])]) ?? [];
-  return /[\s#]/.test(value) ? 'holds a blank or "#"' : parts.map(destinationFault).find(Boolean);
+  return /[\s#]/.test(value) ? 'contains a space or "#"' : parts.map(destinationFault).find(Boolean);
 }
 
 /** `written` is in the config's own syntax. */
@@ -52,9 +52,9 @@ function checked(keyword: Keyword, written: string, machine: Machine): Setting {
   const refuse = (message: string): never => {
     throw new SshmError(`${message}.`, keyword.key);
   };
-  if (CONTROL.test(written)) refuse(`${keyword.name} cannot hold a line break or a control character`);
+  if (CONTROL.test(written)) refuse(`${keyword.name} cannot contain a line break or a control character`);
   const file = new SourceFile('', '', Buffer.from(`${keyword.name} ${written}\n`));
-  if (file.encodingFaults.length) refuse(`${keyword.name} holds a no-break space`);
+  if (file.encodingFaults.length) refuse(`${keyword.name} contains a no-break space`);
   const line = file.sections[0]?.directives[0] as Directive;
   const fault = addressFault(keyword, keyword.kind === 'jump' ? written : line.value);
   if (fault) refuse(`${keyword.name} cannot be "${keyword.kind === 'jump' ? written : line.value}": it ${fault}`);
@@ -124,7 +124,7 @@ export function splitOption(option: string): [name: string, text: string] {
 export function tagList(texts: readonly string[]): string[] {
   const tags: string[] = [];
   for (const text of texts) {
-    if (CONTROL.test(text)) throw new SshmError('A tag cannot hold a line break or a control character.', 'tags');
+    if (CONTROL.test(text)) throw new SshmError('A tag cannot contain a line break or a control character.', 'tags');
     for (const tag of text.split(',').map((each) => each.trim())) if (tag && !hasTag(tags, tag)) tags.push(tag);
   }
   return tags;

@@ -90,6 +90,6 @@ export function withTarget(start: Draft, file: string, place?: Place): Draft {
       `${draft.short(file)} is not a valid ssh config (line ${fault.line}), so it was not included.`,
       'file',
     );
-  const brought = draft.config.names.filter((name) => !isListed(start.config, name));
-  return draft.noting(brought.length ? [`That also brings in the hosts that it holds: ${someOf(brought)}.`] : []);
+  const newHosts = draft.config.names.filter((name) => !isListed(start.config, name));
+  return draft.noting(newHosts.length ? [`That also brings in the hosts that it holds: ${someOf(newHosts)}.`] : []);
 }
