@@ -11,14 +11,16 @@ export interface Login {
   readonly name: string;
   readonly user?: string | undefined;
   readonly forceTty?: boolean | undefined;
+  /** ssh's own flags, as the user typed them. */
+  readonly flags?: readonly string[] | undefined;
   readonly command?: readonly string[];
 }
 
 /** The warning is for afterwards, since the terminal is ssh's meanwhile. */
 export async function connect(config: ConfigSource, login: Login): Promise<Ending & { warning: string | undefined }> {
-  const { name, user, forceTty, command } = login;
+  const { name, user, forceTty, flags = [], command } = login;
   let warning: string | undefined;
-  const args = sshArgs(config, forceTty ? ['-t'] : [], user ? `${user}@${name}` : name, command);
+  const args = sshArgs(config, [...(forceTty ? ['-t'] : []), ...flags], user ? `${user}@${name}` : name, command);
   const started = Date.now();
   const ending = await attach('ssh', args, () => {
     warning = recordLogin(config.machine, name);
