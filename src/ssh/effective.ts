@@ -1,13 +1,16 @@
 // A name's settings at the moment of connecting. They come from our reader, which is quick; only where it cannot
 // decide (Match exec, canonical names) is ssh asked, since now the user wants those commands and lookups to run.
 
+import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { type Destination, portNumber } from '../config/address';
+import { devNull } from 'node:os';
+import { type Destination, parseJumps, portNumber } from '../config/address';
 import type { Machine } from '../config/machine';
-import { localTokens } from '../config/machine';
+import { localTokens, PROBE_HOST } from '../config/machine';
 import type { Config } from '../config/model';
 import { resolve } from '../config/resolve';
 import { expandHostname, isNone, settingsOf, winnerOf } from '../config/settings';
+import { userAsUsed } from '../config/tokens';
 import { SshmError } from '../errors';
 import { capture } from './capture';
 import { sshArgs } from './command';
@@ -38,11 +41,11 @@ export async function effectiveSettings(config: Config, destination: Destination
   const { host: name } = destination;
   const resolution = resolve(config, name);
   const settings = settingsOf(resolution);
-  // Only some releases count the jump host into %C, or know %j.
-  const hangsOnRelease =
+  // The ssh that judges a host key runs without the jump host, so it needs these file names expanded.
+  const needsJumpToken =
     winnerOf(settings, 'proxyjump') && /%[Cj]/.test(winnerOf(settings, 'userknownhostsfile')?.value ?? '');
   const asked =
-    settings.doubts.length || resolution.mayCanonicalize || hangsOnRelease
+    settings.doubts.length || resolution.mayCanonicalize || needsJumpToken
       ? await askSsh(config, destination)
       : undefined;
   const raw = asked ?? ((key: string): string | undefined => winnerOf(settings, key)?.value);
@@ -52,19 +55,30 @@ export async function effectiveSettings(config: Config, destination: Destination
       asked?.('hostname') ??
       expandHostname(raw('hostname') ?? '%h', name).replace(/^[^%]*/, (start) => start.toLowerCase()),
     port: portNumber(destination.port ?? raw('port') ?? '22', config.machine) ?? 22,
-    user: destination.user ?? raw('user') ?? config.machine.account().name,
+    user: destination.user ?? asked?.('user') ?? userAsUsed(resolution, settings) ?? config.machine.account().name,
     value: (key) => (isNone(raw(key) ?? 'none') ? undefined : raw(key)),
     words: (key) => (asked ? asked(key)?.split(' ') : winnerOf(settings, key)?.args),
   };
 }
 
+let hasJumpToken: boolean | undefined;
+
+/** %j. An ssh that lacks this token leaves the jump host out of %C too. */
+function jumpToken(chain: string | undefined): string {
+  if (!chain || isNone(chain)) return '';
+  const probe = ['-G', '-F', devNull, '-J', 'jump.invalid', '-S', '%j', PROBE_HOST];
+  hasJumpToken ??= spawnSync('ssh', probe, { stdio: 'ignore', timeout: 15_000 }).status === 0;
+  return (hasJumpToken && parseJumps(chain)?.at(-1)?.host) || '';
+}
+
 export function expandTokens(
   text: string,
-  of: Pick<Effective, 'name' | 'hostname' | 'port' | 'user'>,
+  of: Pick<Effective, 'name' | 'hostname' | 'port' | 'user'> & Partial<Pick<Effective, 'value'>>,
   machine: Machine,
   alias?: string,
 ): string {
   if (!text.includes('%')) return text;
+  const jump = /%[Cj]/.test(text) ? jumpToken(of.value?.('proxyjump')) : '';
   const tokens: Record<string, string | number> = {
     ...localTokens(machine),
     h: of.hostname,
@@ -72,8 +86,8 @@ export function expandTokens(
     r: of.user,
     n: of.name,
     k: alias ?? of.name,
-    j: '',
-    C: createHash('sha1').update(`${machine.localHostname()}${of.hostname}${of.port}${of.user}`).digest('hex'),
+    j: jump,
+    C: createHash('sha1').update(`${machine.localHostname()}${of.hostname}${of.port}${of.user}${jump}`).digest('hex'),
   };
   return text.replace(/%(.)/g, (whole, token: string) => `${tokens[token] ?? whole}`);
 }

@@ -101,7 +101,7 @@ export async function execOnHosts(config: Config, names: readonly string[], opti
   const { command, parallel, signal, onLines, onResult } = options;
   const gate = new LoginGate(config, signal);
   const room = Math.min(KEPT_PER_STREAM, Math.floor(KEPT_IN_ALL / names.length / 2));
-  const common = [...BATCH, ...withoutExtras(config, 'default')];
+  const common = [...BATCH, ...withoutExtras('default')];
   setMaxListeners(0, signal);
   const runOn = async (name: string): Promise<void> => {
     const outputFor = (stream: StreamName): Output =>

@@ -8,6 +8,7 @@ import { localTokens, type Machine } from '../../config/machine';
 import type { Config } from '../../config/model';
 import { resolve } from '../../config/resolve';
 import { expandHostname, isNone, settingsOf } from '../../config/settings';
+import { userAsUsed } from '../../config/tokens';
 import { SshmError } from '../../errors';
 import { pushTo } from '../../text/words';
 import { capture } from '../capture';
@@ -100,9 +101,12 @@ function sourcesFrom(
 
 /** Runs no `Match exec`. */
 function keySourcesOf(config: Config, name: string, defaults: readonly string[]): KeySources {
-  const { winners } = settingsOf(resolve(config, name));
+  const resolution = resolve(config, name);
+  const settings = settingsOf(resolution);
   const valuesOf = (key: string): string[] =>
-    winners.filter(({ keyword }) => keyword.key === key).map(({ value }) => value);
+    key === 'user'
+      ? [userAsUsed(resolution, settings) ?? []].flat()
+      : settings.winners.filter(({ keyword }) => keyword.key === key).map(({ value }) => value);
   return sourcesFrom(valuesOf, name, config.machine, defaults);
 }
 
@@ -209,7 +213,7 @@ const INSTALL = [
 
 /** Tells whether the key is new there. With `mayPrompt`, ssh can ask for a password on the terminal. */
 export function installKey(config: Config, name: string, line: string, mayPrompt: boolean): boolean {
-  const args = sshArgs(config, [...(mayPrompt ? [] : BATCH), ...withoutExtras(config, 'default')], name, [
+  const args = sshArgs(config, [...(mayPrompt ? [] : BATCH), ...withoutExtras('default')], name, [
     `exec sh -c '${INSTALL}'`,
   ]);
   const env = mayPrompt ? process.env : batchEnvironment();

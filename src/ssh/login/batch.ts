@@ -2,7 +2,6 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Config } from '../../config/model';
 import { optionArgs } from '../command';
 
 /** A socket's path may have about 100 bytes, and ssh adds 17 to it while it sets one up. */
@@ -50,7 +49,7 @@ export function batchEnvironment(): NodeJS.ProcessEnv {
 export const BATCH = optionArgs({ BatchMode: 'yes' });
 
 /** Turns off what the config sets up for an interactive login, which would get in the way of ours. */
-export function withoutExtras(_config: Config, sessionType: 'none' | 'default'): string[] {
+export function withoutExtras(sessionType: 'none' | 'default'): string[] {
   return [
     '-T',
     ...optionArgs({ ClearAllForwardings: 'yes', RemoteCommand: 'none', PermitLocalCommand: 'no' }),

@@ -130,7 +130,7 @@ export class LoginGate {
 
   /** A jump host's ssh takes none of our options and may be silent, so we log in there ourselves first. */
   private async check(jump: Jump): Promise<string | undefined> {
-    const own = [...BATCH, ...withoutExtras(this.config, 'none'), ...optionArgs({ ControlMaster: 'no' })];
+    const own = [...BATCH, ...withoutExtras('none'), ...optionArgs({ ControlMaster: 'no' })];
     const logIn: Login<void> = (flags, watch) =>
       new Promise((settle, reject) => {
         const child = startChild('ssh', [...flags, ...own, ...jump.args], batchEnvironment());

@@ -105,7 +105,7 @@ export class Gateways {
       previous && ['ssh', ...previous.argsTo(`[${settings.hostname}]:${settings.port}`)].map(shellWord).join(' ');
     const socket = join(scratchFolder(), `${sockets++}`);
     const args = ssh(
-      ...withoutExtras(this.config, 'none'),
+      ...withoutExtras('none'),
       ...leavingKnownHosts(hop),
       ...LOG_GREETING,
       ...optionArgs({ ControlMaster: 'yes', ControlPath: socket, ControlPersist: 'no', LogLevel: 'ERROR' }),

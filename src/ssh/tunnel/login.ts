@@ -50,11 +50,7 @@ export async function startMaster(
   // Below INFO, ssh hides the server's banner and why a login failed.
   const master = { ControlMaster: 'yes', ControlPersist: 'no', LogLevel: 'INFO' };
   const argsWith = (limits: Record<string, number>): string[] =>
-    sshArgs(
-      config,
-      [...withoutExtras(config, 'none'), ...optionArgs({ ...master, ...limits }), '-S', socket, '-f'],
-      name,
-    );
+    sshArgs(config, [...withoutExtras('none'), ...optionArgs({ ...master, ...limits }), '-S', socket, '-f'], name);
   let args = argsWith(options);
   let login = await runWatched(args, log, attendance, silentLimitMs);
   if (login.code && linkIn(login.stderr) && /^Connection (to .* )?timed out/m.test(login.stderr)) {
