@@ -1,4 +1,4 @@
-// A remote program that is cut off never takes back what it asked of the terminal. A full reset (RIS) would clear the
+// A remote program that is cut off never resets the terminal modes that it has set. A full reset (RIS) would clear the
 // screen, and a soft one (DECSTR) misses most of it, so each mode is named.
 import { isatty } from 'node:tty';
 

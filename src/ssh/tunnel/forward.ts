@@ -91,7 +91,7 @@ export function describeForward(forward: Forward): string {
   return `${forward.type === 'remote' ? 'remote ' : ''}${listenPart(withBindSpelledOut(forward))} → ${forward.target || 'SOCKS'}`;
 }
 
-/** As they are written, and without those that hang on a Match: enough to fill in a form. */
+/** As they are written, and without those that depend on a Match: enough to fill in a form. */
 export function savedForwards(config: Config, name: string): Forward[] {
   return settingsOf(resolve(config, name))
     .winners.filter(({ keyword }) => keyword.kind === 'forward')
