@@ -1,5 +1,5 @@
 // What sshm has cost the user at each server, across runs. sshd keeps one moment for each client, moves it on with
-// every penalty, and shuts the client out once it is too far ahead. This keeps the same moment for each server.
+// every penalty, and refuses the client once it is too far ahead. This keeps the same moment for each server.
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Machine } from '../config/machine';
@@ -43,7 +43,7 @@ function ledgerOf(content: JsonObject, now: number): Ledger {
 }
 
 /**
- * Servers are named as `src/ssh/penalty.ts` names them; where one goes by several names, pass them all. Changes that
+ * Servers are named as `src/ssh/login/penalty.ts` names them; where one goes by several names, pass them all. Changes that
  * are asked for together share one write. If the file cannot be used, the accounts last as long as this object.
  */
 export class Budget {
@@ -51,6 +51,8 @@ export class Budget {
   private ledger: Ledger;
   private waiting: (() => void)[] = [];
   private isKept = true;
+  private deferMs = 0;
+  private timer: NodeJS.Timeout | undefined;
 
   constructor(
     machine: Machine,
@@ -60,6 +62,17 @@ export class Budget {
     this.ledger = ledgerOf(this.read() ?? {}, now());
   }
 
+  /** For many servers at once: changes count here at once, and reach the file together, at the latest with `save`. */
+  deferWrites(ms: number): void {
+    this.deferMs = ms;
+  }
+
+  save(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    if (this.waiting.length) this.flush();
+  }
+
   /** The seconds that have not run out yet. */
   spent(servers: readonly string[]): number {
     return this.secondsUntil(this.ledger.paidOffAt, servers);
@@ -67,10 +80,15 @@ export class Budget {
 
   /** Books the cost before a connection, and gives 0. Where it does not fit, gives the seconds until it will. */
   reserve(servers: readonly string[], seconds: number, limit = BUDGET_SECONDS): Promise<number> {
+    const excess = (): number => Math.max(0, this.spent(servers) + seconds - limit);
+    if (this.deferMs) {
+      const wait = excess();
+      return wait ? Promise.resolve(wait) : this.charge(servers, seconds).then(() => 0);
+    }
     return this.change(() => {
-      const excess = this.spent(servers) + seconds - limit;
-      if (excess <= 0) this.add(servers, seconds);
-      return Math.max(0, excess);
+      const wait = excess();
+      if (!wait) this.add(servers, seconds);
+      return wait;
     });
   }
 
@@ -83,7 +101,19 @@ export class Budget {
     return this.charge(servers, -seconds);
   }
 
-  /** The seconds for which the server is thought to go on shutting us out; 0 if it is not. */
+  /** Makes an account owe at least what the servers do. */
+  raise(account: string, servers: readonly string[]): Promise<void> {
+    return this.change(() => this.add([account], Math.max(0, this.spent(servers) - this.spent([account]))));
+  }
+
+  /** Gives the seconds left of a penalty. One that is not known yet is taken to last `seconds`. */
+  async notePenalty(servers: readonly string[], seconds: number): Promise<number> {
+    const left = this.penalisedFor(servers);
+    if (!left) await this.markPenalised(servers, seconds);
+    return left || seconds;
+  }
+
+  /** The seconds for which the server is thought to go on refusing connections; 0 if it is not. */
   penalisedFor(servers: readonly string[]): number {
     return this.secondsUntil(this.ledger.penalisedUntil, servers);
   }
@@ -126,6 +156,12 @@ export class Budget {
   }
 
   private change<T>(action: () => T): Promise<T> {
+    if (this.deferMs) {
+      // It is done once more, on what the file holds by then.
+      this.waiting.push(action);
+      this.timer ??= setTimeout(() => this.save(), this.deferMs);
+      return Promise.resolve(action());
+    }
     if (!this.waiting.length) setImmediate(() => this.flush());
     return new Promise((resolve) => this.waiting.push(() => resolve(action())));
   }
@@ -152,6 +188,7 @@ export class Budget {
       return true;
     };
     this.isKept &&= attempt(() => withLock(`${this.file}.lock`, PATIENCE_MS, rewrite)) === true;
-    applyAll();
+    if (this.deferMs) this.waiting = [];
+    else applyAll();
   }
 }

@@ -37,3 +37,13 @@ test.each(['{"version":2}', '{broken'])('%s is left alone, and the budget holds 
   expect([await budget.reserve(['a'], 10), await budget.reserve(['a'], 5)]).toEqual([0, 3]);
   expect(readFileSync(home.own('budget.json'), 'utf8')).toBe(content);
 });
+
+test('deferred changes count at once, and are added to what others have written', async () => {
+  const { open } = budgetsWith();
+  const [large, other] = [open(), open()];
+  large.deferWrites(60_000);
+  expect([await large.reserve(['a'], 10), await large.reserve(['a'], 5), open().spent(['a'])]).toEqual([0, 3, 0]);
+  await other.charge(['a'], 1);
+  large.save();
+  expect([large.spent(['a']), open().spent(['a'])]).toEqual([11, 11]);
+});
