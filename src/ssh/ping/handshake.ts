@@ -35,7 +35,7 @@ export interface Greeting {
   judged?: Judgement & { name: string };
   /** When the server said this, if it was not just now. */
   rememberedAt?: number;
-  /** How long the server is thought to go on shutting us out. */
+  /** How long the server is thought to go on refusing connections. */
   penaltySeconds?: number;
   /** What came before or instead of the banner. */
   said: string;
@@ -45,7 +45,11 @@ export interface Greeting {
 }
 
 /** The client's side of a key exchange. It hears nothing from before the server's version line. */
-export type Exchange = (wire: Duplex, finish: (ending: string, judged?: Greeting['judged']) => void) => void;
+export interface Exchange {
+  (wire: Duplex, finish: (ending: string, judged?: Greeting['judged']) => void): void;
+  /** It has no use for the server's reply, so the arithmetic on that is saved. */
+  readonly endsAtKey?: boolean;
+}
 
 const ALGORITHMS: ServerHostKeyAlgorithm[] = [
   'ssh-ed25519',
@@ -66,7 +70,7 @@ export function algorithmsFor(knownTypes: readonly string[]): ServerHostKeyAlgor
 }
 
 export function exchangeInProcess(serverHostKey: ServerHostKeyAlgorithm[]): Exchange {
-  return (sock, finish) =>
+  const exchange: Exchange = (sock, finish) =>
     new Client()
       .on('error', (error) => finish(error.message))
       .connect({
@@ -77,6 +81,7 @@ export function exchangeInProcess(serverHostKey: ServerHostKeyAlgorithm[]): Exch
         algorithms: { serverHostKey },
         hostVerifier: () => false,
       });
+  return Object.assign(exchange, { endsAtKey: true });
 }
 
 export function handshake(link: Link, exchange: Exchange, timeoutMs: number, signal: AbortSignal): Promise<Greeting> {
@@ -121,6 +126,7 @@ export function handshake(link: Link, exchange: Exchange, timeoutMs: number, sig
     );
     link.input.on('data', (chunk: Buffer) => {
       watch(chunk);
+      if (greeting.banner && greeting.key && exchange.endsAtKey) return finish('');
       if (greeting.banner) return void sock.push(chunk);
       greeting.said += chunk.toString('latin1');
       const line = /^(SSH-\d[^\r\n]*)\r?\n/m.exec(greeting.said);
