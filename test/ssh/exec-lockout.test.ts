@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, readFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, rmSync } from 'node:fs';
 import { connect } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { homeWith } from '../support/home';
@@ -76,15 +76,29 @@ test('one unknown host key answers for twenty names', async () => {
   expect(ssh('good')).toBe(0);
 });
 
-test('a penalising server is named, and once that is known it gets no retries', async () => {
-  const { sshd, add, refusing, ssh, exec } = await strictServer('PerSourcePenalties authfail:60');
-  add(refusing('bad'), ...range(10).map((n) => sshd.block(`h${n}`)));
-  ssh('bad');
+const UNCHECKED = 'StrictHostKeyChecking no\n  UserKnownHostsFile /dev/null';
+
+test('addresses of a refusing server with no key on file, after hosts that accept the same key', async () => {
+  const addresses = range(4).map((n) => `127.0.0.${n + 1}`);
+  const rules = homeWith(`Match LocalAddress ${addresses}\n AuthorizedKeysFile none\n`).config;
+  const { sshd, add, ssh, exec } = await strictServer(
+    `${addresses.map((a) => `ListenAddress ${a}:PORT`).join('\n')}\nInclude ${rules}`,
+  );
+  add(...['127.0.0.1', ...addresses].map((address, at) => sshd.block(`h${at}`, `HostName ${address}\n  ${UNCHECKED}`)));
+  expect(exec('h*').stderr.match(/ssh failed: .*Permission denied/g)).toHaveLength(4);
+  expect(ssh('good')).toBe(0);
+});
+
+test.each(['', UNCHECKED])('a penalty that plain ssh has earned is named, with no retries: %j', async (lines) => {
+  const { sshd, home, add, refusing, ssh, exec } = await strictServer();
+  add(refusing('bad'), ...range(10).map((n) => sshd.block(`h${n}`, lines)));
+  for (let tries = 0; tries < 9 && !sshd.log().includes('activating'); tries++) ssh('bad');
   const drops = () => sshd.log().match(/drop connection/g)?.length ?? 0;
-  expect(exec('h*').stderr.match(/ssh failed: the server is penalising.*wait about \d+ s/g)).toHaveLength(10);
   const before = drops();
-  exec('h*');
-  expect([before, drops()]).toEqual([3, 4]);
+  expect(exec('h*').stderr.match(/ssh failed: the server is penalising.*wait about \d+ s/g)).toHaveLength(10);
+  rmSync(home.own('budget.json'));
+  expect(home.run(['ping', 'h*']).stdout.match(/penalising.*wait about \d+ s/g)).toHaveLength(10);
+  expect(drops() - before).toBe(2);
 });
 
 test.each(['', 'ProxyJump jump'])('a dropped login is retried under LogLevel QUIET, and runs once: %s', async (way) => {

@@ -1,6 +1,7 @@
 // Against an sshd that penalises. What counts is that the user's good key still logs in afterwards.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { Server } from 'ssh2';
 import { expect, onTestFinished, test } from 'vitest';
 import { homeWith } from '../support/home';
 import { serve } from '../support/servers';
@@ -107,4 +108,30 @@ test('a name that only a pattern covers can be pinged', async () => {
   const { sshd, home, ping } = await penalising();
   home.write('config', sshd.block('*.lab'));
   expect(await ping('x.lab')).toMatchObject([{ name: 'x.lab', status: 'online' }]);
+});
+
+test('clones that share a host key are each pinged, also when the key is remembered', async () => {
+  const home = homeWith('');
+  makeKey(home.path('key'));
+  const clone = new Server({ hostKeys: [readFileSync(home.path('key'))], ident: 'OpenSSH_10.0' }, (client) =>
+    client.on('error', () => {}),
+  );
+  const ports = await Promise.all(
+    range(150).map((at) => serve((socket) => clone.injectSocket(socket), `127.0.1.${at}`)),
+  );
+  home.write('config', ports.map((port, at) => `Host c${at}\n HostName 127.0.1.${at + 2}\n Port ${port}\n`).join(''));
+  for (const _ of range(2)) {
+    const { stdout } = await home.start(['ping']).done;
+    expect([stdout.match(/online .*OpenSSH_10/g)?.length, stdout.includes('as of')]).toEqual([150, false]);
+  }
+});
+
+test('sixteen addresses of one server are not taken for clones in a large ping', async () => {
+  const listening = range(15).map((at) => `ListenAddress 127.0.0.${at}:PORT`);
+  const { sshd, home, ping, logsIn } = await penalising(listening.join('\n'));
+  const unchecked = 'StrictHostKeyChecking no\n UserKnownHostsFile /dev/null';
+  const blocks = [1, ...range(150)].map((at) => sshd.block(`a${at}`, `HostName 127.0.0.${at}\n ${unchecked}`));
+  home.write('config', blocks.join('') + sshd.block('good'));
+  const online = (await ping('a*')).filter(({ status }) => status === 'online');
+  expect([online.length, logsIn()]).toEqual([16, true]);
 });

@@ -143,6 +143,7 @@ export async function execOnHosts(config: Config, names: readonly string[], opti
     for (const name of queue) if (!signal.aborted) await runOn(name);
   };
   await Promise.all(Array.from({ length: Math.min(parallel, names.length) }, work));
+  gate.close();
 }
 
 export function describeFailure({ exitCode, hasTimedOut, cause }: ExecResult): string {

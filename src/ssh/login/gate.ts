@@ -1,14 +1,23 @@
-// Takes batch logins to their servers without getting the user shut out. The first login with a user and keys goes
+// Takes batch logins to their servers without earning the user a penalty. The first login with a user and keys goes
 // alone, its cost reserved; if it is accepted the rest go freely, and if it is refused that answers for them.
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Config } from '../../config/model';
 import { SshmError } from '../../errors';
-import { Budget } from '../../store/budget';
+import { BUDGET_SECONDS, Budget } from '../../store/budget';
 import { endChild, startChild } from '../capture';
 import { cannotStart, optionArgs } from '../command';
+import { Answers } from '../ping/answers';
 import { LOGINS_PER_SERVER, Slots, shared } from '../slots';
 import { BATCH, batchEnvironment, causeIn, pauseAfter, TRIES_WHEN_DROPPED, withoutExtras } from './batch';
-import { COST, describeAge, describePenalty, PENALTY_SECONDS, serverWithKey, wasTurnedAway } from './penalty';
+import {
+  COST,
+  describeAge,
+  describePenalty,
+  mayPenalise,
+  PENALTY_SECONDS,
+  serversWithKey,
+  wasTurnedAway,
+} from './penalty';
 import { type Jump, LoginRoutes, type Stop } from './route';
 import { HOST_KEY_FAILURE, LoginWatch, REFUSAL, withoutPostQuantumWarning } from './watch';
 
@@ -37,12 +46,16 @@ const CONNECT_SECONDS = 20;
 /** A host that has been silent for this long is probably down, and no longer keeps others waiting. */
 const SILENCE_MS = 2000;
 const BUDGET_POLL_MS = 250;
-/** A busy sshd and a penalising one say the same. Only the busy one may have changed its mind after these pauses. */
-const SECOND_LOOKS_MS = [300, 900];
 
-const strangersAt = ({ port }: Stop): string => `strangers ${port}`;
-const accountsOf = (stop: Stop): string[] => [...stop.servers, ...(stop.isStranger ? [strangersAt(stop)] : [])];
-const likeStrangers = (stop: Stop): string => `${strangersAt(stop)} ${stop.credentials}`;
+// Addresses whose host key is unknown may all be one server: the one that has cost the most so far.
+const unknownAt = ({ port }: Stop): string => `unknown keys ${port}`;
+const costliestAt = ({ port }: Stop): string => `costliest unknown key ${port}`;
+
+const accountsOf = (stop: Stop): string[] => [
+  ...stop.servers,
+  ...(stop.fingerprint ? serversWithKey(stop.fingerprint, stop.port) : [unknownAt(stop)]),
+];
+const loginAtKey = (fingerprint: string | undefined, { credentials }: Stop): string => `${fingerprint} ${credentials}`;
 
 /** Hung up on before the version line, and not because something on the way gave a reason of its own. */
 function wasDropped({ wasHungUpOn, isGreeted, isLoggedIn, earlyStderr }: LoginWatch): boolean {
@@ -55,6 +68,7 @@ function wasDropped({ wasHungUpOn, isGreeted, isLoggedIn, earlyStderr }: LoginWa
 /** One for each run over many hosts. */
 export class LoginGate {
   private readonly budget: Budget;
+  private readonly seen: Answers;
   private readonly routes: LoginRoutes;
   private readonly firsts = new Slots(1);
   private readonly logins = new Slots(LOGINS_PER_SERVER);
@@ -65,17 +79,22 @@ export class LoginGate {
   private readonly answers = new Map<string, string>();
   private readonly accepted = new Map<string, number>();
   private readonly everAccepted = new Set<string>();
-  private readonly failedStrangers = new Set<number>();
+  private readonly connecting = new Map<LoginWatch, Stop>();
   private readonly retriedProxies = new Set<string>();
   private readonly awaitingRefund = new Set<() => void>();
   private openClaims = 0;
 
   constructor(
-    private readonly config: Config,
+    config: Config,
     private readonly signal: AbortSignal,
   ) {
     this.budget = new Budget(config.machine);
-    this.routes = new LoginRoutes(config);
+    this.seen = new Answers(config.machine);
+    this.routes = new LoginRoutes(config, this.seen);
+  }
+
+  close(): void {
+    this.seen.save();
   }
 
   async pass<T>(name: string, login: Login<T>): Promise<Passage<T>> {
@@ -104,7 +123,6 @@ export class LoginGate {
     for (let tries = 1; ; tries++) {
       const objection = await this.admit(stop, claims);
       if (objection) return { cause: objection };
-      const hasDebt = this.openClaims === 1 && this.budget.spent(stop.servers) > COST.refusedLogin * 1.5;
       const last = await this.tryOnce(stop, login, claims);
       if (!last) return { cause: 'cancelled' };
       await this.learn(stop, last.watch, claims);
@@ -117,15 +135,23 @@ export class LoginGate {
       const accepted = this.accepted.get(stop.servers[0]);
       if (accepted !== seen) [seen, tries] = [accepted, 1];
       const isTurnedAway = wasTurnedAway(last.watch.greeting);
-      const mayBePenalty = isTurnedAway && !accepted;
-      const isPenalty = mayBePenalty && (hasDebt || this.budget.penalisedFor(stop.servers) > 0);
-      const pause = mayBePenalty ? SECOND_LOOKS_MS[tries - 1] : pauseAfter(tries + 1);
-      if (isPenalty || pause === undefined || tries === TRIES_WHEN_DROPPED)
-        return isTurnedAway ? { last, cause: await this.notePenalty(stop, hasDebt) } : { last };
+      const isBusy = (accepted || this.hasOtherConnection(stop)) && !this.budget.penalisedFor(stop.servers);
+      if (isTurnedAway && (!isBusy || tries === TRIES_WHEN_DROPPED))
+        return { last, cause: await this.notePenalty(stop) };
+      if (tries === TRIES_WHEN_DROPPED) return { last };
       // Turns are taken in order, the proxy's first.
       if (stop.proxy) await withdraw(claims);
-      await delay(pause);
+      await delay(pauseAfter(tries + 1));
     }
+  }
+
+  private hasOtherConnection(stop: Stop): boolean {
+    const accounts = accountsOf(stop);
+    return [...this.connecting].some(([watch, other]) => {
+      if (!accountsOf(other).some((account) => accounts.includes(account))) return false;
+      watch.look();
+      return watch.isGreeted;
+    });
   }
 
   /** A jump host's ssh takes none of our options and may be silent, so we log in there ourselves first. */
@@ -169,19 +195,20 @@ export class LoginGate {
       if (!key || claims[kind]?.isOpen()) continue;
       delete claims[kind];
       const isProven = (): boolean =>
-        this.proven.has(key) || (kind === 'login' && stop.isStranger && this.proven.has(likeStrangers(stop)));
+        this.proven.has(key) || (kind === 'login' && this.proven.has(loginAtKey(stop.fingerprint, stop)));
       if (isProven()) continue;
       const accounts = kind === 'proxy' ? [key] : accountsOf(stop);
       const free = await this.firsts.take(key);
       while (!isProven() && !this.answerFor(stop)) {
-        const wait = await this.budget.reserve(accounts, COST.refusedLogin);
+        const owed = kind === 'login' && !stop.fingerprint ? this.budget.spent([costliestAt(stop)]) : 0;
+        const wait = await this.budget.reserve(accounts, COST.refusedLogin, BUDGET_SECONDS - owed);
         if (!wait) {
           claims[kind] = this.claim(accounts, free);
           break;
         }
         const refusal = this.openClaims ? undefined : this.budget.refusalOf(key);
         if (refusal) {
-          const advice = `not tried again, so that the server does not shut you out; wait ${Math.ceil(wait)} s`;
+          const advice = `not tried again, so that the server does not penalise this address; wait ${Math.ceil(wait)} s`;
           this.answers.set(key, `${refusal.cause}, ${describeAge(refusal.at)} (${advice})`);
         } else await this.refundOr(Math.min(wait * 1000, BUDGET_POLL_MS));
       }
@@ -230,7 +257,12 @@ export class LoginGate {
       free();
       if (!claims.proxy) void claims.login?.settle(0);
     }, SILENCE_MS);
+    this.connecting.set(watch, stop);
+    watch.onGreeted = () => {
+      if (!stop.fingerprint && !claims.proxy && !mayPenalise(watch.version)) void claims.login?.settle(0);
+    };
     watch.onLoggedIn(() => {
+      this.connecting.delete(watch);
       this.noteAccepted(stop, watch);
       free();
       void withdraw(claims);
@@ -241,15 +273,17 @@ export class LoginGate {
     } finally {
       clearTimeout(timer);
       watch.close();
+      this.connecting.delete(watch);
+      if (watch.fingerprint && !stop.hasKeyOnFile) this.seen.noteFingerprint(stop.endpoint, watch.fingerprint);
       free();
     }
   }
 
-  private noteAccepted(stop: Stop, { isShared }: LoginWatch): void {
+  private noteAccepted(stop: Stop, { isShared, fingerprint }: LoginWatch): void {
     if (isShared) return;
     this.everAccepted.add(stop.login);
     this.accepted.set(stop.servers[0], (this.accepted.get(stop.servers[0]) ?? 0) + 1);
-    if (stop.isStranger) this.proven.add(likeStrangers(stop));
+    if (fingerprint) this.proven.add(loginAtKey(fingerprint, stop));
     for (const key of [stop.login, ...(stop.proxy ? [stop.proxy] : [])]) {
       this.proven.add(key);
       if (this.budget.refusalOf(key)) void this.budget.noteRefusal(key, undefined);
@@ -280,20 +314,16 @@ export class LoginGate {
     // Accepted at one address and refused at another: these may be two machines with one host key.
     if (isRefused && !this.everAccepted.has(stop.login)) answer(stop.login);
     this.proven.delete(stop.login);
-    this.proven.delete(likeStrangers(stop));
-    const servers = [...stop.servers, ...(watch.fingerprint ? [serverWithKey(watch.fingerprint, stop.port)] : [])];
-    // Strangers are charged together only where they turn out to be one server, or might.
-    const isLikeOthers = !watch.fingerprint || this.budget.spent(servers.slice(-1)) > 0;
-    const isFirstStranger = stop.isStranger && !this.failedStrangers.has(stop.port);
-    const together = stop.isStranger && (isLikeOthers || isFirstStranger) ? [strangersAt(stop)] : [];
-    if (stop.isStranger) this.failedStrangers.add(stop.port);
-    await Promise.all([claims.login?.settle(0), this.budget.charge([...servers, ...together], cost)]);
+    const fingerprint = watch.fingerprint ?? stop.fingerprint;
+    for (const key of [fingerprint, stop.fingerprint]) this.proven.delete(loginAtKey(key, stop));
+    const servers = [...stop.servers, ...(fingerprint ? serversWithKey(fingerprint, stop.port) : [])];
+    await this.budget.charge(servers, cost);
+    if (!stop.hasKeyOnFile && mayPenalise(watch.version)) await this.budget.raise(costliestAt(stop), servers);
+    await claims.login?.settle(0);
   }
 
-  private async notePenalty({ servers }: Stop, hasDebt: boolean): Promise<string> {
-    const left = this.budget.penalisedFor(servers);
-    if (!left) await this.budget.markPenalised(servers, PENALTY_SECONDS);
-    const cause = `${describePenalty(left || PENALTY_SECONDS)}${hasDebt ? '' : ' (or it is too busy)'}`;
+  private async notePenalty({ servers }: Stop): Promise<string> {
+    const cause = describePenalty(await this.budget.notePenalty(servers, PENALTY_SECONDS));
     for (const server of servers) this.answers.set(server, cause);
     return cause;
   }

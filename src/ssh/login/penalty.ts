@@ -12,11 +12,20 @@ export const PENALTY_SECONDS = 15;
 /** A server's name in the budget. */
 export const serverAt = (address: string, port: number): string => `${address.toLowerCase()} ${port}`;
 
-/** The name that all addresses of one server share, from its fingerprint as ssh prints it or from the key's bytes. */
-export function serverWithKey(key: string | Buffer, port: number): string {
-  const fingerprint =
-    typeof key === 'string' ? key : `SHA256:${createHash('sha256').update(key).digest('base64').replace(/=+$/, '')}`;
-  return `${fingerprint} ${port}`;
+export const fingerprintOf = (key: Buffer): string =>
+  `SHA256:${createHash('sha256').update(key).digest('base64').replace(/=+$/, '')}`;
+
+/** The names that all addresses of one server share. One sshd may listen on several ports, hence the one with port 0. */
+export const serversWithKey = (fingerprint: string, port: number): string[] => [
+  `${fingerprint} ${port}`,
+  `${fingerprint} 0`,
+];
+
+/** OpenSSH from 9.8, or one that hides its release. */
+export function mayPenalise(banner: string | undefined): boolean {
+  if (!banner?.includes('OpenSSH')) return false;
+  const [, major, minor] = /OpenSSH\D*(\d+)\.(\d+)/.exec(banner) ?? [];
+  return !major || Number(major) * 100 + Number(minor) >= 908;
 }
 
 /** Makes ssh log what a server says before its version line, and a hang-up there, at any LogLevel. */
@@ -25,7 +34,7 @@ export const LOG_GREETING = optionArgs({ LogVerbose: GREETING_LOG });
 
 /**
  * In what a server sent, or in ssh's log with `LOG_GREETING`. sshd says the same when it is over MaxStartups, so it
- * means a penalty only if the budget shows a reason for one, or if it goes on while nothing else of ours is connecting.
+ * means a penalty unless the server is letting other connections of ours in.
  */
 export const wasTurnedAway = (said: string): boolean => said.includes('Not allowed at this time');
 

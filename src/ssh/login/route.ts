@@ -10,18 +10,22 @@ import { attempt } from '../../store/machine';
 import { capture } from '../capture';
 import { configArgs } from '../command';
 import { destinationFlags, type Effective, effectiveSettings, expandTokens, filesMeant } from '../effective';
-import { KnownHosts } from '../ping/known-hosts';
+import type { Answers } from '../ping/answers';
+import { fingerprintsIn, KnownHosts } from '../ping/known-hosts';
 import { shared } from '../slots';
 import { batchEnvironment } from './batch';
-import { serverAt, serverWithKey } from './penalty';
+import { serverAt, serversWithKey } from './penalty';
 
 export interface Stop {
   readonly name: string;
   readonly port: number;
   /** Its names in the budget: by the host keys on file, then by address. */
   readonly servers: readonly [string, ...string[]];
-  /** With no host key on file, any such address may be the same server. */
-  readonly isStranger: boolean;
+  /** Its address, and the way there. */
+  readonly endpoint: string;
+  /** Of the host key on file, else of the one last seen there. Without one, it may be any server. */
+  readonly fingerprint: string | undefined;
+  readonly hasKeyOnFile: boolean;
   /** Stands for the user and the keys. */
   readonly credentials: string;
   /** The same for stops that one refusal answers for. */
@@ -99,7 +103,10 @@ export class LoginRoutes {
   private readonly knownHosts: KnownHosts;
   private readonly jumps = new Map<string, Promise<Jump | undefined>>();
 
-  constructor(private readonly config: Config) {
+  constructor(
+    private readonly config: Config,
+    private readonly answers: Answers,
+  ) {
     this.knownHosts = new KnownHosts(config.machine);
   }
 
@@ -128,12 +135,8 @@ export class LoginRoutes {
     const jump = jumpArgs && depth < MOST_JUMPS ? await this.jumpWith(jumpArgs, depth + 1) : undefined;
     const way = jump?.servers[0] ?? (command ? expand(command) : chain);
     const address = `${serverAt(host.hostname, host.port)}${way ? ` via ${digest(way)}` : ''}`;
-    const known = this.knownHosts.of(host);
-    const keys = [...(known?.keys ?? []), ...(known?.portless ?? [])]
-      .filter(({ marker }) => !marker)
-      .sort((a, b) => Number(b.type === 'ssh-ed25519') - Number(a.type === 'ssh-ed25519'))
-      .map(({ base64 }) => serverWithKey(Buffer.from(base64, 'base64'), host.port));
-    const servers = [...keys, address] as unknown as Stop['servers'];
+    const keys = fingerprintsIn(this.knownHosts.of(host));
+    const servers = [...keys.map((key) => serversWithKey(key, host.port)[0]), address] as unknown as Stop['servers'];
     const keyAges = KEY_FILES.flatMap(lines)
       .flatMap((path) => filesMeant(expand(path), machine))
       .map((file) => attempt(() => statSync(file, { throwIfNoEntry: false })?.mtimeMs));
@@ -143,7 +146,9 @@ export class LoginRoutes {
       name: host.name,
       port: host.port,
       servers,
-      isStranger: !keys.length,
+      endpoint: address,
+      fingerprint: keys[0] ?? this.answers.fingerprintAt(address),
+      hasKeyOnFile: keys.length > 0,
       credentials,
       login: digest(servers[0], jump?.servers[0], credentials),
       trust: digest(

@@ -26,6 +26,8 @@ export class LoginWatch {
   readonly flags: string[];
   /** The server has sent its version line. */
   isGreeted = false;
+  /** That line, as ssh logs it. */
+  version = '';
   /** The connection ended before that line. */
   wasHungUpOn = false;
   isLoggedIn = false;
@@ -38,6 +40,8 @@ export class LoginWatch {
   words = '';
   /** For the caller to fill: ssh's stderr before the login, where a jump host or a ProxyCommand speaks. */
   earlyStderr = '';
+  /** Called at each look from the version line on. */
+  onGreeted: (() => void) | undefined;
   private readonly log = join(scratchFolder(), `log-${logs++}`);
   private readonly timer = setInterval(() => this.look(), POLL_MS);
   private readonly listeners: (() => void)[] = [];
@@ -67,7 +71,7 @@ export class LoginWatch {
     for (const line of (attempt(() => readFileSync(this.log, 'utf8')) ?? '').split(/\r?\n/).slice(0, -1)) {
       const [, debug, source, text = line] = WATCHED_LINE.exec(line) ?? [];
       if (source === 'kex_exchange_identification') {
-        this.isGreeted ||= text.startsWith('Remote protocol version');
+        if (text.startsWith('Remote protocol version')) [this.isGreeted, this.version] = [true, text];
         this.wasHungUpOn ||= /^(?:Connection closed|(?:read|write): )/.test(text);
         if (text.startsWith('banner line')) this.greeting += `${text}\n`;
       } else if (source === 'verify_host_key') this.fingerprint ??= /SHA256:[\w+/]+/.exec(text)?.[0];
@@ -76,6 +80,7 @@ export class LoginWatch {
       else if (!debug) this.words += `${source === 'kex_exchange_identification' ? `${source}: ` : ''}${text}\n`;
     }
     this.words = withoutPostQuantumWarning(this.words);
+    if (this.isGreeted) this.onGreeted?.();
     if (isIn || this.isShared) this.markLoggedIn();
   }
 

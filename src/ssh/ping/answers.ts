@@ -7,6 +7,7 @@ import { sshmFolder } from '../../store/folder';
 import { isObject, type JsonObject, readJsonFile } from '../../store/json-file';
 import { withLock } from '../../store/lock';
 import { attempt } from '../../store/machine';
+import { fingerprintOf } from '../login/penalty';
 import type { Greeting } from './handshake';
 
 const VERSION = 1;
@@ -14,6 +15,7 @@ const KEPT_MS = 30 * 24 * 3600 * 1000;
 const MOST_KEPT = 10_000;
 const PATIENCE_MS = 1000;
 const SAVE_AFTER_MS = 1000;
+const MANY_UNSAVED = 32;
 
 interface Answer {
   readonly at: number;
@@ -21,6 +23,8 @@ interface Answer {
   readonly latency_ms: number;
   readonly key: string;
   readonly offered: string;
+  /** In place of the rest, where a login and not a ping has seen the key. */
+  readonly fingerprint?: string;
 }
 
 function isAnswer(value: unknown): value is Answer {
@@ -50,20 +54,35 @@ export class Answers {
     this.answers = answersIn(this.read());
   }
 
+  private answerOf(endpoint: string): Answer | undefined {
+    return this.unsaved.has(endpoint) ? this.unsaved.get(endpoint) : this.answers.get(endpoint);
+  }
+
+  /** Of the host key that a ping or a login last saw there. */
+  fingerprintAt(endpoint: string): string | undefined {
+    const { key, fingerprint } = this.answerOf(endpoint) ?? {};
+    if (key) return fingerprintOf(Buffer.from(key, 'base64'));
+    return typeof fingerprint === 'string' ? fingerprint : undefined;
+  }
+
+  noteFingerprint(endpoint: string, fingerprint: string): void {
+    if (this.fingerprintAt(endpoint) === fingerprint) return;
+    this.unsaved.set(endpoint, { at: Date.now(), banner: '', latency_ms: 0, key: '', offered: '', fingerprint });
+  }
+
   lastOf(endpoint: string): Greeting | undefined {
-    const answer = this.unsaved.has(endpoint) ? this.unsaved.get(endpoint) : this.answers.get(endpoint);
-    return (
-      answer && {
-        banner: answer.banner,
-        latencyMs: answer.latency_ms,
-        key: answer.key ? Buffer.from(answer.key, 'base64') : undefined,
-        offered: answer.offered.split(','),
-        said: answer.banner,
-        isConnected: true,
-        ending: undefined,
-        rememberedAt: answer.at,
-      }
-    );
+    const answer = this.answerOf(endpoint);
+    if (!answer?.banner) return undefined;
+    return {
+      banner: answer.banner,
+      latencyMs: answer.latency_ms,
+      key: answer.key ? Buffer.from(answer.key, 'base64') : undefined,
+      offered: answer.offered.split(','),
+      said: answer.banner,
+      isConnected: true,
+      ending: undefined,
+      rememberedAt: answer.at,
+    };
   }
 
   /** An endpoint that is down is forgotten, so that it is tried afresh. */
@@ -71,7 +90,9 @@ export class Answers {
     if (!banner && !this.lastOf(endpoint)) return;
     const seen = { latency_ms: latencyMs, key: key?.toString('base64') ?? '', offered: offered.join() };
     this.unsaved.set(endpoint, banner ? { at: Date.now(), banner, ...seen } : undefined);
-    this.timer ??= setTimeout(() => this.save(), SAVE_AFTER_MS).unref();
+    // The whole file is written each time, which a large ping cannot afford every second.
+    if (this.unsaved.size > MANY_UNSAVED) clearTimeout(this.timer);
+    else this.timer ??= setTimeout(() => this.save(), SAVE_AFTER_MS).unref();
   }
 
   /** Takes in what another sshm has learnt meanwhile. */

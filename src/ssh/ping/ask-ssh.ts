@@ -7,8 +7,9 @@ import { type Child, endChild, startChild } from '../capture';
 import { optionArgs, sshArgs } from '../command';
 import type { Effective } from '../effective';
 import { BATCH, batchEnvironment, causeIn } from '../login/batch';
+import { fingerprintOf } from '../login/penalty';
 import type { Exchange } from './handshake';
-import { fingerprintOf, type Judgement, NOT_ON_FILE, notChecked } from './known-hosts';
+import { type Judgement, NOT_ON_FILE, notChecked } from './known-hosts';
 import { field, KEX_REPLY, KEXINIT, NEWKEYS, packetOf, packetReader, typeOfKey } from './packets';
 
 function startJudge(config: Config, host: Effective, extra: Record<string, string> = {}): [Child, Promise<string>] {

@@ -24,10 +24,17 @@ import {
   wasDroppedEarly,
   withoutExtras,
 } from '../login/batch';
-import { describePenalty, LOG_GREETING, PENALTY_SECONDS, serverAt, wasTurnedAway } from '../login/penalty';
+import {
+  describePenalty,
+  LOG_GREETING,
+  PENALTY_SECONDS,
+  serverAt,
+  serversWithKey,
+  wasTurnedAway,
+} from '../login/penalty';
 import { type Slots, shared } from '../slots';
 import type { Link } from './handshake';
-import { USER_FILES } from './known-hosts';
+import { fingerprintsIn, type KnownHosts, USER_FILES } from './known-hosts';
 import { childLink } from './links';
 import { MuxClient } from './mux';
 import type { Turns } from './turns';
@@ -80,6 +87,7 @@ export class Gateways {
     private readonly timeoutMs: number,
     private readonly servers: Slots,
     private readonly turns: Turns,
+    private readonly knownHosts: KnownHosts,
   ) {}
 
   through(hops: readonly Hop[]): Promise<Gateway> {
@@ -120,7 +128,7 @@ export class Gateways {
       createHash('sha256')
         .update(`${chainKey(hops.slice(0, -1))} ${server} ${decisive}`)
         .digest('base64'),
-      [server],
+      [server, ...fingerprintsIn(this.knownHosts.of(settings)).flatMap((key) => serversWithKey(key, settings.port))],
       () => this.servers.within(server, () => this.logInPatiently(args, socket)),
       (complaint) => refusalIn(complaint ?? ''),
     );
@@ -132,7 +140,7 @@ export class Gateways {
     if ('refusal' in login) return { ...failed(login.refusal.cause), rememberedAt: login.refusal.at };
     const stderr = login.outcome;
     if (stderr && wasTurnedAway(stderr))
-      return failed(describePenalty(this.turns.budget.penalisedFor([server]) || PENALTY_SECONDS, 'it'));
+      return failed(describePenalty(await this.turns.budget.notePenalty([server], PENALTY_SECONDS), 'it'));
     if (stderr === undefined) {
       const client = new MuxClient(socket);
       return {

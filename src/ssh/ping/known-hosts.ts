@@ -1,11 +1,12 @@
 // Reads known_hosts as ssh does. `ssh-keygen -F` would cost a process for each host and file.
 
-import { createHash, createHmac } from 'node:crypto';
+import { createHmac } from 'node:crypto';
 import type { Machine } from '../../config/machine';
 import { shortPath } from '../../config/model';
 import { matchesList } from '../../config/pattern';
 import { pushTo } from '../../text/words';
 import { type Effective, expandTokens, filesMeant } from '../effective';
+import { fingerprintOf } from '../login/penalty';
 import { shared } from '../slots';
 import { typeOfKey } from './packets';
 
@@ -96,8 +97,13 @@ export class KnownHosts {
   }
 }
 
-export const fingerprintOf = (key: Buffer): string =>
-  `SHA256:${createHash('sha256').update(key).digest('base64').replace(/=+$/, '')}`;
+/** Of the plain keys on file, with the type that ssh prefers first. */
+export function fingerprintsIn(known: Known | undefined): string[] {
+  return [...(known?.keys ?? []), ...(known?.portless ?? [])]
+    .filter(({ marker }) => !marker)
+    .sort((a, b) => Number(b.type === 'ssh-ed25519') - Number(a.type === 'ssh-ed25519'))
+    .map(({ base64 }) => fingerprintOf(Buffer.from(base64, 'base64')));
+}
 
 export const isCertificate = (type: string): boolean => type.includes('-cert-');
 

@@ -13,9 +13,11 @@ import { PENALTY_SECONDS, serverAt } from '../login/penalty';
 import { LOGINS_PER_SERVER, Slots, shared } from '../slots';
 import { Answers } from './answers';
 import { exchangeBySsh, showToSsh } from './ask-ssh';
+import { MOST_ENDPOINTS, spreadOut } from './clones';
 import { chainKey, Gateways, type Hop } from './gateways';
 import { algorithmsFor, type Exchange, exchangeInProcess, type Greeting, type Link } from './handshake';
 import {
+  fingerprintsIn,
   isCertificate,
   type Judgement,
   judgeKey,
@@ -44,6 +46,7 @@ export interface PingOptions {
 }
 
 const HOSTS_IN_HAND = 2000;
+const WRITE_BUDGET_EVERY_MS = 3000;
 const HANGS_UP = `it hangs up at once, as an sshd does that is penalising this address; wait about ${PENALTY_SECONDS} s`;
 
 /** Who leads the key exchange. Hosts at one endpoint share a handshake where `id` is the same. */
@@ -51,7 +54,7 @@ interface Asker {
   readonly id: string;
   readonly isSsh: boolean;
   readonly exchange: Exchange;
-  readonly filed: readonly Buffer[];
+  readonly filed: readonly string[];
 }
 
 /** Whether the installed ssh may get further than our own handshake did, or be shown another key. */
@@ -94,13 +97,15 @@ class Pinger {
     private readonly config: Config,
     private readonly options: PingOptions,
     hosts: number,
+    allStarted: Promise<void>,
   ) {
     this.answers = new Answers(config.machine);
     this.turns = new Turns(new Budget(config.machine), options.signal);
-    this.prober = new Prober(this.turns, this.answers, { ...options, hosts });
+    if (hosts > MOST_ENDPOINTS) this.turns.budget.deferWrites(WRITE_BUDGET_EVERY_MS);
+    this.prober = new Prober(this.turns, this.answers, { ...options, hosts, allStarted });
     this.names = new NameResolver(options.timeoutMs);
-    this.gateways = new Gateways(config, options.timeoutMs, this.servers, this.turns);
     this.knownHosts = new KnownHosts(config.machine);
+    this.gateways = new Gateways(config, options.timeoutMs, this.servers, this.turns, this.knownHosts);
   }
 
   private settingsOf(destination: Destination): Promise<Effective> {
@@ -200,7 +205,7 @@ class Pinger {
 
   private askerFor(host: Effective, known: Known | undefined, isSsh: boolean): Asker {
     const algorithms = algorithmsWanted(known);
-    const filed = known?.keys.filter(({ marker }) => !marker).map(({ base64 }) => Buffer.from(base64, 'base64')) ?? [];
+    const filed = fingerprintsIn(known);
     if (!isSsh) return { id: `${algorithms}`, isSsh, filed, exchange: exchangeInProcess(algorithms) };
     const choices = ['hostkeyalgorithms', 'kexalgorithms', 'ciphers', 'macs', 'knownhostscommand'].map(host.value);
     const onFile = new Set(known?.keys.map(({ marker, type }) => marker || type));
@@ -242,6 +247,7 @@ class Pinger {
 
   close(): void {
     this.answers.save();
+    this.turns.budget.save();
     this.names.close();
     this.gateways.close();
   }
@@ -250,10 +256,14 @@ class Pinger {
 /** Results come as they are known. After a cancel none come, and no child is left. */
 export async function pingHosts(config: Config, names: readonly string[], options: PingOptions): Promise<void> {
   const { signal, onResult } = options;
-  const pinger = new Pinger(config, options, names.length);
+  let noteAllStarted = (): void => {};
+  const allStarted = new Promise<void>((resolve) => {
+    noteAllStarted = resolve;
+  });
+  const pinger = new Pinger(config, options, names.length, allStarted);
   setMaxListeners(0, signal);
   signal.addEventListener('abort', () => pinger.close());
-  const queue = names.values();
+  const queue = (names.length > MOST_ENDPOINTS ? spreadOut(names) : names).values();
   const work = async (): Promise<void> => {
     for (const name of queue) {
       const verdict = await pinger.ping(name);
@@ -264,6 +274,7 @@ export async function pingHosts(config: Config, names: readonly string[], option
   const workers: Promise<void>[] = [];
   // In batches, so that the keyboard and the first sockets get their turn.
   while (workers.length < Math.min(HOSTS_IN_HAND, names.length)) if (workers.push(work()) % 50 === 0) await delay(0);
+  setImmediate(noteAllStarted);
   await Promise.all(workers);
   pinger.close();
 }

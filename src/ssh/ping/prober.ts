@@ -2,9 +2,18 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { BUDGET_SECONDS } from '../../store/budget';
 import { pauseAfter, TRIES_WHEN_DROPPED } from '../login/batch';
-import { COST, PENALTY_SECONDS, serverAt, serverWithKey, wasTurnedAway } from '../login/penalty';
+import {
+  COST,
+  fingerprintOf,
+  mayPenalise,
+  PENALTY_SECONDS,
+  serverAt,
+  serversWithKey,
+  wasTurnedAway,
+} from '../login/penalty';
 import { LOGINS_PER_SERVER, Slots } from '../slots';
 import type { Answers } from './answers';
+import { Clones, MOST_ENDPOINTS } from './clones';
 import { type Exchange, type Greeting, handshake, type Link } from './handshake';
 import { NO_ROOM, type Turns } from './turns';
 import { wasDropped } from './verdict';
@@ -16,60 +25,59 @@ export interface Probe {
   readonly port: number;
   /** The jump hosts or the command on the way. */
   readonly via?: string;
-  /** The keys that known_hosts expects there. */
-  readonly filed: readonly Buffer[];
+  /** The fingerprints of the keys that known_hosts expects there. */
+  readonly filed: readonly string[];
   readonly exchange: Exchange;
   open(): Link;
 }
 
 const PROBES_AT_ONCE = 64;
 const PROBES_PER_JUMP_HOST = process.platform === 'win32' ? LOGINS_PER_SERVER : 16;
-const STRANGERS_AT_ONCE = 8;
-const LARGE_PING = 100;
+const UNKNOWN_KEYS_AT_ONCE = 8;
 const CONNECTS_WITHIN_MS = 250;
 
-/** OpenSSH from 9.8, or one that hides its release. */
-export function mayPenalise(banner: string | undefined): boolean {
-  if (!banner?.includes('OpenSSH')) return false;
-  const [, major, minor] = /OpenSSH\D*(\d+)\.(\d+)/.exec(banner) ?? [];
-  return !major || Number(major) * 100 + Number(minor) >= 908;
+interface Try {
+  readonly greeting: Greeting;
+  /** Our other connections that were open when it ended, if it was dropped. */
+  readonly others: readonly (readonly [Probe, Promise<Greeting>])[];
 }
-
-/** One sshd may listen on several ports too, hence the name with port 0. */
-const namesOfKey = (key: Buffer, port: number): string[] => [serverWithKey(key, port), serverWithKey(key, 0)];
 
 export class Prober {
   private readonly probes = new Slots(PROBES_AT_ONCE);
   private readonly queues = new Slots(PROBES_AT_ONCE);
   private readonly jumpHosts = new Slots(PROBES_PER_JUMP_HOST);
-  private readonly connecting = new Set<Probe>();
+  private readonly connecting = new Map<Probe, Promise<Greeting>>();
+  private readonly clones = new Clones();
+  /** The jump hosts and commands through which a server has answered. */
+  private readonly workingWays = new Set<string | undefined>();
   private readonly keysSeen = new Set<string>();
-  /** How many strangers in a row were not a server that we had met. */
+  /** How many unknown endpoints in a row were not a server that we had met. */
   private distinct = 0;
 
   constructor(
     private readonly turns: Turns,
     private readonly answers: Answers,
-    private readonly options: { timeoutMs: number; signal: AbortSignal; hosts: number },
+    private readonly options: { timeoutMs: number; signal: AbortSignal; hosts: number; allStarted: Promise<void> },
   ) {}
 
   async greet(probe: Probe): Promise<Greeting> {
     const { budget } = this.turns;
     const server = [serverAt(probe.address, probe.port)];
+    this.clones.expect(probe.endpoint, this.keysOf(probe));
     for (let tries = 1; ; tries++) {
-      const greeting = await this.queues.within(`${probe.port}`, () => this.inTurn(probe));
+      const { greeting, others } = await this.queues.within(`${probe.port}`, () => this.inTurn(probe));
       if (greeting.rememberedAt) return greeting;
+      // The ssh in a ProxyCommand does not pass on what the server said.
+      if (wasDropped(greeting) && !greeting.isConnected && !this.workingWays.has(probe.via)) return greeting;
       if (wasTurnedAway(greeting.said) && !greeting.banner) {
         // An sshd over its MaxStartups says the same, which may be our doing, or that of another sshm.
         const isBusy =
-          [...this.connecting].some(({ address, port }) => port === probe.port || address === probe.address) ||
-          (tries < 3 && budget.spent(server) > LOGINS_PER_SERVER);
-        const marked = budget.penalisedFor(server);
-        if (marked || !isBusy || tries >= TRIES_WHEN_DROPPED) {
-          if (!marked) await budget.markPenalised(server, PENALTY_SECONDS);
-          return { ...greeting, penaltySeconds: marked || PENALTY_SECONDS };
-        }
+          !budget.penalisedFor(server) &&
+          ((tries < 3 && budget.spent(server) > LOGINS_PER_SERVER) || (await this.letsOthersIn(probe, others)));
+        if (!isBusy || tries >= TRIES_WHEN_DROPPED)
+          return { ...greeting, penaltySeconds: await budget.notePenalty(server, PENALTY_SECONDS) };
       } else if (!wasDropped(greeting) || tries >= (greeting.said ? 3 : 1) * TRIES_WHEN_DROPPED) {
+        if (greeting.banner) this.workingWays.add(probe.via);
         if (greeting.banner && budget.penalisedFor(server)) await budget.markPenalised(server, 0);
         if (!this.options.signal.aborted) this.answers.note(probe.endpoint, greeting);
         return greeting;
@@ -78,38 +86,63 @@ export class Prober {
     }
   }
 
+  private keysOf({ endpoint, filed }: Probe): readonly string[] {
+    const seen = this.answers.fingerprintAt(endpoint);
+    return seen ? [seen] : filed;
+  }
+
+  private serversWith(keys: readonly string[], port: number): string[] {
+    return keys.flatMap((key) => (this.clones.has(key) ? [] : serversWithKey(key, port)));
+  }
+
+  /** Whether the server has answered another connection of ours. Without its key, only a crowd at its port tells. */
+  private async letsOthersIn(probe: Probe, others: Try['others']): Promise<boolean> {
+    const keys = this.keysOf(probe).filter((key) => !this.clones.has(key));
+    const isSameServer = (other: Probe): boolean =>
+      other.address === probe.address || this.keysOf(other).some((key) => keys.includes(key));
+    const near = others.filter(([other]) => isSameServer(other) || (!keys.length && other.port === probe.port));
+    const answered = await Promise.all(near.map(async ([other, greeting]) => ({ other, ...(await greeting) })));
+    if (answered.some(({ other, banner }) => mayPenalise(banner) && isSameServer(other))) return true;
+    const shown = answered.flatMap(({ key }) => (key ? [fingerprintOf(key)] : []));
+    return new Set(shown).size < shown.length;
+  }
+
   /**
-   * A stranger is an endpoint whose key we do not know, so it may be any server. Strangers at one port or address share
-   * a budget, and each is paid back once it proves to be a server of its own.
+   * An endpoint whose key we do not know may be any server. Those at one port or address share a budget, and each is
+   * paid back once it proves to be a server of its own.
    */
-  private async inTurn(probe: Probe): Promise<Greeting> {
-    const { endpoint, address, port, filed, via } = probe;
+  private async inTurn(probe: Probe): Promise<Try> {
+    const { endpoint, address, port, via } = probe;
     const { budget } = this.turns;
     for (;;) {
       const last = this.answers.lastOf(endpoint);
-      const keys = last?.key ? [last.key] : filed;
-      const own = [serverAt(address, port), ...keys.flatMap((key) => namesOfKey(key, port))];
-      const pools = keys.length ? [] : [`strangers on port ${port}`, `strangers at ${address}`];
+      const keys = this.keysOf(probe);
+      const own = [serverAt(address, port), ...this.serversWith(keys, port)];
+      const pools = keys.length ? [] : [`unknown keys on port ${port}`, `unknown keys at ${address}`];
       const isFree = last !== undefined && !mayPenalise(last.banner);
       const booked = isFree ? [] : [...own, ...pools];
-      const attempt = async (): Promise<Greeting | number> => {
-        const widening = this.options.hosts > LARGE_PING ? Math.min(this.distinct, PROBES_AT_ONCE) : 0;
-        const limit = pools.length ? STRANGERS_AT_ONCE + widening : BUDGET_SECONDS;
+      const attempt = async (): Promise<Try | number> => {
+        const widening = this.options.hosts > MOST_ENDPOINTS ? Math.min(this.distinct, PROBES_AT_ONCE) : 0;
+        const limit = pools.length ? UNKNOWN_KEYS_AT_ONCE + widening : BUDGET_SECONDS;
         const wait = isFree ? 0 : await budget.reserve(booked, COST.noLogin, limit);
         return wait || this.connect(probe, isFree ? [] : own, isFree ? [] : pools);
       };
-      const inSlot = (): Promise<Greeting | number> => this.probes.within('', attempt);
+      const inSlot = (): Promise<Try | number> => this.probes.within('', attempt);
       const outcome = await (via ? this.jumpHosts.within(via, inSlot) : inSlot());
       if (typeof outcome !== 'number') return outcome;
+      // The key may yet prove to be that of clones.
+      await this.options.allStarted;
       this.answers.refresh();
       const remembered = this.answers.lastOf(endpoint);
-      if (remembered?.key && mayPenalise(remembered.banner) && !budget.penalisedFor(own)) return remembered;
+      if (keys.some((key) => this.clones.has(key) && own.includes(serversWithKey(key, port)[0] ?? ''))) continue;
+      if (remembered?.key && mayPenalise(remembered.banner) && !budget.penalisedFor(own))
+        return { greeting: remembered, others: [] };
       if (!(await this.turns.pause(booked, outcome))) throw new Error(NO_ROOM);
     }
   }
 
   /** Shakes hands, and then moves what was booked to the server that has answered. */
-  private async connect(probe: Probe, own: readonly string[], pools: readonly string[]): Promise<Greeting> {
+  private async connect(probe: Probe, own: readonly string[], pools: readonly string[]): Promise<Try> {
     const { timeoutMs, signal } = this.options;
     const { budget } = this.turns;
     signal.throwIfAborted();
@@ -130,21 +163,25 @@ export class Prober {
       setTimeout(() => probe.via || link.isConnected() || release(held), CONNECTS_WITHIN_MS),
       setTimeout(() => hasSpoken || release(held), 4 * CONNECTS_WITHIN_MS),
     ];
-    this.connecting.add(probe);
-    const greeting = await handshake(link, probe.exchange, timeoutMs, signal);
+    this.clones.noteTry(probe.endpoint);
+    const pending = handshake(link, probe.exchange, timeoutMs, signal);
+    this.connecting.set(probe, pending);
+    const greeting = await pending;
     this.connecting.delete(probe);
     timers.forEach(clearTimeout);
     if (!mayPenalise(greeting.banner)) {
       void release(held);
-      return greeting;
+      return { greeting, others: wasDropped(greeting) ? [...this.connecting] : [] };
     }
-    const keyNames = greeting.key ? namesOfKey(greeting.key, probe.port) : [];
-    const [, identity = greeting.banner as string] = keyNames;
-    const isMet = this.keysSeen.has(identity) || budget.spent(keyNames) > 0;
+    const key = greeting.key && fingerprintOf(greeting.key);
+    if (key) this.clones.noteKey(probe.endpoint, key);
+    const keyNames = this.serversWith(key ? [key] : [], probe.port);
+    const identity = key ?? (greeting.banner as string);
+    const isMet = !this.clones.has(identity) && (this.keysSeen.has(identity) || budget.spent(keyNames) > 0);
     this.keysSeen.add(identity);
     if (isMet && pools.length) this.distinct = 0;
     const unbooked = [serverAt(probe.address, probe.port), ...keyNames].filter((name) => !held.includes(name));
     await Promise.all([unbooked.length && budget.charge(unbooked, COST.noLogin), isMet || release(pools)]);
-    return greeting;
+    return { greeting, others: [] };
   }
 }
