@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { type AddressInfo, createServer, type Server } from 'node:net';
+import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import path from 'node:path';
-import { toyServer } from '../demo/server';
+import { Server as SshServer } from 'ssh2';
 import { makeKey, startSshd } from '../test/support/sshd';
 import { amounts, type Figure, ratios } from './figure';
 import { homeWith } from './homes';
@@ -13,7 +13,11 @@ const isSilent = (at: number): boolean => at % 10 === 0;
 export async function* pinging(programs: readonly Program[]): AsyncGenerator<Figure> {
   const keyFile = path.join(homeWith({}), 'key');
   makeKey(keyFile);
-  const serve = toyServer('bench', readFileSync(keyFile));
+  // The hardest fleet: clones with one host key, of a release that penalises.
+  const clone = new SshServer({ hostKeys: [readFileSync(keyFile)], ident: 'OpenSSH_10.0' }, (client) =>
+    client.on('error', () => {}),
+  );
+  const serve = (socket: Socket): void => clone.injectSocket(socket.setNoDelay());
   const servers: Server[] = [];
   let config = '';
   for (let at = 0; at < ENDPOINTS; at++) {
