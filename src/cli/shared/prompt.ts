@@ -8,16 +8,22 @@ export function canAsk(): boolean {
   return isTerminal(0) && isTerminal(2);
 }
 
-/** No is the default. */
-export function confirm(question: string): boolean {
-  write(2, `${printableLines(question)} [y/N] `);
-  const answer = Buffer.alloc(256);
+/** Nothing where the input ends, as with Ctrl+D. */
+export function ask(question: string): string | undefined {
+  write(2, `${printableLines(question)} `);
+  const answer = Buffer.alloc(4096);
   for (;;) {
     try {
-      return /^y(es)?$/i.test(answer.toString('utf8', 0, readSync(0, answer)).trim());
+      const length = readSync(0, answer);
+      return length ? answer.toString('utf8', 0, length).trim() : undefined;
     } catch (error) {
-      if (errorCode(error) !== 'EAGAIN') return false;
+      if (errorCode(error) !== 'EAGAIN') return undefined;
       sleep(20);
     }
   }
+}
+
+/** No is the default. */
+export function confirm(question: string): boolean {
+  return /^y(es)?$/i.test(ask(`${question} [y/N]`) ?? '');
 }
