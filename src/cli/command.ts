@@ -11,6 +11,8 @@ export interface Invocation<Args = readonly (string | undefined)[], Options = ob
   readonly outline: Outline;
   /** Those of `args` that came after `--`. */
   readonly afterDashes: readonly string[];
+  /** ssh's own flags and their values, in a login. */
+  readonly sshFlags: readonly string[];
 }
 
 type ArgOf<Word> = Word extends `${string}...${string}`

@@ -14,6 +14,8 @@ export interface FlagDetails {
   /** Its option is a number. */
   readonly range?: NumberRange;
   readonly default?: string | number;
+  /** A second short flag that means the same. */
+  readonly alias?: string;
 }
 
 /** From a flag as the help shows it, such as `-f, --format <format>`, to its description or its details. */
@@ -69,7 +71,7 @@ export function formatFlag<const Format extends string>(
 /** Every command takes these. */
 export const GLOBAL_FLAGS = {
   '-v, --version': 'print the version',
-  '-c, --config <file>': 'the ssh config to use (default: ~/.ssh/config)',
+  '-c, --config <file>': { description: 'the ssh config to use, also as -F (default: ~/.ssh/config)', alias: '-F' },
   '-s, --search': 'open the table with the cursor in the filter',
   '-t, --tty': 'force a terminal for the remote command',
   '--read-only': 'refuse every change to the config',

@@ -61,5 +61,7 @@ export function commandNamed({ commands }: Outline, name: string): Outline | und
 }
 
 export function optionNamed(commands: readonly Outline[], flag: string): OptionOutline | undefined {
-  return commands.flatMap(({ options }) => options).find(({ short, long }) => flag === short || flag === long);
+  return commands
+    .flatMap(({ options }) => options)
+    .find(({ short, long, alias }) => flag === short || flag === long || flag === alias);
 }

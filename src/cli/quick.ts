@@ -3,19 +3,24 @@ import { existsSync } from 'node:fs';
 import { openWorkspace } from '../hosts/workspace';
 import { pendingFile, sshmFolder } from '../store/folder';
 import type { Call } from './argv/call';
-import type { LoadCommand } from './command';
+import type { Invocation } from './command';
 import type { Outline } from './outline';
 
-const QUICK_COMMANDS = new Map<string, LoadCommand>([
-  ['connect', () => import('./commands/connect')],
-  ['search', () => import('./commands/search')],
+type QuickRun = (invocation: Invocation) => Promise<number | undefined>;
+
+const QUICK_COMMANDS = new Map<string, QuickRun>([
+  ['connect', async (invocation) => (await import('./login/log-in')).logInIfKnown(invocation)],
+  ['search', async (invocation) => (await import('./commands/search')).command.run(invocation)],
 ]);
 
-/** Gives the exit code, or nothing for another command or where an interrupted change must be recovered first. */
+/**
+ * Gives the exit code, or nothing where the large bundle is needed: for another command, for a question about an
+ * unknown host, or to recover from an interrupted change first.
+ */
 export async function runQuickly(call: Call, outline: Outline): Promise<number | undefined> {
-  const load = QUICK_COMMANDS.get(call.path.join(' '));
-  if (!load) return undefined;
+  const run = QUICK_COMMANDS.get(call.path.join(' '));
+  if (!run) return undefined;
   const workspace = openWorkspace(call.options);
   if (existsSync(pendingFile(sshmFolder(workspace.machine)))) return undefined;
-  return (await load()).command.run({ ...call, workspace, outline });
+  return run({ ...call, workspace, outline });
 }

@@ -10,6 +10,7 @@ export interface Call {
   readonly args: readonly string[];
   readonly options: Readonly<Record<string, unknown>>;
   readonly afterDashes: readonly string[];
+  readonly sshFlags: readonly string[];
 }
 
 function numberIn({ min, max, integer }: NumberRange, text: string): number | undefined {
@@ -53,7 +54,7 @@ function takesArgs({ args: declared }: Outline, args: readonly string[]): boolea
 
 /** Nothing for a mistake, a request for help or an unusual spelling: commander deals with those. */
 export function plainCall(line: CommandLine): Call | undefined {
-  const { commands, args, afterDashes = [] } = line;
+  const { commands, args, afterDashes = [], sshFlags } = line;
   const isGroup = !commands[0].examples;
   const options = !isGroup && takesArgs(commands[0], args) && optionsOf(line);
   if (!options) return undefined;
@@ -65,5 +66,6 @@ export function plainCall(line: CommandLine): Call | undefined {
     args,
     options,
     afterDashes,
+    sshFlags,
   };
 }

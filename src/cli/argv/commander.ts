@@ -26,6 +26,13 @@ function optionFrom(outline: OptionOutline): Option {
   });
 }
 
+/** commander allows an option one short flag, so a second is a hidden option with the same key. */
+function aliasFor(outline: OptionOutline): Option {
+  const option = optionFrom({ ...outline, short: outline.alias, long: undefined }).hideHelp();
+  option.attributeName = (): string => outline.key;
+  return option;
+}
+
 function argumentFrom({ name, required, repeats, description, choices }: ArgOutline): Argument {
   const text = repeats ? `${name}...` : name;
   const argument = new Argument(required ? `<${text}>` : `[${text}]`, description);
@@ -41,6 +48,7 @@ function declare(command: Command, outline: Outline, path: readonly string[], on
     const option = optionFrom(each);
     if (each.key === 'version') command.version(`sshm version ${STAMP.version}`, option.flags, option.description);
     else command.addOption(option);
+    if (each.alias) command.addOption(aliasFor(each));
   }
   if (examples) {
     command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`);
@@ -75,12 +83,13 @@ function loginWords({ flags, flagWords, args }: CommandLine): string[] {
 
 /** Gives the call, or the exit code once the help or an error has been printed. */
 export function parseWithCommander(words: readonly string[], line: CommandLine, root: Outline): Call | number {
+  const { afterDashes = [], sshFlags } = line;
   let result: Call | number = 0;
   const program = commanderTree(root, (path, command) => {
-    result = { path, args: command.args, options: command.optsWithGlobals(), afterDashes: line.afterDashes ?? [] };
+    result = { path, args: command.args, options: command.optsWithGlobals(), afterDashes, sshFlags };
   });
   try {
-    program.parse(line.isLogin ? loginWords(line) : words, { from: 'user' });
+    program.parse(line.isLogin ? loginWords(line) : sshFlags.length ? line.flagWords : words, { from: 'user' });
     return result;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode;

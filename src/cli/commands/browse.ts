@@ -1,6 +1,10 @@
 import { SshmError } from '../../errors';
 import { loadConfig } from '../../hosts/workspace';
+import { attach } from '../../ssh/login/attach';
+import { shellWord } from '../../text/words';
+import { hasSshFlag } from '../argv/ssh-flags';
 import { defineCommand } from '../command';
+import { exitCodeOf, requireUsableFlags } from '../login/log-in';
 import { reservedNames } from '../outline';
 import { isInteractive } from '../shared/output';
 
@@ -11,9 +15,14 @@ export const command = defineCommand('sshm', {
     'sshm                         browse, filter and connect',
     'sshm web1                    log in',
     'sshm root@web1 df -h         run a command',
+    "sshm -A web1 -p 2200         log in with any of ssh's flags; its -v is --verbose",
+    'sshm -                       log in to the last host again',
     'sshm search prod -f json     list hosts for a script',
   ],
-  async run({ workspace, options, outline }) {
+  async run({ workspace, options, outline, sshFlags }) {
+    requireUsableFlags(workspace, sshFlags);
+    if (hasSshFlag(sshFlags, 'QV')) return exitCodeOf(await attach('ssh', sshFlags));
+    if (sshFlags.length) throw new SshmError(`ssh's flags need a host: sshm ${sshFlags.map(shellWord).join(' ')} HOST`);
     if (!isInteractive()) throw new SshmError('The table needs a terminal. In scripts and pipes, use "sshm search".');
     const { runApp } = await import('../../tui/app');
     await runApp(workspace, {

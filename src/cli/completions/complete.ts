@@ -14,6 +14,7 @@ import { attempt } from '../../store/machine';
 import { printable } from '../../text/printable';
 import { unique } from '../../text/words';
 import { type CommandLine, lastFlag, optionAwaitingValue, readCommandLine } from '../argv/read';
+import { sshFlagAwaitingValue } from '../argv/ssh-flags';
 import { isInternal, type OptionOutline, type Outline, optionNamed, yieldsToHost } from '../outline';
 import { print } from '../shared/output';
 
@@ -57,6 +58,13 @@ class Completer {
     return valueName?.startsWith('keyword') ? settingNames() : [];
   }
 
+  private sshValues(letter: string, word: string): Choices {
+    if ('EIiS'.includes(letter)) return FILES;
+    if (letter === 'J') return this.hosts(word);
+    if (letter === 'O') return ['check', 'forward', 'cancel', 'exit', 'stop'];
+    return letter === 'o' ? settingNames() : [];
+  }
+
   private args(word: string): Choices {
     const { commands, args } = this.line;
     const [command, parent] = commands;
@@ -67,6 +75,7 @@ class Completer {
       if (args.length) return args[0] === 'help' ? below : [];
       if (parent || lastFlag(this.line, 'asCommand')) return below;
       const hosts = this.hosts(word);
+      if (this.line.sshFlags.length) return hosts;
       const isFree = (name: string): boolean => !yieldsToHost(name) || !hosts.includes(name);
       return [...hosts, ...below.filter((line) => isFree(line.replace(/\t.*/, '')))];
     }
@@ -81,6 +90,8 @@ class Completer {
     const { commands } = this.line;
     const pending = optionAwaitingValue(this.line);
     if (pending) return this.values(pending, word);
+    const letter = sshFlagAwaitingValue(this.line.sshFlags);
+    if (letter) return this.sshValues(letter, word);
     const [, flag, value = ''] = /^(--[\w-]+)=(.*)/s.exec(word) ?? [];
     const attached = flag ? optionNamed(commands, flag) : undefined;
     if (attached) {

@@ -1,15 +1,18 @@
+import { ACCENT } from '../../line';
 import type { Feature, State, Step } from '../../state';
 import { runAction } from '../../steps';
 import { nameMeant } from '../../table/rank';
 import { activeRow, withCursor } from '../../table/table';
 import { logIn } from './login';
+import { typedForLogins } from './state';
 
 function connectOrFold(state: State): Step {
   const table = withCursor(state.table, activeRow(state));
   const row = table.rows[table.cursor];
   if (!row) return [state];
   const chosen: State = { ...state, table, focus: 'table' };
-  return row.kind === 'group' ? runAction(chosen, 'fold') : [chosen, (app) => logIn(app, nameMeant(row, table.terms))];
+  if (row.kind === 'group') return runAction(chosen, 'fold');
+  return [chosen, (app) => logIn(app, nameMeant(row, table.terms), typedForLogins.get(state))];
 }
 
 export const connectFeature: Feature = {
@@ -23,4 +26,9 @@ export const connectFeature: Feature = {
       run: connectOrFold,
     },
   ],
+  badge(state) {
+    const { user, flags = [] } = typedForLogins.get(state);
+    const words = [...flags, ...(user ? [`${user}@`] : [])];
+    return words.length ? [`ssh ${words.join(' ')}`, ACCENT] : undefined;
+  },
 };

@@ -8,17 +8,18 @@ import { holdScreen, reloadHistory } from '../../effects/basic';
 import { BAD, WARN } from '../../line';
 import type { Runtime } from '../../state';
 import { notice, tellFeatures } from '../../steps';
+import { hasLoggedIn, type TypedForLogins, typedForLogins } from './state';
 
 const TOO_SHORT_TO_READ_MS = 2000;
 
-export async function logIn(app: Runtime, name: string): Promise<void> {
+export async function logIn(app: Runtime, name: string, typed: TypedForLogins = {}): Promise<void> {
   requireUsableName(name);
   const config = app.config();
   const command = winnerOf(settingsOf(resolve(config, name)), 'remotecommand');
   const { code, failure, warning } = await app.terminal.lend(async () => {
     app.terminal.write(`Connecting to ${printable(name)}...\r\n`);
     const started = Date.now();
-    const { code, warning } = await connect(config, { name });
+    const { code, warning } = await connect(config, { ...typed, name });
     const runsCommand = command !== undefined && !isNone(command.value);
     if (runsCommand && code === 0 && Date.now() - started < TOO_SHORT_TO_READ_MS)
       await holdScreen(app, `ssh ${name}`, code);
@@ -27,6 +28,7 @@ export async function logIn(app: Runtime, name: string): Promise<void> {
     return { code, failure: hasFailed ? await holdScreen(app, `ssh ${name}`, code) : undefined, warning };
   });
   reloadHistory(app);
+  if (code !== SSH_FAILED) app.dispatch((state) => [typedForLogins.set(hasLoggedIn.set(state, true), {})]);
   const text = failure ?? warning;
   if (text) app.dispatch(notice(text, failure ? BAD : WARN));
   if (code === SSH_FAILED)

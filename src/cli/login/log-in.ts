@@ -1,0 +1,100 @@
+// `sshm HOST` where HOST is known. This is in the small bundle, so what it imports is read at every start.
+import { parseDestination } from '../../config/address';
+import { accepts } from '../../config/dialect';
+import { shortPath } from '../../config/model';
+import { SshmError } from '../../errors';
+import { isConnectable, isSurelyListed, requireUsableName, unknownHost } from '../../hosts/select';
+import { loadConfig, type Workspace } from '../../hosts/workspace';
+import { SSH_FAILED, sshArgs } from '../../ssh/command';
+import { attach, type Ending } from '../../ssh/login/attach';
+import { connect, type Login } from '../../ssh/login/connect';
+import { readHistory } from '../../store/history';
+import { shellWord } from '../../text/words';
+import { hasSshFlag, sshFlagAwaitingValue } from '../argv/ssh-flags';
+import type { Invocation } from '../command';
+import { allCommandNames } from '../outline';
+import { isInteractive, isTerminal, tell, warn } from '../shared/output';
+
+/** With these, ssh prints something or talks to a control master, and logs in nowhere. */
+const NOT_A_LOGIN = 'GOQV';
+/** TCP and sshd both give up after about two minutes. A later failure is a session that was cut off. */
+const LONGEST_ATTEMPT_MS = 150_000;
+
+export interface TypedLogin extends Login {
+  readonly flags: readonly string[];
+  readonly command: readonly string[];
+}
+
+export function requireUsableFlags({ machine }: Workspace, flags: readonly string[]): void {
+  const letter = sshFlagAwaitingValue(flags);
+  if (letter) throw new SshmError(`ssh's flag -${letter} needs a value.`);
+  // An ssh whose -P is a switch would take the tag for the host.
+  if (hasSshFlag(flags, 'P') && !accepts(machine, 'Tag a'))
+    throw new SshmError('-P names a tag, and the installed ssh is too old for tags. For a port, use -p.');
+}
+
+function lastHost({ machine }: Workspace): string {
+  let [name, latest] = ['', 0];
+  for (const [each, { last }] of readHistory(machine)) if (last > latest) [name, latest] = [each, last];
+  if (!name) throw new SshmError('"-" stands for the last host, but there has been no login yet.');
+  if (isTerminal(2)) tell(`The last host is ${name}.`);
+  return name;
+}
+
+export function typedLogin({ workspace, args, options, sshFlags }: Invocation): TypedLogin {
+  const [destination = '', ...command] = args as readonly string[];
+  requireUsableFlags(workspace, sshFlags);
+  const at = destination.lastIndexOf('@');
+  const uri = destination.startsWith('ssh://') ? parseDestination(destination) : undefined;
+  const user = uri ? uri.user : at < 0 ? undefined : destination.slice(0, at);
+  if (user === '' || user?.startsWith('-')) throw new SshmError(`"${user}" before the @ is not a user name.`);
+  const name = uri?.host ?? destination.slice(at + 1);
+  return {
+    name: name === '-' ? lastHost(workspace) : name,
+    user,
+    forceTty: 'tty' in options,
+    flags: uri?.port ? [...sshFlags, '-p', uri.port] : sshFlags,
+    command,
+  };
+}
+
+function doctorHint({ isNamed, path, machine }: Workspace, name: string): string {
+  const file = shellWord(path) === path ? shortPath(path, machine.home) : shellWord(path);
+  return `if the login failed, this finds out why: sshm doctor ${shellWord(name)}${isNamed ? ` -c ${file}` : ''}`;
+}
+
+export function exitCodeOf({ code, signal }: Ending): number {
+  // A shell breaks out of a loop only if its child really died of the signal.
+  if (signal === 'SIGINT' || signal === 'SIGTERM' || signal === 'SIGHUP') process.kill(process.pid, signal);
+  return code;
+}
+
+async function logIn(workspace: Workspace, login: TypedLogin): Promise<number> {
+  const { name, user, flags, command, forceTty } = login;
+  requireUsableName(name);
+  if (hasSshFlag(flags, NOT_A_LOGIN)) {
+    const args = sshArgs(workspace, forceTty ? ['-t', ...flags] : flags, user ? `${user}@${name}` : name, command);
+    return exitCodeOf(await attach('ssh', args));
+  }
+  const started = Date.now();
+  const ending = await connect(workspace, login);
+  if (ending.warning) warn(ending.warning);
+  const hasFailed = ending.code === SSH_FAILED && !ending.wasInterrupted && Date.now() - started < LONGEST_ATTEMPT_MS;
+  if (hasFailed && isTerminal(2)) warn(doctorHint(workspace, name));
+  return exitCodeOf(ending);
+}
+
+/** Gives the exit code, or nothing for an unknown name that the user can be asked about. */
+export async function logInIfKnown(invocation: Invocation): Promise<number | undefined> {
+  const { workspace, outline, args } = invocation;
+  const login = typedLogin(invocation);
+  const { name, command, flags } = login;
+  if (name && isSurelyListed(workspace, name)) return logIn(workspace, login);
+  const config = loadConfig(workspace);
+  if (isConnectable(config, name)) return logIn(workspace, login);
+  // The history has neither the user nor the port of an address that was not saved.
+  if (/(^|@)-$/.test(args[0] ?? ''))
+    throw new SshmError(`The last host, "${name}", is not in ${shortPath(config.path, config.machine.home)}.`);
+  if (name && !command.length && !hasSshFlag(flags, NOT_A_LOGIN) && isInteractive()) return undefined;
+  throw unknownHost(config, name, allCommandNames(outline));
+}
