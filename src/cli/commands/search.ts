@@ -1,12 +1,14 @@
-import { shortPath } from '../../config/model';
+import { type Config, shortPath } from '../../config/model';
 import { SshmError } from '../../errors';
 import { type Host, hostNamed, isHidden } from '../../hosts/host';
 import { hostRecord } from '../../hosts/json';
 import { matchesQuery, parseQuery } from '../../hosts/query';
+import { loadConfig } from '../../hosts/workspace';
 import { printable, printableJson } from '../../text/printable';
 import { defineCommand } from '../command';
 import { formatFlag } from '../flags';
-import { loadAndWarn } from '../shared/load-config';
+import { compileForOnePass } from '../shared/compiler';
+import { warnAboutProblems } from '../shared/load-config';
 import { print, printTable, tell, write } from '../shared/output';
 
 const HOSTS_PER_WRITE = 250;
@@ -50,11 +52,13 @@ export const command = defineCommand('search [query...]', {
     '--names': 'look for the words in names only',
     '--all': 'include hidden hosts',
   },
-  run({ workspace, args, options }) {
+  async run({ workspace, args, options }) {
     const { format, tags = false, names = false, all } = options;
-    let config: ReturnType<typeof loadAndWarn>;
+    let config: Config;
     try {
-      config = loadAndWarn(workspace);
+      config = loadConfig(workspace);
+      await compileForOnePass(config);
+      warnAboutProblems(config);
       if (!config.names.length) {
         throw new SshmError(`No hosts in ${shortPath(config.path, config.machine.home)}. "sshm add" adds the first.`);
       }
