@@ -61,6 +61,8 @@ export interface Content {
   readonly caret?: Point | undefined;
   /** Such as `3/40`, shown in the frame when not all is in view. */
   readonly position?: string | undefined;
+  /** The error that it holds is too long for its room. */
+  readonly cutsError?: boolean;
 }
 
 /** A widget, or a feature's own box or screen. It changes by putting a copy of itself in `withTopDialog`. */
@@ -111,6 +113,13 @@ export interface Keymap {
   readonly mistakes: readonly string[];
 }
 
+/** A column after the table's own. */
+export interface ExtraColumn {
+  readonly heading: string;
+  readonly width: number;
+  cell(host: Host): Line;
+}
+
 /** What a folder in features/ declares. Features are asked in the order of their list. */
 export interface Feature {
   readonly actions?: readonly Action[];
@@ -131,6 +140,8 @@ export interface Feature {
   badge?(state: State): Span | undefined;
   /** One cell before a host's name. The first feature that gives one wins. */
   rowSymbol?(state: State, host: Host): Span | undefined;
+  /** Asked for every frame, so it must not go through all hosts. */
+  column?(state: State): ExtraColumn | undefined;
   /** What its row symbols mean, for the help. */
   readonly legend?: readonly LegendEntry[];
   /** In the detail pane and the details dialog. */

@@ -22,6 +22,8 @@ export interface Entry {
   readonly otherFields: string;
   readonly isHidden: boolean;
   readonly isPinned: boolean;
+  /** Tagged `stopped` or `gone`: it is not expected to answer. */
+  readonly isDormant: boolean;
 }
 
 export interface Catalog {
@@ -29,14 +31,21 @@ export interface Catalog {
   /** In config order. */
   readonly entries: readonly Entry[];
   readonly hiddenCount: number;
+  /** Some host's port is not 22, or may not be. */
+  readonly hasOtherPorts: boolean;
   /** The cells that the longest value of each column takes. */
   readonly widest: Readonly<Record<'name' | 'allNames' | 'hostname' | 'user' | 'tags', number>>;
 }
 
 const cellsOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : widthOf(printable(text)));
 
+/** Without `pinned`, which has a mark instead. */
+export const shownTags = (tags: readonly string[]): string[] => tags.filter((tag) => !hasTag([tag], 'pinned'));
+
 export const tagsText = (tags: readonly string[]): string =>
-  tags.map((tag) => (tag.includes(' ') ? `"${tag}"` : tag)).join(' ');
+  shownTags(tags)
+    .map((tag) => (tag.includes(' ') ? `"${tag}"` : tag))
+    .join(' ');
 
 const NO_ALIASES: readonly string[] = [];
 
@@ -63,8 +72,9 @@ function machinesAmong(config: Config, hosts: Host[]): { firsts: Host[]; members
 export function catalogOf(config: Config): Catalog {
   const widest = { name: 0, allNames: 0, hostname: 0, user: 0, tags: 0 };
   let hiddenCount = 0;
+  let hasOtherPorts = false;
   // Hosts with the same tags share one list.
-  const byTags = new Map<Host['tags'], { lines: string; isHidden: boolean; isPinned: boolean }>();
+  const byTags = new Map<Host['tags'], { lines: string } & Pick<Entry, 'isHidden' | 'isPinned' | 'isDormant'>>();
   const { firsts, membersOf } = machinesAmong(config, listHosts(config));
   const entries = firsts.map((first, index): Entry => {
     const members = membersOf[index];
@@ -73,7 +83,12 @@ export function catalogOf(config: Config): Catalog {
     const { name, hostname, user, tags } = host;
     let tagged = byTags.get(tags);
     if (!tagged) {
-      tagged = { lines: tags.join('\n'), isHidden: isHidden(host), isPinned: hasTag(tags, 'pinned') };
+      tagged = {
+        lines: tags.join('\n'),
+        isHidden: isHidden(host),
+        isPinned: hasTag(tags, 'pinned'),
+        isDormant: hasTag(tags, 'stopped') || hasTag(tags, 'gone'),
+      };
       byTags.set(tags, tagged);
       widest.tags = Math.max(widest.tags, cellsOf(tagsText(tags)));
     }
@@ -83,6 +98,7 @@ export function catalogOf(config: Config): Catalog {
     if (members) widest.allNames = Math.max(widest.allNames, cellsOf(`${name} ${aliases.join(' ')}`));
     widest.hostname = Math.max(widest.hostname, host.isUnreachable ? 'unreachable'.length : cellsOf(hostname) + doubt);
     widest.user = Math.max(widest.user, cellsOf(user) + doubt);
+    hasOtherPorts ||= host.port !== '22' || host.undecided.includes('Port');
     // Hiding one name does not hide the machine.
     const hides = tagged.isHidden && (!members || members.every(isHidden));
     if (hides) hiddenCount++;
@@ -96,9 +112,10 @@ export function catalogOf(config: Config): Catalog {
       otherFields,
       isHidden: hides,
       isPinned: tagged.isPinned,
+      isDormant: tagged.isDormant,
     };
   });
-  return { config, entries, hiddenCount, widest };
+  return { config, entries, hiddenCount, hasOtherPorts, widest };
 }
 
 const tagCounts = new WeakMap<Catalog, [string, number][]>();

@@ -1,21 +1,24 @@
 // Which columns fit, and how wide.
 
+import type { ExtraColumn } from '../state';
 import type { Catalog } from './catalog';
 import type { Sort } from './sort';
 
-export interface Column {
+export interface OwnColumn {
   readonly id: 'name' | 'hostname' | 'user' | 'port' | 'tags' | 'login';
   readonly heading: string;
   readonly sort: Sort;
-  width: number;
+  readonly width: number;
 }
+
+export type Column = OwnColumn | (ExtraColumn & { readonly id: 'extra'; readonly sort?: undefined });
 
 export const GUTTER = 5;
 export const GAP = 2;
 const MOST_FOR_NAMES = 80;
 
 /** With the width that each may be squeezed to before another is dropped, and the most that it gets. */
-const COLUMNS: [id: Column['id'], heading: string, sort: Sort, least: number, most: number][] = [
+const COLUMNS: [id: OwnColumn['id'], heading: string, sort: Sort, least: number, most: number][] = [
   ['name', 'NAME', 'name', 32, MOST_FOR_NAMES],
   ['hostname', 'HOSTNAME', 'hostname', 16, 50],
   ['user', 'USER', 'user', 8, 20],
@@ -24,18 +27,32 @@ const COLUMNS: [id: Column['id'], heading: string, sort: Sort, least: number, mo
   ['login', 'LAST LOGIN', 'recent', 10, 10],
 ];
 
-const DROPPED_FIRST: Column['id'][] = ['port', 'login', 'tags', 'user', 'hostname'];
+const DROPPED_FIRST: Column['id'][] = ['port', 'login', 'tags', 'user', 'extra', 'hostname'];
 
-export const COLUMN_COUNT = COLUMNS.length;
+/** Whether no column that tells the hosts apart is dropped. */
+export function fitsAllColumns(catalog: Catalog, width: number): boolean {
+  const ids = columnsFor(catalog, width).map(({ id }) => id);
+  return COLUMNS.every(([id]) => ids.includes(id) || (id === 'port' && !catalog.hasOtherPorts));
+}
 
-export function columnsFor({ widest }: Catalog, width: number): Column[] {
+export function columnsFor(catalog: Catalog, width: number, extras: readonly ExtraColumn[] = []): Column[] {
+  const { widest, hasOtherPorts } = catalog;
   const longest = { ...widest, port: 5, login: 10 };
-  let columns = COLUMNS.map(([id, heading, sort, least, most]) => {
-    const wanted = Math.min(most, Math.max(heading.length, longest[id]));
-    return { id, heading, sort, wanted, width: Math.min(least, wanted) };
-  });
-  const spare = (): number => width - GUTTER - columns.reduce((sum, column) => sum + column.width + GAP, 0) + GAP - 1;
-  for (const id of DROPPED_FIRST) if (spare() < 0) columns = columns.filter((column) => column.id !== id);
+  let columns = [
+    ...COLUMNS.map(([id, heading, sort, least, most]) => {
+      const wanted = Math.min(most, Math.max(heading.length, longest[id]));
+      return { id, heading, sort, wanted, width: Math.min(least, wanted) };
+    }),
+    ...extras.map((extra) => ({ ...extra, id: 'extra' as const, wanted: extra.width })),
+  ];
+  const spare = (measure: 'width' | 'wanted' = 'width'): number =>
+    width - GUTTER - columns.reduce((sum, column) => sum + column[measure] + GAP, 0) + GAP - 1;
+  const drop = (id: Column['id']): void => {
+    columns = columns.filter((column) => column.id !== id);
+  };
+  // A column of nothing but 22 is not worth cutting a value for.
+  if (!hasOtherPorts && spare('wanted') < 0) drop('port');
+  for (const id of DROPPED_FIRST) if (spare() < 0) drop(id);
   for (const column of columns) column.width = Math.max(1, Math.min(column.wanted, column.width + spare()));
   // Other names get only the room that no column wants.
   const [names] = columns;

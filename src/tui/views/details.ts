@@ -12,13 +12,15 @@ import { padded, widthOf } from '../../text/width';
 import { ago, count, someOf } from '../../text/words';
 import { ACCENT, BAD, DIM, type Line, lineWidth, spaces, WARN } from '../line';
 import type { State } from '../state';
+import { shownTags } from '../table/catalog';
 import { loginsOf } from '../table/logins';
 
 function facts(state: State, host: Host, aliases: readonly string[]): Line[] {
   const logins = loginsOf(state.table.history, host.name, aliases);
+  const tags = shownTags(host.tags);
   const lines: (Line | false | undefined)[] = [
     ...state.features.flatMap((feature) => feature.detailLines?.(state, host, aliases) ?? []),
-    host.tags.length > 0 && [['tags ', DIM], [host.tags.join(', ')]],
+    tags.length > 0 && [['tags ', DIM], [tags.join(', ')]],
     [[logins?.last ? `${count(logins.count, 'login')}, the last ${ago(logins.last, state.now)}` : 'no login yet', DIM]],
   ];
   return lines.filter((line): line is Line => Boolean(line));

@@ -3,7 +3,7 @@
 import { clamp, type Line, wrap } from '../line';
 import type { State } from '../state';
 import { firstAnswer } from '../steps';
-import { COLUMN_COUNT, type Column, columnsFor } from '../table/columns';
+import { type Column, columnsFor, fitsAllColumns } from '../table/columns';
 
 export const FILTER_ROW = 1;
 export const HEADINGS_ROW = 2;
@@ -34,9 +34,17 @@ export function layoutOf(state: State): Layout {
   const { width, height } = state.size;
   const { catalog } = state.table;
   const wanted = clamp(Math.round(width * 0.36), 32, 80);
-  const hasPane = width >= PANE_FROM_WIDTH && columnsFor(catalog, width - wanted).length === COLUMN_COUNT;
+  const hasPane = width >= PANE_FROM_WIDTH && fitsAllColumns(catalog, width - wanted);
   const tableWidth = hasPane ? width - wanted : width;
   const notice = messageLines(state, hasPane);
   const rowCount = Math.max(1, height - FIRST_ROW - 1 - notice.length);
-  return { columns: columnsFor(catalog, tableWidth), tableWidth, paneWidth: width - tableWidth, rowCount, notice };
+  // The pane was settled without these, so that it does not vanish when one appears.
+  const extras = state.features.flatMap((feature) => feature.column?.(state) ?? []);
+  return {
+    columns: columnsFor(catalog, tableWidth, extras),
+    tableWidth,
+    paneWidth: width - tableWidth,
+    rowCount,
+    notice,
+  };
 }

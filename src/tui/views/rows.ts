@@ -67,15 +67,17 @@ function aliasesIn(room: number, entry: Entry, terms: readonly Term[]): Line {
   return spans;
 }
 
-function cellOf({ table, now }: State, entry: Entry, { id, width }: Column): Line {
+function cellOf({ table, now }: State, entry: Entry, column: Column): Line {
   const { host, aliases } = entry;
+  if (column.id === 'extra') return column.cell(host);
+  const { id, width } = column;
   if (id === 'login') {
     const last = loginsOf(table.history, host.name, aliases)?.last;
     return last ? [[ago(last, now), DIM]] : [];
   }
   if (id === 'hostname' && host.isUnreachable) return [['unreachable', WARN]];
   const text = id === 'tags' ? tagsText(host.tags) : host[id];
-  const isQuiet = entry.isHidden || id === 'tags' || (id === 'port' && text === '22');
+  const isQuiet = entry.isHidden || entry.isDormant || id === 'tags' || (id === 'port' && text === '22');
   const matched = id === 'port' ? new Set<number>() : matchedLetters(entry, id, text, table.terms);
   const doubt: Line = host.undecided.includes(KEYWORDS[id] ?? '') ? [['?', WARN + BOLD]] : [];
   const others = id === 'name' && aliases.length ? aliasesIn(width - widthOf(printable(text)), entry, table.terms) : [];

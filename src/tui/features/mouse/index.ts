@@ -25,7 +25,7 @@ function click(state: State, { x, y }: Point): Step {
     let edge = GUTTER;
     for (const { width, sort } of columns) {
       edge += width + GAP;
-      if (x < edge) return sortBy(state, sort);
+      if (x < edge) return sort ? sortBy(state, sort) : [state];
     }
   }
   const row = state.table.top + y - FIRST_ROW;

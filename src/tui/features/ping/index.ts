@@ -4,7 +4,7 @@ import type { Feature, State, Step } from '../../state';
 import { hostAt } from '../../table/table';
 import { keyOf } from '../../widgets/keys';
 import { cancelPing, pingProgress, pingResults, startPing, withoutStalePings } from './ping';
-import { PING_LEGEND, pingLine, statusSymbol } from './status';
+import { latencyColumn, PING_LEGEND, pingLine, statusSymbol } from './status';
 
 const cancelIfRunning = (state: State): Step | undefined => pingProgress.get(state) && cancelPing(state);
 
@@ -27,6 +27,7 @@ export const pingFeature: Feature = {
     return progress && [`pinging ${progress.done}/${progress.names.length}`, ACCENT];
   },
   rowSymbol: statusSymbol,
+  column: latencyColumn,
   legend: PING_LEGEND,
   detailLines(state, host) {
     const line = pingLine(state, host);

@@ -2,8 +2,8 @@
 
 import type { Host } from '../../../hosts/host';
 import { describePing, type PingStatus } from '../../../ssh/ping/verdict';
-import { BAD, BOLD, DIM, GOOD, type Line, type Span, type Style, WARN } from '../../line';
-import type { LegendEntry, State } from '../../state';
+import { BAD, BOLD, DIM, GOOD, type Line, PLAIN, type Span, type Style, WARN } from '../../line';
+import type { ExtraColumn, LegendEntry, State } from '../../state';
 import { pingResults } from './ping';
 
 const STATUSES: Record<PingStatus | 'waiting', [symbol: string, style: Style, meaning: string]> = {
@@ -22,6 +22,24 @@ export function statusSymbol(state: State, { name }: Host): Span | undefined {
   if (!ping) return undefined;
   const [symbol, style] = STATUSES[ping === 'waiting' ? ping : ping.status];
   return [symbol, style];
+}
+
+const LATENCY = 'LATENCY';
+
+export function latencyColumn(state: State): ExtraColumn | undefined {
+  const pings = pingResults.get(state);
+  if (!pings.size) return undefined;
+  const cell = ({ name }: Host): Line => {
+    const ping = pings.get(name);
+    if (typeof ping !== 'object' || ping.latencyMs === undefined) return [];
+    const ms = Math.max(1, Math.round(ping.latencyMs));
+    const [amount, unit] = ms < 10_000 ? [ms, ' ms'] : [Math.round(ms / 1000), ' s '];
+    return [
+      [`${amount}`.padStart(LATENCY.length - unit.length), ping.rememberedAt ? DIM : PLAIN],
+      [unit, DIM],
+    ];
+  };
+  return { heading: LATENCY, width: LATENCY.length, cell };
 }
 
 export function pingLine(state: State, { name }: Host): Line | undefined {
