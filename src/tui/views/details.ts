@@ -3,17 +3,17 @@
 import { basename } from 'node:path';
 import { formatDestination } from '../../config/address';
 import { leadComments } from '../../config/comments';
-import { placeOf } from '../../config/model';
+import { type Config, placeOf, shortPath } from '../../config/model';
 import { describeOwner } from '../../config/owners';
 import { otherNames } from '../../hosts/aliases';
 import { blockLabel, explain, type Origin } from '../../hosts/explain';
 import type { Host } from '../../hosts/host';
-import { padded, widthOf } from '../../text/width';
 import { ago, count, someOf } from '../../text/words';
-import { ACCENT, BAD, DIM, type Line, lineWidth, spaces, WARN } from '../line';
+import { ACCENT, BAD, DIM, type Line, type Span, WARN } from '../line';
 import type { State } from '../state';
 import { shownTags } from '../table/catalog';
 import { loginsOf } from '../table/logins';
+import { type SettingRow, settingLines } from './settings';
 
 function facts(state: State, host: Host, aliases: readonly string[]): Line[] {
   const logins = loginsOf(state.table.history, host.name, aliases);
@@ -26,33 +26,36 @@ function facts(state: State, host: Host, aliases: readonly string[]): Line[] {
   return lines.filter((line): line is Line => Boolean(line));
 }
 
+/** A file's own name, unless another file of the config has it too. */
+function fileLabel({ files, machine }: Config, path: string): string {
+  const name = basename(path);
+  const isShared = files.some((file) => file.path.endsWith(name) && file.path !== path && basename(file.path) === name);
+  // The user's own config is what "config" means.
+  return isShared && path !== files[0]?.path ? shortPath(path, machine.home).replace(/^~.\.ssh./, '') : name;
+}
+
 /** With `isFull`, also the lines that were overridden. */
 export function detailLines(state: State, host: Host, width: number, isFull: boolean): Line[] {
   const { config } = state.table.catalog;
   const { settings, undecided, mayCanonicalize, jumps, obstacles, owner } = explain(config, host.name);
-  const lengths = settings.map(({ line }) => line.keyword.name.length);
-  const keywordWidth = Math.max(7, ...lengths.filter((length) => length <= (width >= 70 ? 22 : 12))) + 1;
-  // On the same line where there is room, if need be without the block's name.
-  const withOrigin = (text: Line, { line, block }: Origin): Line[] => {
-    const isShort = line.file.path.startsWith(config.machine.home) && width < 70;
-    const place = isShort ? `${basename(line.file.path)}:${line.line}` : placeOf(config, line);
-    const origin = block?.section === host.block.section ? place : `${place} (${blockLabel(block)})`;
-    const room = Math.min(width, 76) - lineWidth(text);
-    const fitting = (isFull ? [origin] : [origin, place]).find((each) => widthOf(each) + 2 <= room);
-    return fitting ? [[...text, spaces(room - widthOf(fitting)), [fitting, DIM]]] : [text, [[`  ${origin}`, DIM]]];
+  const originsOf = ({ line, block }: Origin): string[] => {
+    const place = placeOf(config, line);
+    const short = `${fileLabel(config, line.file.path)}:${line.line}`;
+    const label = block?.section === host.block.section ? '' : ` (${blockLabel(block)})`;
+    return isFull ? [place + label, short + label] : [short + label, short];
   };
-  const settingLines = settings.flatMap((setting) => {
-    const { name } = setting.line.keyword;
-    return [
-      ...withOrigin([[padded(`${name} `, keywordWidth), ACCENT], [setting.value]], setting),
-      ...(isFull ? setting.lost : []).flatMap((lost) =>
-        withOrigin([[`${padded('  lost:', keywordWidth)}${lost.line.value}`, DIM]], lost),
-      ),
-    ];
+  const rowOf = (origin: Origin, keyword: Span, value: Span): SettingRow => ({
+    keyword,
+    value,
+    origins: originsOf(origin),
   });
-  const doubtLines = undecided.flatMap((origin) =>
-    withOrigin([['undecided: ', WARN], [`${origin.line.keyword.name} ${origin.line.value}`]], origin),
-  );
+  const rows = [
+    ...settings.flatMap((setting) => [
+      rowOf(setting, [setting.line.keyword.name, ACCENT], [setting.value]),
+      ...(isFull ? setting.lost : []).map((lost) => rowOf(lost, ['  lost:', DIM], [lost.line.value, DIM])),
+    ]),
+    ...undecided.map((each) => rowOf(each, ['undecided:', WARN], [`${each.line.keyword.name} ${each.line.value}`])),
+  ];
   const route = jumps.hops.map(formatDestination).join(' → ');
   const aliases = otherNames(config, host.name);
   return [
@@ -70,8 +73,7 @@ export function detailLines(state: State, host: Host, width: number, isFull: boo
     ...(route ? [[['via ', DIM], [route], [jumps.loopsAt ? ' → … in a loop' : '', BAD]] as Line] : []),
     ...facts(state, host, aliases),
     [],
-    ...settingLines,
-    ...doubtLines,
+    ...settingLines(rows, width),
     ...(mayCanonicalize ? [[['undecided: ', WARN], ['DNS may change the hostname']] as Line] : []),
     ...(settings.length ? [[]] : []),
     [[placeOf(config, host.block.header), DIM]],

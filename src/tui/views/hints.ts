@@ -9,3 +9,14 @@ export function hintLine(hints: readonly Hint[], width: number, kept = 1): Line 
   while (shown.length > kept && lineWidth(lineOf(shown, '  ')) > width) shown = shown.toSpliced(-kept - 1, 1);
   return lineOf(shown, lineWidth(lineOf(shown, '   ')) > width ? '  ' : '   ');
 }
+
+/** The last line of a text that does not fit, with the key that shows it whole. */
+export function moreLine(key: string): Line {
+  return key
+    ? [
+        ['… ', DIM],
+        [key, ACCENT],
+        [' shows all', DIM],
+      ]
+    : [['…', DIM]];
+}

@@ -12,7 +12,7 @@ import { activeRow, hostAt } from '../table/table';
 import { viewEditor } from '../widgets/line-editor';
 import { fullScreen, withDialog } from './box';
 import { detailLines } from './details';
-import { hintLine } from './hints';
+import { hintLine, moreLine } from './hints';
 import { FILTER_ROW, type Layout, layoutOf } from './layout';
 import { headingsLine, rowLines } from './rows';
 
@@ -89,11 +89,14 @@ function emptyLines({ table, keymap, readOnly }: State, { tableWidth, rowCount }
   return [...(rowCount > 6 ? [[]] : []), ...lines].flatMap((line) => wrap(line, tableWidth - 1));
 }
 
-function paneLines(state: State, width: number): Line[] {
+function paneLines(state: State, width: number, height: number): Line[] {
   const host = hostAt(state.table, activeRow(state));
   if (!host) return [];
-  const lines: Line[] = [[[host.name, BOLD]], ...detailLines(state, host, width, false).slice(0, state.size.height)];
-  return lines.flatMap((line) => wrap(line, width));
+  const lines: Line[] = [[[host.name, BOLD]], ...detailLines(state, host, width, false)];
+  const wrapped = lines.slice(0, height + 1).flatMap((line) => wrap(line, width));
+  return wrapped.length > height
+    ? [...wrapped.slice(0, height - 1), moreLine(keyFor(state.keymap, 'details'))]
+    : wrapped;
 }
 
 function tableScreen(state: State): Frame {
@@ -104,7 +107,7 @@ function tableScreen(state: State): Frame {
     hasHosts ? headingsLine(state, layout) : [],
     ...(state.table.rows.length ? rowLines(state, layout) : emptyLines(state, layout)),
   ];
-  const pane = paneWidth && hasHosts ? paneLines(state, paneWidth - 3) : undefined;
+  const pane = paneWidth && hasHosts ? paneLines(state, paneWidth - 3, rowCount + 1) : undefined;
   const body = Array.from({ length: rowCount + 1 }, (_, y): Line => {
     const row = fit(left[y] ?? [], tableWidth, '');
     return pane ? [...row, ['│ ', DIM], ...(pane[y] ?? [])] : row;
