@@ -70,7 +70,7 @@ export interface Dialog {
   readonly title: string;
   /** The most columns inside its frame. A full screen has no frame, and every line but the footer. */
   readonly width: number | 'full-screen';
-  /** Drawn over the dialog below it, as a question about a form is. */
+  /** The dialog below it stays in view where there is room, as a form does during a question about it. */
   readonly showsDialogBelow?: boolean;
   update(state: State, input: Input, room: Size): Step;
   view(state: State, room: Size): Content;

@@ -6,6 +6,7 @@ import { count } from '../text/words';
 import { BAD, PLAIN, type Style } from './line';
 import type { Dialog, Feature, State, Step, Update } from './state';
 import { chosenHosts, hostAt, type Table } from './table/table';
+import { roomFor } from './widgets/room';
 
 export function withTable(state: State, table: Table): State {
   return { ...state, table };
@@ -29,6 +30,12 @@ export function closing(state: State, count = 1): State {
 
 export function withTopDialog<D extends Dialog>(state: State, dialog: D): State {
   return opening(closing(state), dialog);
+}
+
+/** Puts a dialog that holds an error on top. An error that it has no room for is also given as a notice. */
+export function withFailedDialog(state: State, dialog: Dialog, message: string): State {
+  const next = withTopDialog({ ...state, notice: undefined }, dialog);
+  return dialog.view(next, roomFor(dialog, state.size)).cutsError ? withNotice(next, message, BAD) : next;
 }
 
 /** An action that needs a host under the cursor. */

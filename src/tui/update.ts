@@ -3,11 +3,12 @@
 import { quit } from './effects/basic';
 import { scrolledTo } from './line';
 import type { State, Step, Update } from './state';
-import { firstAnswer, refusing, runAction, tellFeatures, withTable, withTopDialog } from './steps';
+import { firstAnswer, refusing, runAction, tellFeatures, withFailedDialog, withTable } from './steps';
 import type { Catalog } from './table/catalog';
 import { activeRow, relisted } from './table/table';
 import type { Input } from './terminal/input';
 import { layoutOf } from './views/layout';
+import { withLongNoticeOpen } from './views/notice';
 import { keyOf } from './widgets/keys';
 import { EDITING_KEYS, typedText } from './widgets/line-editor';
 import { roomFor } from './widgets/room';
@@ -39,7 +40,7 @@ function onInput(state: State, input: Input): Step {
 }
 
 export function received(input: Input): Update {
-  return (state) => onInput({ ...state, notice: undefined }, input);
+  return (state) => onInput({ ...withLongNoticeOpen(state), notice: undefined }, input);
 }
 
 export function reloaded(catalog: Catalog): Update {
@@ -52,7 +53,7 @@ export function reloaded(catalog: Catalog): Update {
 export function failed(message: string, field?: string): Update {
   return (state) => {
     const dialog = state.dialogs.at(-1)?.withError?.(message, field);
-    return dialog ? [withTopDialog({ ...state, notice: undefined }, dialog)] : refusing(state, message);
+    return dialog ? [withFailedDialog(state, dialog, message)] : refusing(state, message);
   };
 }
 

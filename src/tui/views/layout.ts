@@ -1,9 +1,12 @@
 // Where things are on the screen. Drawing and the mouse both go by this.
 
-import { clamp, type Line, wrap } from '../line';
+import { keyFor } from '../keymap';
+import { clamp, type Line } from '../line';
 import type { State } from '../state';
 import { firstAnswer } from '../steps';
 import { type Column, columnsFor, fitsAllColumns } from '../table/columns';
+import { moreLine } from './hints';
+import { messageLines, noticeLines } from './notice';
 
 export const FILTER_ROW = 1;
 export const HEADINGS_ROW = 2;
@@ -20,14 +23,13 @@ export interface Layout {
 }
 
 /** Above the footer: the notice, else a feature's status line. */
-function messageLines(state: State, hasPane: boolean): Line[] {
-  const { notice, dialogs, size } = state;
-  if (notice && !dialogs.length) {
-    const lines = notice.text.split('\n').flatMap((text) => wrap([[` ${text}`, notice.style]], size.width - 1));
-    return lines.slice(0, Math.max(1, (size.height - FIRST_ROW) >> 1));
-  }
+function linesAboveFooter(state: State, hasPane: boolean): Line[] {
+  const { notice, size, keymap } = state;
+  if (notice) return noticeLines(state);
   const status = hasPane ? undefined : firstAnswer(state, (feature) => feature.statusLine?.(state));
-  return status ? [[[' '], ...status]] : [];
+  const lines = status ? messageLines(status, size.width) : [];
+  const room = Math.max(1, size.height >> 1);
+  return lines.length > room ? [...lines.slice(0, room - 1), [[' '], ...moreLine(keyFor(keymap, 'details'))]] : lines;
 }
 
 export function layoutOf(state: State): Layout {
@@ -36,7 +38,7 @@ export function layoutOf(state: State): Layout {
   const wanted = clamp(Math.round(width * 0.36), 32, 80);
   const hasPane = width >= PANE_FROM_WIDTH && fitsAllColumns(catalog, width - wanted);
   const tableWidth = hasPane ? width - wanted : width;
-  const notice = messageLines(state, hasPane);
+  const notice = linesAboveFooter(state, hasPane);
   const rowCount = Math.max(1, height - FIRST_ROW - 1 - notice.length);
   // The pane was settled without these, so that it does not vanish when one appears.
   const extras = state.features.flatMap((feature) => feature.column?.(state) ?? []);

@@ -14,6 +14,7 @@ import { fullScreen, withDialog } from './box';
 import { detailLines } from './details';
 import { hintLine, moreLine } from './hints';
 import { FILTER_ROW, type Layout, layoutOf } from './layout';
+import { withLongNoticeOpen } from './notice';
 import { headingsLine, rowLines } from './rows';
 
 function header(state: State): Line {
@@ -123,13 +124,18 @@ function tableScreen(state: State): Frame {
   return { lines, caret: state.focus === 'table' ? undefined : { x: filter.caret, y: FILTER_ROW } };
 }
 
+function frameOf(state: State): Frame {
+  const { dialogs } = state;
+  const dialog = dialogs.at(-1);
+  if (!dialog) return tableScreen(state);
+  if (dialog.width === 'full-screen') return fullScreen(state, dialog);
+  const screen = dialogs.findLast(({ width }) => width === 'full-screen');
+  const below = dialogs.at(-2);
+  const firstLine = screen ? (fullScreen(state, screen).lines[0] ?? []) : header(state);
+  return withDialog(firstLine, state, dialog, dialog.showsDialogBelow && below !== screen ? below : undefined);
+}
+
 export function view(state: State): Frame {
-  const screenAt = state.dialogs.findLastIndex(({ width }) => width === 'full-screen');
-  const screen = state.dialogs[screenAt];
-  const { lines, caret } = screen ? fullScreen(state, screen) : tableScreen(state);
-  const boxes = state.dialogs.slice(screenAt + 1);
-  const dialog = boxes.at(-1);
-  if (!dialog) return { lines: lines.map((line) => fit(line, state.size.width)), caret };
-  const below = dialog.showsDialogBelow ? boxes.at(-2) : undefined;
-  return withDialog(below ? withDialog(lines, state, below).lines : lines, state, dialog);
+  const { lines, caret } = frameOf(withLongNoticeOpen(state));
+  return { lines: lines.map((line) => fit(line, state.size.width)), caret };
 }

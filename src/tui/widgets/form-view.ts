@@ -99,6 +99,7 @@ export function viewForm(form: Form, room: Size): Content {
       ...help.slice(0, helpRoom),
     ],
     caret: focused.choices ? undefined : { x: caret.x, y: caret.y - top },
+    cutsError: focusEnd - caret.y > rowRoom,
     position:
       rows.length > rowRoom ? `${shownFields(form).indexOf(form.focus) + 1}/${shownFields(form).length}` : undefined,
     hints: hints.filter((hint): hint is Hint => Boolean(hint)),

@@ -1,7 +1,7 @@
 import { SshmError } from '../../errors';
 import type { Line } from '../line';
 import type { State, Step } from '../state';
-import { closing, opening, withTopDialog } from '../steps';
+import { closing, opening, withFailedDialog, withTopDialog } from '../steps';
 import type { Input } from '../terminal/input';
 import { confirmOf } from './confirm';
 import { type Field, type FieldSpec, type Form, shownFields, suggestionsFor, valuesIn } from './form-model';
@@ -79,7 +79,7 @@ function attempted(state: State, form: Form, action: Form['submit']): Step {
     return action(valuesIn(form), state);
   } catch (error) {
     if (!(error instanceof SshmError)) throw error;
-    return [withTopDialog(state, withError(form, error.message, error.field))];
+    return [withFailedDialog(state, withError(form, error.message, error.field), error.message)];
   }
 }
 

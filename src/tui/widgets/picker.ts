@@ -1,12 +1,18 @@
-import { ACCENT, clamp, DIM, fit, INVERSE, type Line, restyled, type Size, scrolledTo, wrap } from '../line';
+import { ACCENT, clamp, DIM, fit, INVERSE, type Line, lineWidth, restyled, type Size, scrolledTo, wrap } from '../line';
 import type { Content, Dialog, Hint, State, Step } from '../state';
-import { closing, withTopDialog } from '../steps';
+import { closing, opening, withTopDialog } from '../steps';
 import type { Input } from '../terminal/input';
+import { moreLine } from '../views/hints';
 import { isKey, keyOf, rowsMoved } from './keys';
 import { type Editor, edit, editorWith, viewEditor } from './line-editor';
+import { pagerOf } from './pager';
+
+const WHOLE_DETAIL_KEY = 'tab';
 
 export interface Item {
   readonly line: Line;
+  /** At the right edge. */
+  readonly aside?: Line;
   /** Shown under the list while the cursor is on the item. */
   readonly detail?: readonly Line[];
   /** Gets the state with the picker still open. */
@@ -21,6 +27,9 @@ interface PickerSpec {
   readonly title: string;
   /** From the state, so that an open list keeps up with it. */
   items(state: State): readonly Item[];
+  /** The items for what was typed, in lower case. Without this, those whose line has every word. */
+  search?(state: State, words: readonly string[]): readonly Item[];
+  readonly width?: number;
   readonly pickLabel: string;
   readonly whenEmpty: string;
   readonly filter?: Editor;
@@ -34,7 +43,7 @@ export type Picker = PickerSpec & Dialog;
 export function pickerOf(spec: PickerSpec): Picker {
   return {
     ...spec,
-    width: 110,
+    width: spec.width ?? 110,
     update(state, input, room) {
       return updatePicker(state, this, input, room);
     },
@@ -44,9 +53,10 @@ export function pickerOf(spec: PickerSpec): Picker {
   };
 }
 
-function matching(state: State, { items, filter }: Picker): readonly Item[] {
+function matching(state: State, { items, search, filter }: Picker): readonly Item[] {
   const words = filter?.text.toLowerCase().match(/\S+/g);
   if (!words) return items(state);
+  if (search) return search(state, words);
   return items(state).filter(({ line }) => {
     const text = line.map(([piece]) => piece.toLowerCase()).join('');
     return words.every((word) => text.includes(word));
@@ -60,30 +70,49 @@ function updatePicker(state: State, picker: Picker, input: Input, { height }: Si
   if (isKey(input, 'enter')) return items[cursor]?.pick(state) ?? [state];
   const action = items[cursor]?.keys?.find(([key]) => key === keyOf(input));
   if (action) return action[2](state);
-  const rows = rowsMoved(input, height);
+  const detail = items[cursor]?.detail;
+  if (detail && keyOf(input) === WHOLE_DETAIL_KEY)
+    return [opening(state, pagerOf({ title: picker.title, content: () => detail }))];
+  const rows = rowsMoved(input, height) ?? { 'ctrl+p': -1, 'ctrl+n': 1 }[keyOf(input)];
   if (rows) return [withTopDialog(state, { ...picker, cursor: clamp(cursor + rows, 0, items.length - 1) })];
   const filter = edit(picker.filter ?? editorWith(''), input);
   return [filter ? withTopDialog(state, { ...picker, filter, cursor: 0 }) : state];
 }
 
-function viewPicker(state: State, picker: Picker, { width, height }: Size): Content {
+/** Its room is fixed, so that the list does not jump as the cursor moves. Only a long detail takes more. */
+function detailBelow(detail: readonly Line[], itemCount: number, { width, height }: Size): Line[] {
+  const wrapped = detail.slice(0, height).flatMap((line) => wrap(line, width));
+  const lines: Line[] = [[['─'.repeat(width), DIM]], ...wrapped];
+  const usual = clamp(height - 1 - itemCount, height >> 1, 12);
+  const room = clamp(Math.max(usual, lines.length), 0, height - 1 - Math.min(itemCount, Math.max(2, height >> 2)));
+  const shown = Array.from({ length: room }, (_, y) => lines[y] ?? []);
+  return room && lines.length > room ? shown.with(-1, moreLine(WHOLE_DETAIL_KEY)) : shown;
+}
+
+/** The item under the cursor is wrapped, unless its detail says the rest. */
+function itemLines({ line, aside = [], detail }: Item, isChosen: boolean, { width, height }: Size): Line[] {
+  const room = width - 2 - (aside.length ? lineWidth(aside) + 3 : 0);
+  const parts = isChosen && !detail ? wrap(line, room).slice(0, Math.max(1, height - 1)) : [line];
+  return parts.map((part, at) => {
+    const edge: Line = aside.length && !at ? [['  '], ...aside] : [];
+    const whole = fit([[isChosen && !at ? '▸ ' : '  '], ...fit(part, room), ...edge], width);
+    return isChosen ? restyled(whole, () => INVERSE) : whole;
+  });
+}
+
+function viewPicker(state: State, picker: Picker, size: Size): Content {
+  const { width, height } = size;
   const items = matching(state, picker);
   const cursor = clamp(picker.cursor ?? 0, 0, items.length - 1);
-  // The detail's room is fixed, so that the list does not jump as the cursor moves.
-  const detailRoom = items[cursor]?.detail ? clamp(height - 1 - items.length, height >> 1, 12) : 0;
-  const detail = (items[cursor]?.detail ?? []).slice(0, detailRoom).flatMap((line) => wrap(line, width));
-  const below: Line[] = [[['─'.repeat(width), DIM]], ...detail, ...Array<Line>(detailRoom).fill([])].slice(
-    0,
-    detailRoom,
-  ) as Line[];
-  const room = Math.max(1, height - 1 - detailRoom);
-  const top = scrolledTo(cursor, cursor - (room >> 1), room, items.length);
-  const rows = items.slice(top, top + room).map(({ line }, at): Line => {
-    if (top + at !== cursor) return [['  '], ...line];
-    return restyled(fit([['▸ '], ...line], width), () => INVERSE);
-  });
-  const filter = picker.filter ?? editorWith('');
   const item = items[cursor];
+  const below = item?.detail ? detailBelow(item.detail, items.length, size) : [];
+  const chosen = item ? itemLines(item, true, size) : [];
+  const room = Math.max(1, height - below.length - chosen.length);
+  const top = scrolledTo(cursor, cursor - (room >> 1), room, items.length);
+  const rows = items
+    .slice(top, top + room)
+    .flatMap((each, at) => (top + at === cursor ? chosen : itemLines(each, false, size)));
+  const filter = picker.filter ?? editorWith('');
   const itemHints: Hint[] = item
     ? [
         ['enter', item.pickLabel ?? picker.pickLabel],
