@@ -26,6 +26,7 @@ import { helpFeature } from './help';
 import { mouseFeature } from './mouse';
 import { newReleaseFeature } from './new-release';
 import { openEditorFeature } from './open-editor';
+import { paletteFeature } from './palette';
 import { patternsFeature } from './patterns';
 import { pingFeature } from './ping';
 import { sftpFeature } from './sftp';
@@ -50,6 +51,7 @@ export const FEATURES: readonly Feature[] = [
   copyCommandFeature,
   sftpFeature,
   tmuxFeature,
+  paletteFeature,
   helpFeature,
   generalFeature,
   newReleaseFeature,
