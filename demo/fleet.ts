@@ -1,9 +1,11 @@
 // The demo's made-up hosts.
 
-export type Behaviour = 'up' | 'down' | 'changed-key' | 'web-server';
+export type Behaviour = 'up' | 'down' | 'changed-key' | 'web-server' | 'old-key-exchange';
 
 export interface DemoHost {
   readonly name: string;
+  readonly hostname: string;
+  readonly port?: number;
   readonly file: 'config' | 'work.conf';
   readonly tags: string;
   readonly behaviour: Behaviour;
@@ -15,15 +17,15 @@ export interface DemoHost {
 
 const work = (name: string, tags: string, rest: Partial<DemoHost> = {}): DemoHost => ({
   name,
+  hostname: `${name}.example.test`,
   tags,
   file: 'work.conf',
   behaviour: 'up',
-  lines: [],
   ...rest,
+  lines: [...(rest.lines ?? []), ...(rest.file || name === 'gate' ? [] : ['ProxyJump gate'])],
 });
 const own = (name: string, tags: string, rest: Partial<DemoHost> = {}): DemoHost =>
   work(name, tags, { file: 'config', ...rest });
-const BEHIND_GATE = ['User postgres', 'ProxyJump gate'];
 
 export const FLEET: readonly DemoHost[] = [
   work('gate', 'prod, pinned', { comment: 'The way into the data centre', logins: [0.2, 212] }),
@@ -31,23 +33,38 @@ export const FLEET: readonly DemoHost[] = [
   work('web-2', 'prod, web', { lines: ['User deploy'], logins: [26, 31] }),
   work('web-3', 'prod, web', { lines: ['User deploy'], behaviour: 'down' }),
   work('web-10', 'prod, web', { lines: ['User deploy'] }),
-  work('db-main', 'prod, db', { lines: BEHIND_GATE, comment: 'The primary. Backups run at 02:00.', logins: [5, 17] }),
-  work('db-replica', 'prod, db', { lines: BEHIND_GATE, logins: [80, 4] }),
-  work('db-old', 'db', { lines: ['User postgres'], behaviour: 'down', comment: 'To be retired' }),
-  work('cache-1', 'prod'),
-  work('queue', 'prod', { logins: [400, 2] }),
-  work('staging-web', 'staging, web', { lines: ['User deploy'], logins: [7, 66] }),
+  work('db-main', 'prod, db', {
+    hostname: 'pg1.dc.example.test',
+    lines: ['User postgres'],
+    comment: 'The primary. Backups run at 02:00.',
+    logins: [5, 17],
+  }),
+  work('db-replica', 'prod, db', { hostname: 'pg2.dc.example.test', lines: ['User postgres'], logins: [80, 4] }),
+  work('db-old', 'db, stopped', {
+    hostname: 'pg0.dc.example.test',
+    lines: ['User postgres'],
+    behaviour: 'down',
+    comment: 'To be retired',
+  }),
+  work('cache-1', 'prod', { hostname: 'redis.example.test' }),
+  work('queue', 'prod', { hostname: 'mq.example.test', logins: [400, 2] }),
+  work('staging-web', 'staging, web', { hostname: 'web.stg.example.test', lines: ['User deploy'], logins: [7, 66] }),
   work('staging-db', 'staging, db', {
+    hostname: 'pg.stg.example.test',
     lines: ['User postgres'],
     behaviour: 'changed-key',
     comment: 'Rebuilt last night',
   }),
-  work('ci-runner-1', 'ci', { lines: ['User ci'] }),
-  work('ci-runner-2', 'ci', { lines: ['User ci'], behaviour: 'down' }),
+  work('ci-runner-1', 'ci', { hostname: 'ci1.example.test', lines: ['User ci'] }),
+  work('ci-runner-2', 'ci', { hostname: 'ci2.example.test', lines: ['User ci'], behaviour: 'down' }),
   work('metrics', 'tools', { behaviour: 'web-server' }),
   own('nas', 'home', { lines: ['User admin'], logins: [50, 23] }),
-  own('pi-garden', 'home', { lines: ['User pi'], behaviour: 'down', logins: [2200, 9] }),
-  own('router', 'home', { lines: ['User root'] }),
-  own('blog', 'vps', { logins: [170, 12] }),
+  own('pi-garden', 'home', { hostname: 'pi.example.test', lines: ['User pi'], behaviour: 'down', logins: [2200, 9] }),
+  own('switch', 'home', {
+    lines: ['User admin'],
+    behaviour: 'old-key-exchange',
+    comment: 'Too old for a current ssh. "sshm doctor switch --fix" mends that.',
+  }),
+  own('blog', 'vps', { port: 2222, logins: [170, 12] }),
   own('backup', 'vps, hidden'),
 ];

@@ -1,7 +1,7 @@
-// A toy ssh server: it lets anyone in, runs nothing, and forwards only to the demo's other servers.
+// A toy ssh server: it lets anyone in, runs nothing, and forwards only to the demo's other servers and to a page of its own.
 import { connect, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { type Connection, Server, type Session } from 'ssh2';
+import { type Algorithms, type Connection, Server, type Session } from 'ssh2';
 
 const COMMANDS: Record<string, (name: string) => string> = {
   hostname: (name) => name,
@@ -55,19 +55,33 @@ function serveSession(name: string, session: Session): void {
   });
 }
 
+/** What a tunnel to any port of the host itself leads to. */
+function servePage(name: string, port: number, channel: Duplex): void {
+  channel.once('data', () =>
+    channel.end(`HTTP/1.0 200 OK\r\nContent-Type: text/plain\r\n\r\nThis is port ${port} of ${name}, a demo host.\n`),
+  );
+}
+
+interface ToyOptions {
+  /** The port on 127.0.0.1 that a forward leads to, if it is allowed. */
+  route?(host: string, port: number): number | undefined;
+  readonly algorithms?: Algorithms;
+}
+
 /** Gives a handler for accepted sockets. */
 export function toyServer(
   name: string,
   hostKey: Buffer,
-  mayReach: (port: number) => boolean = () => false,
+  { route, algorithms = {} }: ToyOptions = {},
 ): (socket: Socket) => void {
-  const server = new Server({ hostKeys: [hostKey], ident: 'sshm_demo' }, (client: Connection) => {
+  const server = new Server({ hostKeys: [hostKey], ident: 'sshm_demo', algorithms }, (client: Connection) => {
     client.on('error', () => {});
     client.on('authentication', (attempt) => attempt.accept());
     client.on('session', (accept) => serveSession(name, accept()));
-    client.on('tcpip', (accept, reject, { destPort }) => {
-      if (!mayReach(destPort)) return reject();
-      const socket = connect({ port: destPort, host: '127.0.0.1', noDelay: true }, () => {
+    client.on('tcpip', (accept, reject, { destIP, destPort }) => {
+      const port = route?.(destIP, destPort);
+      if (!port) return ['localhost', '127.0.0.1'].includes(destIP) ? servePage(name, destPort, accept()) : reject();
+      const socket = connect({ port, host: '127.0.0.1', noDelay: true }, () => {
         const channel = accept();
         socket.pipe(channel).pipe(socket);
         socket.removeAllListeners('error').on('error', () => channel.close());
