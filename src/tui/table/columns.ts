@@ -35,6 +35,11 @@ export function fitsAllColumns(catalog: Catalog, width: number): boolean {
   return COLUMNS.every(([id]) => ids.includes(id) || (id === 'port' && !catalog.hasOtherPorts));
 }
 
+/** The width at which no value is cut. */
+export function fullWidthOf(catalog: Catalog): number {
+  return columnsFor(catalog, Infinity).reduce((sum, { width }) => sum + width + GAP, GUTTER);
+}
+
 export function columnsFor(catalog: Catalog, width: number, extras: readonly ExtraColumn[] = []): Column[] {
   const { widest, hasOtherPorts } = catalog;
   const longest = { ...widest, port: 5, login: 10 };

@@ -38,11 +38,14 @@ function fileLabel({ files, machine }: Config, path: string): string {
 export function detailLines(state: State, host: Host, width: number, isFull: boolean): Line[] {
   const { config } = state.table.catalog;
   const { settings, undecided, mayCanonicalize, jumps, obstacles, owner } = explain(config, host.name);
-  const originsOf = ({ line, block }: Origin): string[] => {
+  const originsOf = ({ line, block }: Origin): string[][] => {
     const place = placeOf(config, line);
     const short = `${fileLabel(config, line.file.path)}:${line.line}`;
-    const label = block?.section === host.block.section ? '' : ` (${blockLabel(block)})`;
-    return isFull ? [place + label, short + label] : [short + label, short];
+    const label = block?.section === host.block.section ? '' : `(${blockLabel(block)})`;
+    const inOneLine = (start: string): string[] => [label ? `${start} ${label}` : start];
+    return isFull
+      ? [inOneLine(place), inOneLine(short), label ? [short, label] : [short]]
+      : [inOneLine(short), [short]];
   };
   const rowOf = (origin: Origin, keyword: Span, value: Span): SettingRow => ({
     keyword,

@@ -4,7 +4,7 @@ import { keyFor } from '../keymap';
 import { clamp, type Line } from '../line';
 import type { State } from '../state';
 import { firstAnswer } from '../steps';
-import { type Column, columnsFor, fitsAllColumns } from '../table/columns';
+import { type Column, columnsFor, fitsAllColumns, fullWidthOf } from '../table/columns';
 import { moreLine } from './hints';
 import { messageLines, noticeLines } from './notice';
 
@@ -12,6 +12,9 @@ export const FILTER_ROW = 1;
 export const HEADINGS_ROW = 2;
 export const FIRST_ROW = 3;
 const PANE_FROM_WIDTH = 100;
+const WIDEST_PANE = 80;
+/** The pane takes what the table does not need, less this much for a column that may appear. */
+const ROOM_FOR_EXTRAS = 9;
 
 export interface Layout {
   readonly columns: Column[];
@@ -35,9 +38,11 @@ function linesAboveFooter(state: State, hasPane: boolean): Line[] {
 export function layoutOf(state: State): Layout {
   const { width, height } = state.size;
   const { catalog } = state.table;
-  const wanted = clamp(Math.round(width * 0.36), 32, 80);
+  const wanted = clamp(Math.round(width * 0.36), 32, WIDEST_PANE);
   const hasPane = width >= PANE_FROM_WIDTH && fitsAllColumns(catalog, width - wanted);
-  const tableWidth = hasPane ? width - wanted : width;
+  const tableWidth = hasPane
+    ? clamp(fullWidthOf(catalog) + ROOM_FOR_EXTRAS, width - WIDEST_PANE, width - wanted)
+    : width;
   const notice = linesAboveFooter(state, hasPane);
   const rowCount = Math.max(1, height - FIRST_ROW - 1 - notice.length);
   // The pane was settled without these, so that it does not vanish when one appears.

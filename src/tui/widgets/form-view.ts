@@ -24,7 +24,9 @@ function choiceLine({ choices = [], editor }: Field, hasFocus: boolean): Line {
 function helpLines(form: Form, field: Field, { width }: Size): Line[] {
   const suggestions = suggestionsFor(form);
   const styleOf = (at: number): number => (at === form.cycle?.at ? INVERSE : PLAIN);
-  const hint = wrap([[textOf(field.hint, valuesIn(form)), DIM]], width);
+  const hintText = textOf(field.hint, valuesIn(form));
+  // Among several fields an empty line stays, so that the box keeps its height.
+  const hint = hintText || form.fields.length > 1 ? wrap([[hintText, DIM]], width) : [];
   const from = Math.max(0, (form.cycle?.at ?? 0) - 2);
   if (form.fields.length === 1)
     return [

@@ -8,6 +8,7 @@ interface PagerSpec {
   readonly title: string;
   content(width: number): readonly Line[];
   readonly top?: number;
+  readonly width?: number;
   /** Keys that close the pager and go on to something. */
   readonly exits?: readonly (readonly [key: string, label: string, then: (state: State) => Step])[];
 }
@@ -17,7 +18,7 @@ export type Pager = PagerSpec & Dialog;
 export function pagerOf(spec: PagerSpec): Pager {
   return {
     ...spec,
-    width: 120,
+    width: spec.width ?? 120,
     update(state, input, room) {
       return updatePager(state, this, input, room);
     },

@@ -9,6 +9,7 @@ const showDetails = onHost((state, host) => [
     state,
     pagerOf({
       title: host.name,
+      width: 100,
       content: (width) => detailLines(state, host, width, true),
       exits: [[keyFor(state.keymap, 'open_editor'), 'open in $EDITOR', (closed) => runAction(closed, 'open_editor')]],
     }),

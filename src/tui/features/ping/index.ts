@@ -15,7 +15,7 @@ export const pingFeature: Feature = {
       keys: ['p'],
       label: 'ping the marked hosts, else all that are listed',
       section: 'Use',
-      footer: { host: [60], marked: [10] },
+      footer: { host: [45], marked: [10] },
       run: startPing,
     },
   ],
