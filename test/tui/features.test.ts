@@ -1,14 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { readUserSettings } from '../../src/store/settings';
 import { featureState } from '../../src/tui/feature-state';
 import { FEATURES } from '../../src/tui/features';
-import { buildKeymap, initialState } from '../../src/tui/initial';
+import { buildKeymap } from '../../src/tui/initial';
 import { closing, opening, runAction } from '../../src/tui/steps';
-import { received, update } from '../../src/tui/update';
-import { view } from '../../src/tui/views/screen';
 import { confirmOf } from '../../src/tui/widgets/confirm';
-import { homeWith } from '../support/home';
+import { linesOf, pressing, stateOf } from '../support/screen';
 
 test('every folder of features is in the list', async () => {
   const folders = readdirSync('src/tui/features').filter((name) => name !== 'index.ts');
@@ -40,29 +37,17 @@ const counter = {
   badge: (state) => [`${presses.get(state)} presses`],
 };
 
-function stateWithCounter(keyBindings = {}) {
-  const config = homeWith('Host web\n').load();
-  const settings = { ...readUserSettings(config.machine), keyBindings };
-  const size = { width: 80, height: 24 };
-  return initialState({ config, settings, size, history: new Map(), remembered: {}, now: 0, readOnly: false }, [
-    ...FEATURES,
-    counter,
-  ]);
-}
-
-const pressing = (state, ...keys) =>
-  keys.reduce((current, key) => update(current, received({ type: 'key', key }))[0], state);
-const screenOf = (state) => view(state).lines.map((line) => line.map(([text]) => text).join(''));
+const stateWithCounter = (keyBindings = {}) => stateOf('Host web\n', { features: [...FEATURES, counter], keyBindings });
 
 test('a new feature has its own state, full screen and badge', () => {
   const open = pressing(runAction(stateWithCounter(), 'count')[0], 'a', 'b');
-  expect(screenOf(open).map((line) => line.trim())).toEqual(['pressed 2', ...Array(22).fill(''), 'q leave']);
-  expect(screenOf(pressing(open, 'q')).join('\n')).toMatch(/^pressed 2.*Leave\?/s);
-  expect(screenOf(pressing(open, 'q', 'y'))[0]).toContain('1 host · 2 presses');
+  expect(linesOf(open).map((line) => line.trim())).toEqual(['pressed 2', ...Array(22).fill(''), 'q leave']);
+  expect(linesOf(pressing(open, 'q')).join('\n')).toMatch(/^pressed 2.*Leave\?/s);
+  expect(linesOf(pressing(open, 'q', 'y'))[0]).toContain('1 host · 2 presses');
 });
 
 test('an action without a default key can be bound, and is then in the help', () => {
   const state = stateWithCounter({ count: 'C' });
-  expect(screenOf(pressing(state, 'C'))[0]).toContain('pressed 0');
-  expect(screenOf(pressing(state, '?', 'pgdown')).join('\n')).toMatch(/C +count keys/);
+  expect(linesOf(pressing(state, 'C'))[0]).toContain('pressed 0');
+  expect(linesOf(pressing(state, '?', 'pgdown')).join('\n')).toMatch(/C +count keys/);
 });

@@ -1,0 +1,90 @@
+import { describe, expect, test } from 'vitest';
+import { pingResults } from '../../src/tui/features/ping/ping';
+import { DIM } from '../../src/tui/line';
+import { opening, withNotice } from '../../src/tui/steps';
+import { failed } from '../../src/tui/update';
+import { view } from '../../src/tui/views/screen';
+import { confirmOf } from '../../src/tui/widgets/confirm';
+import { pickerOf } from '../../src/tui/widgets/picker';
+import { linesOf, pressing, screenOf, stateOf } from '../support/screen';
+
+const SIZES = ['50x12', '80x24', '160x48'];
+const FLEET = Array.from({ length: 60 }, (_, at) => `Host row${at}\n  HostName row${at}.example.test\n`).join('');
+const pinged = (state, results) => pingResults.set(state, new Map(Object.entries(results)));
+const numbered = (count) => Array.from({ length: count }, (_, at) => `word${at}.`);
+
+/** The numbered words that can be read, with the down arrow if need be. */
+function readable(start) {
+  const seen = new Set();
+  for (let state = start, before = ''; screenOf(state) !== before; state = pressing(state, 'down')) {
+    before = screenOf(state);
+    for (const word of before.match(/word\d+\./g) ?? []) seen.add(word);
+    if (!before.includes('scroll')) break;
+  }
+  return [...seen];
+}
+
+test('a pinned host has its mark instead of the tag, and is still found by it', () => {
+  const state = stateOf('# Tags: Pinned, prod\nHost web\nHost db\n', { size: '160x48' });
+  expect(screenOf(state)).toMatch(/◆ +web .* prod /);
+  expect(screenOf(state)).not.toMatch(/pinned/i);
+  expect(screenOf(pressing(state, '/', ...'tag:pinned'))).toContain('1 of 2 hosts');
+});
+
+test('stopped and gone hosts are dim', () => {
+  const spans = view(stateOf('Host a\n# Tags: stopped\nHost b\n# Tags: Gone\nHost c\nHost d\n')).lines.flat();
+  expect(['b', 'c', 'd'].map((name) => spans.find(([text]) => text === name)[1] === DIM)).toEqual([true, true, false]);
+});
+
+describe.each(SIZES)('at %s', (size) => {
+  test('a ping adds a latency column, and the pane stays as it was', () => {
+    const before = stateOf(FLEET, { size });
+    const online = (latencyMs) => ({ status: 'online', latencyMs, detail: '' });
+    const after = linesOf(pinged(before, { row0: online(0.2), row1: online(1234), row2: 'waiting' }));
+    const at = after[2].indexOf('LATENCY');
+    expect(screenOf(before)).not.toContain('LATENCY');
+    expect(after.slice(3, 6).map((line) => line.slice(at, at + 7))).toEqual(['   1 ms', '1234 ms', '       ']);
+    expect(after[2].indexOf('│')).toBe(linesOf(before)[2].indexOf('│'));
+  });
+
+  test('origins are in one column, each beside its keyword', () => {
+    const config = `Host web\n User me\n ProxyCommand ${numbered(9).join(' ')}\n ServerAliveInterval 9\n`;
+    const state = stateOf(config, { size: size.replace(/x.*/, 'x48') });
+    for (const shown of [pressing(state, 'i'), ...(size === '160x48' ? [state] : [])]) {
+      const rows = linesOf(shown).filter((line) => /config:[2-4]/.test(line));
+      expect(rows.map((line) => /│ (\w+)/.exec(line)[1])).toEqual(['User', 'ProxyCommand', 'ServerAliveInterval']);
+      expect(new Set(rows.map((line) => line.indexOf('config:'))).size).toBe(1);
+      expect(screenOf(shown)).toContain('word8.');
+    }
+  });
+
+  test.each([...'aedtTDfx?:'])('nothing of the table or the status line is left around the dialog of %s', (key) => {
+    const state = pinged(stateOf(FLEET, { size }), { row0: { status: 'offline', detail: 'timed out' } });
+    const lines = linesOf(pressing(state, key));
+    expect(lines).toHaveLength(state.size.height);
+    expect(lines.slice(0, -1).filter((line) => !/^ *([╭│╰].*[╮│╯])? *$|^ sshm /.test(line))).toEqual([]);
+  });
+
+  test.each([3, 20, 60, 900])('a message of %i words can be read whole', (count) => {
+    const words = numbered(count);
+    const text = words.join(' ');
+    const table = stateOf(FLEET, { size });
+    const form = pressing(table, 'e');
+    const question = confirmOf({ title: 'Sure?', lines: [[[text]]], onYes: (state) => [state] });
+    const item = { line: [['one']], detail: [[[text]]], pick: (state) => [state] };
+    const list = opening(table, pickerOf({ title: 'List', items: () => [item], pickLabel: 'pick', whenEmpty: '' }));
+    expect(readable(withNotice(table, text))).toEqual(words);
+    expect(readable(withNotice(form, text))).toEqual(words);
+    expect(readable(failed(text)(form)[0])).toEqual(words);
+    expect(readable(opening(table, question))).toEqual(words);
+    expect(readable(screenOf(list).includes('tab shows all') ? pressing(list, 'tab') : list)).toEqual(words);
+  });
+
+  test("a long ping result wraps, and closing a long error returns to the form's text", () => {
+    const table = stateOf(FLEET, { size });
+    const words = numbered(20);
+    expect(readable(pinged(table, { row0: { status: 'offline', detail: words.join(' ') } }))).toEqual(words);
+    const [refused] = failed(numbered(900).join(' '))(pressing(table, 'e', 'z'));
+    expect(screenOf(pressing(refused, 'esc'))).toMatch(/Name +row0z/);
+  });
+});

@@ -1,0 +1,53 @@
+import { expect, test } from 'vitest';
+import { FEATURES } from '../../src/tui/features';
+import { withNotice } from '../../src/tui/steps';
+import { homeWith } from '../support/home';
+import { pressing, screenOf, stateOf, typing } from '../support/screen';
+import { open } from '../support/terminal';
+
+const chosenAfter = (state, words) => /▸ (.*?) *│/.exec(screenOf(typing(state, `:${words}`)))?.[1];
+
+test('every action is found by its label, also with the words in reverse', () => {
+  const state = stateOf('Host web\n', { size: '160x48' });
+  for (const { name, label } of state.keymap.actions.values()) {
+    if (name === 'palette') continue;
+    expect(screenOf(typing(state, `:${label.split(' ').reverse().join(' ')}`))).toContain(` ${label} `);
+    expect(chosenAfter(state, name)).toContain(label);
+  }
+});
+
+test.each([
+  ['ping', 'ping the marked'],
+  ['PORT forw', 'forward a port'],
+  ['remove this host', 'delete'],
+  ['tunnel stop', 'list and stop tunnels'],
+  ['login last', 'sort by last login'],
+])('"%s" finds "%s" first', (words, label) => {
+  expect(chosenAfter(stateOf('Host web\n'), words)).toContain(label);
+});
+
+test('words that fit nothing run nothing', () => {
+  expect(screenOf(pressing(typing(stateOf('Host web\n'), ':constructor'), 'enter'))).toContain('Nothing matches.');
+});
+
+test("a new feature's action runs without a key, and shows the key that the user gave it", () => {
+  const run = (state) => [withNotice(state, 'Watered.')];
+  const features = [
+    ...FEATURES,
+    { actions: [{ name: 'water', keys: [], label: 'water plants', section: 'Use', run }] },
+  ];
+  expect(screenOf(pressing(typing(stateOf('', { features }), ':plants wat'), 'enter'))).toContain('Watered.');
+  const bound = stateOf('', { features, keyBindings: { water: 'ctrl+w' } });
+  expect(chosenAfter(bound, 'water')).toMatch(/^water plants +ctrl\+w$/);
+});
+
+test('read-only mode refuses a change from the palette too', () => {
+  const screen = screenOf(pressing(typing(stateOf('Host web\n', { readOnly: true }), ':delete'), 'enter'));
+  expect(screen).not.toContain('Delete web?');
+  expect(screen.split('\n').at(-2)).toMatch(/read-only/i);
+});
+
+test('in a terminal, it acts on the host under the cursor', async () => {
+  const ui = await open(homeWith('Host db\nHost web\n'));
+  await ui.type('j:pin\r').sees(/▸◆ +web/);
+});
