@@ -61,6 +61,7 @@ test('-v and -F are still for sshm, and a mistake is named', () => {
   expect(home.ok('-F', '~/.ssh/other', 'search', '-f', 'simple')).toBe('elsewhere\n');
   expect(home.ok('search', '-tF', '~/.ssh/other', '-f', 'simple')).toBe('elsewhere\n');
   expect(home.refusal('-F', 'none', 'web')).toContain('not found in /dev/null');
+  expect(home.refusal('-c', 'aes256-ctr', 'web')).toContain('-o Ciphers=aes256-ctr');
   expect(home.refusal('web', '-p')).toContain('-p needs a value');
   expect(home.refusal('-AZ', 'web')).toContain("unknown option '-Z'");
   expect(home.refusal('-p', 'web')).toContain('need a host');

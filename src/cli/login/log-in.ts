@@ -1,4 +1,5 @@
 // `sshm HOST` where HOST is known. This is in the small bundle, so what it imports is read at every start.
+import { existsSync } from 'node:fs';
 import { parseDestination } from '../../config/address';
 import { accepts } from '../../config/dialect';
 import { shortPath } from '../../config/model';
@@ -19,6 +20,7 @@ import { isInteractive, isTerminal, tell, warn } from '../shared/output';
 const NOT_A_LOGIN = 'GOQV';
 /** TCP and sshd both give up after about two minutes. A later failure is a session that was cut off. */
 const LONGEST_ATTEMPT_MS = 150_000;
+const CIPHERS = /^[+^-]?(aes\d+|chacha20|3des)-/;
 
 export interface TypedLogin extends Login {
   readonly flags: readonly string[];
@@ -44,6 +46,9 @@ function lastHost({ machine }: Workspace): string {
 export function typedLogin({ workspace, args, options, sshFlags }: Invocation): TypedLogin {
   const [destination = '', ...command] = args as readonly string[];
   requireUsableFlags(workspace, sshFlags);
+  const file = 'config' in options ? `${options.config}` : '';
+  if (CIPHERS.test(file) && !existsSync(workspace.path))
+    throw new SshmError(`-c names sshm's config file. To choose a cipher, use -o Ciphers=${file}.`);
   const at = destination.lastIndexOf('@');
   const uri = destination.startsWith('ssh://') ? parseDestination(destination) : undefined;
   const user = uri ? uri.user : at < 0 ? undefined : destination.slice(0, at);
