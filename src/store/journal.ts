@@ -42,6 +42,8 @@ export interface JournalEntry {
   readonly at: string;
   readonly bytes: number;
   readonly renamed?: readonly [from: string, to: string] | undefined;
+  /** For a change to known_hosts files: the name whose key it set. */
+  readonly knownHost?: string | undefined;
   /** Made for the change's new files, the outermost first. */
   readonly folders: readonly string[];
 }

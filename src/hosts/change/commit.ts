@@ -9,6 +9,7 @@ import * as journals from '../../store/journal';
 import { attempt } from '../../store/machine';
 import { currentBytes, isWritable, missingFolders } from '../../store/swap';
 import { runTransaction, type Transaction, withChangeLock } from '../../store/transaction';
+import { replayTrust } from '../trust/replay';
 import type { Workspace } from '../workspace';
 import type { Intent } from './intent';
 import { type Plan, planChange } from './plan';
@@ -16,6 +17,11 @@ import { readOnlyRefusal } from './read-only';
 import { type Replay, replay } from './replay';
 
 export type Outcome = Pick<Plan, 'report' | 'changes' | 'notes' | 'subject'>;
+
+/** What is needed to write a change. One to known_hosts has no config `after` it. */
+export type Writable = Outcome &
+  Pick<journals.JournalEntry, 'summary' | 'renamed' | 'knownHost'> &
+  Partial<Pick<Plan, 'after'>>;
 
 type Step = Omit<Transaction, 'isIncluded' | 'nameOf' | 'journal'>;
 
@@ -33,6 +39,8 @@ const nextId = ({ entries }: journals.JournalIndex): number => Math.max(0, ...en
 
 function write(workspace: Workspace, config: Config | undefined, transaction: Step): string[] {
   const readOnly = transaction.changes.find(({ path, before }) => before && !isWritable(path));
+  if (readOnly && transaction.entry.knownHost)
+    throw new SshmError(`${readOnly.path} is read-only, so nothing was changed.`);
   if (readOnly) throw readOnlyRefusal(readConfig(workspace), readOnly.path);
   const isIncluded = (file: string): boolean =>
     config?.includes.some(({ pattern }) => globCovers(pattern, file)) ?? false;
@@ -53,10 +61,10 @@ function locked(workspace: Workspace, action: () => Outcome): Outcome {
 }
 
 /** The plan is made under the lock, so several sshm at once each build on the one before. */
-export function commitChange(workspace: Workspace, intent: Intent): Outcome {
+export function commitPlan(workspace: Workspace, makePlan: () => Writable): Outcome {
   return locked(workspace, () => {
-    const plan = planChange(workspace, intent);
-    const { summary, renamed, changes } = plan;
+    const plan = makePlan();
+    const { summary, renamed, knownHost, changes } = plan;
     if (!changes.length) return plan;
     const index = journals.readIndex(journalOf(workspace));
     const record = recordOf(changes.map(journals.deltaOf));
@@ -66,9 +74,10 @@ export function commitChange(workspace: Workspace, intent: Intent): Outcome {
       at: new Date().toISOString(),
       bytes: record.length,
       renamed,
+      knownHost,
       folders: missingFolders(changes),
     };
-    const warnings = write(workspace, plan.after, {
+    const warnings = write(workspace, plan.after ?? attempt(() => readConfig(workspace)), {
       entry,
       record,
       changes,
@@ -77,6 +86,10 @@ export function commitChange(workspace: Workspace, intent: Intent): Outcome {
     });
     return { ...plan, notes: [...plan.notes, ...warnings] };
   });
+}
+
+export function commitChange(workspace: Workspace, intent: Intent): Outcome {
+  return commitPlan(workspace, () => planChange(workspace, intent));
 }
 
 export type Direction = 'undo' | 'redo';
@@ -126,7 +139,12 @@ export function planStep(workspace: Workspace, direction: Direction): Outcome & 
   const step = { entry, to, changes, nextIndex, report, notes: [], subject: entry.renamed?.[isUndo ? 0 : 1] };
   if (changes.length === deltas.length) return step;
   try {
-    return merged(step, deltas, replay(workspace, deltas, to));
+    const { knownHost } = entry;
+    return merged(
+      step,
+      deltas,
+      knownHost ? replayTrust(workspace, deltas, to, knownHost) : replay(workspace, deltas, to),
+    );
   } catch (error) {
     throw error instanceof SshmError
       ? new SshmError(`Cannot ${direction} "${entry.summary}": ${error.message}`)
