@@ -31,10 +31,11 @@ export const COMMANDS: CommandList = {
     },
   },
   key: {
-    summary: 'your keys: list, copy',
+    summary: 'keys: list, copy, trust',
     commands: {
       list: () => import('./key/list'),
       copy: () => import('./key/copy'),
+      trust: () => import('./key/trust'),
     },
   },
   completion: () => import('./completion'),

@@ -31,6 +31,7 @@ import { patternsFeature } from './patterns';
 import { pingFeature } from './ping';
 import { sftpFeature } from './sftp';
 import { tmuxFeature } from './tmux';
+import { trustFeature } from './trust';
 import { tunnelsFeature } from './tunnels';
 import { undoFeature } from './undo';
 
@@ -44,6 +45,7 @@ export const FEATURES: readonly Feature[] = [
   execFeature,
   editFeature,
   patternsFeature,
+  trustFeature,
   undoFeature,
   openEditorFeature,
   findingsFeature,
