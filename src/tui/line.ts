@@ -98,7 +98,8 @@ export function wrap(line: Line, width: number): Line[] {
         used = width;
         continue;
       }
-      if (used + size > width && indent + size <= width) breakLine();
+      // A word that must be split anyway starts on this line, unless only a scrap of it would.
+      if (used + size > width && (indent + size <= width || (used > indent && width - used < 8))) breakLine();
       for (const piece of used + size > width ? graphemes(word) : [word]) {
         const cells = piece === word ? size : graphemeWidth(piece);
         if (used + cells > width) breakLine();

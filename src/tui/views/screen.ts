@@ -70,7 +70,7 @@ function footer(state: State): Line {
   }
   const hints = firstAnswer(state, (feature) => feature.footer?.(state)) ?? actionHints(state);
   const always = [hintFor(keymap, 'palette', 'more'), hintFor(keymap, 'help'), hintFor(keymap, 'quit')];
-  return hintLine([...hints, ...always], size.width, size.width < 60 ? 2 : 3);
+  return hintLine([...hints, ...always], size.width, size.width < 80 ? 2 : 3);
 }
 
 function emptyLines({ table, keymap, readOnly }: State, { tableWidth, rowCount }: Layout): Line[] {
