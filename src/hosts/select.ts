@@ -1,20 +1,18 @@
 // From what a user types to the hosts that are meant.
 
 import { destinationFault } from '../config/address';
-import type { Machine } from '../config/machine';
 import { type Config, isListed, shortPath } from '../config/model';
 import { isPattern, matchesPattern } from '../config/pattern';
-import { type ConfigSource, readConfig } from '../config/read';
+import type { ConfigSource } from '../config/read';
 import { resolve } from '../config/resolve';
 import { isNone, settingsOf } from '../config/settings';
+import { siftedConfig } from '../config/sift';
 import { hasTag } from '../config/tags';
 import { SshmError } from '../errors';
 import { didYouMean } from '../text/suggest';
 import { tagsNamed } from './host';
 
 export { tagsNamed };
-
-const MOST_LINES_SIFTED = 200;
 
 export function unknownHost(config: Config, name: string, alsoNear: readonly string[] = []): SshmError {
   const hint = didYouMean(name, [...config.names, ...alsoNear]) || ' "sshm search" lists the hosts.';
@@ -97,17 +95,5 @@ export function selectTargets(config: Config, selectors: readonly string[]): str
 
 /** Reads only the Include lines and the lines that hold the name, which is enough to say yes in a large config. */
 export function isSurelyListed(source: ConfigSource, name: string): boolean {
-  const read: Machine['read'] = (path, maxBytes) => {
-    const file = source.machine.read(path, maxBytes);
-    if (file.kind !== 'file') return file;
-    const text = file.bytes.toString('latin1');
-    const places = [...text.matchAll(/include/gi)].map(({ index }) => index);
-    for (let at = text.indexOf(name); at >= 0 && places.length < MOST_LINES_SIFTED; at = text.indexOf(name, at + 1))
-      places.push(at);
-    const lines = places.map(
-      (at) => `${text.slice(text.lastIndexOf('\n', at) + 1, text.indexOf('\n', at) + 1 || undefined)}\n`,
-    );
-    return { ...file, bytes: Buffer.from([...new Set(lines)].join(''), 'latin1') };
-  };
-  return isListed(readConfig({ ...source, machine: { ...source.machine, read }, systemPath: undefined }), name);
+  return isListed(siftedConfig(source, name), name);
 }
