@@ -1,9 +1,11 @@
 // config.json is the user's and is only read; what sshm remembers by itself is in state.json.
+
 import { join } from 'node:path';
 import type { Machine } from '../config/machine';
-import { causeOf } from '../errors';
+import { shortPath } from '../config/model';
+import { causeOf, SshmError } from '../errors';
 import { sshmFolder } from './folder';
-import { type JsonObject, readJsonFile, updateJsonFile } from './json-file';
+import { isObject, type JsonObject, readJsonFile, updateJsonFile } from './json-file';
 import { attempt } from './machine';
 
 export interface UserSettings {
@@ -33,6 +35,18 @@ export function readUserSettings(machine: Machine): UserSettings {
     keyBindings: content.key_bindings,
     mistakes,
   };
+}
+
+/** A command of `password_commands`: a line for the shell, or a program and its arguments. Errors have no full stop. */
+export function readPasswordCommand(machine: Machine, name: string): string | string[] {
+  const file = join(sshmFolder(machine), 'config.json');
+  const commands = readJsonFile(file)?.password_commands;
+  const command = isObject(commands) && Object.hasOwn(commands, name) ? commands[name] : undefined;
+  const where = `"password_commands" of ${shortPath(file, machine.home)}`;
+  if (command === undefined) throw new SshmError(`there is no "${name}" in ${where}`);
+  if (typeof command === 'string' && command.trim()) return command;
+  if (Array.isArray(command) && command[0] && command.every((word) => typeof word === 'string')) return command;
+  throw new SshmError(`"${name}" in ${where} must be a command line, or a list of a program and its arguments`);
 }
 
 const stateFile = (machine: Machine): string => join(sshmFolder(machine), 'state.json');

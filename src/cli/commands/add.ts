@@ -31,10 +31,10 @@ export const command = defineCommand('add [name] [destination]', {
       return runForm(workspace, (state) => openAddForm(state, name, file));
     }
     if (name === undefined) throw new SshmError('The new host needs a name: sshm add NAME --hostname ADDRESS.');
-    const { set, tag } = editsFrom(withDestination(options, destination), workspace.machine);
+    const { set, tag, passwordFrom } = editsFrom(withDestination(options, destination), workspace.machine);
     const code = change(
       workspace,
-      { kind: 'add', host: { name, aliases: options.alias, settings: set, tags: tag }, file },
+      { kind: 'add', host: { name, aliases: options.alias, settings: set, tags: tag }, file, passwordFrom },
       options,
     );
     warnOfCommands(outline, [name, ...(options.alias ?? [])]);

@@ -1,6 +1,7 @@
 import { formatDestination } from '../../config/address';
-import { type Config, isListed, placeOf } from '../../config/model';
+import { type Config, isListed, placeOf, shortPath } from '../../config/model';
 import { describeOwner } from '../../config/owners';
+import { referenceLineFor } from '../../config/password-from';
 import { SshmError } from '../../errors';
 import { blockLabel, type Explanation, explain, type Origin } from '../../hosts/explain';
 import { valuesFor } from '../../hosts/values';
@@ -22,6 +23,7 @@ function record(
     line: line.line,
     block: block ? blockLabel(block) : null,
   });
+  const password = referenceLineFor(config, name);
   return {
     name,
     listed: isListed(config, name),
@@ -36,6 +38,7 @@ function record(
     may_canonicalize: mayCanonicalize,
     jump_chain: jumps.hops.map(formatDestination),
     jump_loop: jumps.loopsAt !== undefined,
+    password_from: password ? { reference: password.text, file: password.file.path, line: password.line } : null,
     notes: obstacles,
     owner: owner
       ? { name: owner.name, kind: owner.kind, file: owner.block.header.file.path, line: owner.block.header.line }
@@ -76,6 +79,7 @@ function report(
   const doubtRows = undecided.map((origin): Row => [`${origin.line.keyword.name} ${origin.line.value}`, from(origin)]);
   const width = Math.min(42, Math.max(...[...blockRows, ...settingRows, ...doubtRows].map(([text]) => widthOf(text))));
   const target = formatDestination({ user: user || config.machine.account().name, host: hostname || name, port });
+  const password = referenceLineFor(config, name);
   const facts = [
     ...(jumps.hops.length
       ? [
@@ -85,6 +89,9 @@ function report(
     ...(isListed(config, name)
       ? []
       : [`No Host line names ${name}${blocks.length ? '' : ', and no block matches it'}.`]),
+    ...(password
+      ? [`Password from: ${password.text} (${shortPath(password.file.path, config.machine.home)}:${password.line})`]
+      : []),
     ...obstacles,
     ...(owner ? [`Owner: its block at ${placeOf(config, owner.block.header)} is in ${describeOwner(owner)}.`] : []),
     ...(mayCanonicalize ? ['Undecided: CanonicalizeHostname is on, so DNS may change the hostname.'] : []),

@@ -16,5 +16,9 @@ export const SETTING_FLAGS = {
   '-o, --option <keyword=value>': repeatable('any other ssh setting'),
 };
 
-/** A host has tags as well as settings; a pattern block has none. */
-export const HOST_FLAGS = { ...SETTING_FLAGS, '--tag <tag>': repeatable('add a tag') };
+/** A host has tags and a password as well as settings; a pattern block has neither. */
+export const HOST_FLAGS = {
+  ...SETTING_FLAGS,
+  '--password-from <reference>': 'keychain, pass:PATH, op://…, bw:ITEM, vault:PATH#FIELD, command:NAME or none',
+  '--tag <tag>': repeatable('add a tag'),
+};

@@ -15,6 +15,7 @@ const FIELD_FLAGS = [
   'identity',
   'jump',
   'proxyCommand',
+  'passwordFrom',
   'option',
   'tag',
   'untag',

@@ -12,6 +12,7 @@ import { hasTag } from '../../config/tags';
 import { isExpanded } from '../../config/tokens';
 import { tokenFault, valueFault } from '../../config/validate';
 import { SshmError } from '../../errors';
+import { parseReference } from '../../ssh/password/reference';
 import type { Edits, Removal, Setting } from './intent';
 
 const CONTROL = /[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029]/;
@@ -159,6 +160,7 @@ export interface FieldTexts {
   readonly identity?: string | undefined;
   readonly jump?: string | undefined;
   readonly proxyCommand?: string | undefined;
+  readonly passwordFrom?: string | undefined;
   readonly option?: readonly string[];
   readonly unset?: readonly string[];
   readonly tag?: readonly string[];
@@ -193,9 +195,20 @@ export function withDestination<T extends FieldTexts>(texts: T, destination: str
   return { ...texts, hostname: given.hostname, user: given.user ?? texts.user, port: given.port ?? texts.port };
 }
 
+/** Checked, or empty for none. */
+export function passwordReference(text: string): string {
+  const reference = text.replace(/^ +| +$/g, '').replace(/^none$/, '');
+  if (reference && reference !== 'keychain') parseReference(reference);
+  return reference;
+}
+
+const namesPassword = (name: string): boolean => /^password-?from$/i.test(name);
+
 export function editsFrom(texts: FieldTexts, machine: Machine): Edits {
   const set: Setting[] = [];
-  const unset: Removal[] = (texts.unset ?? []).map((name) => ({ keyword: keywordNamed(name) }));
+  const unset: Removal[] = (texts.unset ?? [])
+    .filter((name) => !namesPassword(name))
+    .map((name) => ({ keyword: keywordNamed(name) }));
   const take = (name: string, text: string, read: typeof literalSetting): unknown =>
     text
       ? set.push(read(name, text, machine))
@@ -208,5 +221,7 @@ export function editsFrom(texts: FieldTexts, machine: Machine): Edits {
   const [tag, untag] = [tagList(texts.tag ?? []), tagList(texts.untag ?? [])];
   const both = tag.find((each) => hasTag(untag, each));
   if (both) throw new SshmError(`The tag "${both}" is both added and removed.`, 'tags');
-  return { set: distinctSettings(set), unset, tag, untag };
+  const password = texts.passwordFrom ?? (texts.unset?.some(namesPassword) ? '' : undefined);
+  const passwordEdit = password === undefined ? {} : { passwordFrom: passwordReference(password) };
+  return { set: distinctSettings(set), unset, tag, untag, ...passwordEdit };
 }

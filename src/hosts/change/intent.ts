@@ -26,6 +26,8 @@ export interface Edits {
   readonly unset: readonly Removal[];
   readonly tag: readonly string[];
   readonly untag: readonly string[];
+  /** Where the password is kept; empty to remove that. */
+  readonly passwordFrom?: string | undefined;
 }
 
 export const NO_EDITS: Edits = { set: [], unset: [], tag: [], untag: [] };
@@ -53,7 +55,13 @@ interface PatternChoice {
 
 /** A `file` is as the user typed it. */
 export type Intent =
-  | { readonly kind: 'add'; readonly host: NewHost; readonly file?: string | undefined }
+  | {
+      readonly kind: 'add';
+      readonly host: NewHost;
+      readonly file?: string | undefined;
+      /** Not a part of the host, so that nothing imported can have one. */
+      readonly passwordFrom?: string | undefined;
+    }
   | {
       readonly kind: 'edit';
       readonly names: readonly string[];

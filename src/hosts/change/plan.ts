@@ -20,6 +20,7 @@ import { withImported, withImportedTags } from './import';
 import type { Intent } from './intent';
 import { settingsIn } from './intent';
 import { withHostsMoved } from './move';
+import { withKeychainEntryKept, withPasswordFrom, withSourcesPassword } from './password-from';
 import type { Plan, Proposal } from './proposal';
 import { withoutHosts } from './remove';
 import { valueAfterRename, withHostRenamed } from './rename';
@@ -49,7 +50,7 @@ function proposeEdit(start: Draft, intent: Intent & { kind: 'edit' }): Proposal 
   const chosen = new Set(names);
   const isSet = (key: string): boolean => edits.set.some(({ keyword }) => keyword.key === key);
   let draft = dropped.size ? withoutHosts(start, dropped) : start;
-  if (to !== undefined) draft = withHostRenamed(draft, from, to, isSet('hostname'));
+  if (to !== undefined) draft = withKeychainEntryKept(withHostRenamed(draft, from, to, isSet('hostname')), from, to);
   if (file !== undefined) draft = withHostsMoved(draft, names, file);
   // A line that is set anew is rewritten where it stands.
   const removals = edits.unset.filter(({ keyword }) => keyword.addsUp || !isSet(keyword.key));
@@ -57,6 +58,7 @@ function proposeEdit(start: Draft, intent: Intent & { kind: 'edit' }): Proposal 
   draft = withSettings(draft, new Map(names.map((name) => [name, edits.set])));
   if (edits.tag.length) draft = withTags(draft, new Map(names.map((name) => [name, edits.tag])));
   draft = withoutTags(draft, chosen, edits.untag);
+  draft = withPasswordFrom(draft, names, edits.passwordFrom);
   const expected = to === undefined ? undefined : valueAfterRename(from, to);
   if (to !== undefined || edits.set.length || edits.unset.length) {
     const { config } = draft;
@@ -86,7 +88,8 @@ function propose(start: Draft, intent: Intent): Proposal {
   switch (intent.kind) {
     case 'add': {
       const { name, settings, aliases = [] } = intent.host;
-      const draft = withAliases(withHosts(start, [{ ...intent.host, aliases: [] }], intent.file), name, aliases);
+      const added = withHosts(start, [{ ...intent.host, aliases: [] }], intent.file);
+      const draft = withAliases(withPasswordFrom(added, [name], intent.passwordFrom), name, aliases);
       return {
         draft,
         touched: [name, ...aliases],
@@ -98,7 +101,11 @@ function propose(start: Draft, intent: Intent): Proposal {
     }
     case 'clone': {
       const { source, name, edits, file } = intent;
-      const cloned = withClone(start, source, name, edits, file);
+      const copied = withClone(start, source, name, edits, file);
+      const cloned =
+        edits.passwordFrom === undefined
+          ? withSourcesPassword(copied, source, name)
+          : withPasswordFrom(copied, [name], edits.passwordFrom);
       const draft = cloned.noting(sideEffects(config, source, cloned.config, name, edits));
       const report = `Cloned ${source} as ${name} in ${fileOf(draft, name)}.`;
       return {

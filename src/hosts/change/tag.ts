@@ -27,7 +27,7 @@ function appending(file: SourceFile, line: TagLine, tags: readonly string[]): Sp
 }
 
 /** Above a tool's block, where later settings win too. A tag alone is no reason to precede a generated file's Include. */
-function placeBeside(config: Config, section: Section): Place {
+export function placeBeside(config: Config, section: Section): Place {
   const { file, start } = section;
   if (!generatorOf(file)) return isManaged(config, file, start) ? above(section) : below(section);
   const [own] = usersFiles(config);

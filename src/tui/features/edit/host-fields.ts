@@ -14,6 +14,7 @@ import {
   keywordNamed,
   literalSetting,
   optionSetting,
+  passwordReference,
   splitOption,
   tagList,
   withDestination,
@@ -21,6 +22,7 @@ import {
 import type { Edits, Removal, Setting } from '../../../hosts/change/intent';
 import { blockLabel, explain } from '../../../hosts/explain';
 import { expandHome } from '../../../hosts/workspace';
+import { REFERENCE_FORMS } from '../../../ssh/password/reference';
 import { type Catalog, tagsIn } from '../../table/catalog';
 import type { FieldSpec, Values } from '../../widgets/form-model';
 import { completions } from '../../widgets/line-editor';
@@ -29,6 +31,7 @@ import { completions } from '../../widgets/line-editor';
 export interface OwnSettings {
   readonly lines: readonly Directive[];
   readonly tags: readonly string[];
+  readonly passwordFrom?: string | undefined;
 }
 
 const NAMED: [keyword: string, label: string, hint: string][] = [
@@ -190,6 +193,13 @@ export function hostFields(
       hint: 'Joined by commas. "pinned" sorts first; "hidden" hides the host.',
       suggest: (text) => tagSuggestions(catalog, text),
     },
+    {
+      id: 'password-from',
+      label: 'Password from',
+      initial: own.passwordFrom ?? '',
+      hint: `Where it is kept, not the password: ${REFERENCE_FORMS}.`,
+      suggest: (text) => completions(text, ['keychain', 'pass:', 'op://', 'bw:', 'vault:', 'command:']),
+    },
     ...optionFields(own),
     ...(aliases ? [otherNames] : []),
     fileField(config, file),
@@ -199,6 +209,13 @@ export function hostFields(
 export function tagEdits(old: readonly string[], text: string): Pick<Edits, 'tag' | 'untag'> {
   const tags = tagList([text]);
   return { tag: tags.filter((tag) => !hasTag(old, tag)), untag: old.filter((tag) => !hasTag(tags, tag)) };
+}
+
+/** As `editsIn`, with what only a host has. */
+export function hostEditsIn(values: Values, own: OwnSettings, config: Config): Edits {
+  const text = values('password-from');
+  const passwordFrom = text === (own.passwordFrom ?? '') ? undefined : passwordReference(text);
+  return { ...editsIn(values, own, config), passwordFrom };
 }
 
 /** Only what the user changed, so that an edit made elsewhere meanwhile stays. */

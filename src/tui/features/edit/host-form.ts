@@ -1,6 +1,7 @@
 // Add, edit and clone: one form, three intents.
 
 import { type Config, shortPath } from '../../../config/model';
+import { referenceLineFor } from '../../../config/password-from';
 import { SshmError } from '../../../errors';
 import { otherNames, tagsOfMachine } from '../../../hosts/aliases';
 import { ownLines, ownTags, requireFreeName } from '../../../hosts/change/add';
@@ -10,7 +11,7 @@ import { unique } from '../../../text/words';
 import type { State, Step } from '../../state';
 import type { Values } from '../../widgets/form-model';
 import { openChangeForm } from './change';
-import { chosenFile, editsIn, hostFields, type OwnSettings } from './host-fields';
+import { chosenFile, hostEditsIn, hostFields, type OwnSettings } from './host-fields';
 
 /** The other names that the form asks for. Those that are not `known` yet must be usable and free. */
 function aliasesIn(values: Values, config: Config, known: readonly string[]): string[] {
@@ -38,9 +39,9 @@ export function openAddForm(state: State, name = '', file?: string): Step {
     name ? 1 : 0,
     (values) => {
       requireNewName(values('name'));
-      const { set, tag } = editsIn(values, own, config);
+      const { set, tag, passwordFrom } = hostEditsIn(values, own, config);
       const host = { name: values('name'), aliases: aliasesIn(values, config, []), settings: set, tags: tag };
-      return { kind: 'add', host, file: chosenFile(values, main) };
+      return { kind: 'add', host, file: chosenFile(values, main), passwordFrom };
     },
   );
 }
@@ -59,7 +60,8 @@ function startFrom(
 export function openEditForm(state: State, name: string): Step {
   const { catalog } = state.table;
   const others = otherNames(catalog.config, name);
-  const { own, file } = startFrom(state, name, others);
+  const { own: settings, file } = startFrom(state, name, others);
+  const own = { ...settings, passwordFrom: referenceLineFor(catalog.config, name)?.text };
   const known = [name, ...others];
   return openChangeForm(state, `Edit ${name}`, hostFields(catalog, own, name, file, others), 0, (values) => {
     const wanted = aliasesIn(values, catalog.config, known);
@@ -69,7 +71,7 @@ export function openEditForm(state: State, name: string): Step {
     return {
       kind: 'edit',
       names: [from],
-      edits: editsIn(values, own, catalog.config),
+      edits: hostEditsIn(values, own, catalog.config),
       rename: values('name'),
       file: chosenFile(values, file),
       aliases: rest.filter((each) => wanted.includes(each)),
@@ -83,7 +85,7 @@ export function openCloneForm(state: State, source: string): Step {
   const { catalog } = state.table;
   const { own, file } = startFrom(state, source);
   return openChangeForm(state, `Clone ${source}`, hostFields(catalog, own, `${source}-copy`, file), 0, (values) => {
-    const edits = editsIn(values, own, catalog.config);
+    const edits = hostEditsIn(values, own, catalog.config);
     return { kind: 'clone', source, name: values('name'), edits, file: chosenFile(values, file) };
   });
 }
