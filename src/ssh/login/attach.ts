@@ -27,7 +27,12 @@ export function isStoppedByPs(pid: number): boolean {
 const isStopped = (pid: number): boolean =>
   process.platform === 'linux' ? processFacts(pid)?.state === 'T' : isStoppedByPs(pid);
 
-export function attach(program: string, args: readonly string[], onStarted?: () => void): Promise<Ending> {
+export function attach(
+  program: string,
+  args: readonly string[],
+  onStarted?: () => void,
+  env = process.env,
+): Promise<Ending> {
   return new Promise((resolve, reject) => {
     let wasInterrupted = false;
     const passOn = (signal: NodeJS.Signals): void => {
@@ -43,7 +48,7 @@ export function attach(program: string, args: readonly string[], onStarted?: () 
       if (process.platform !== 'win32') process[how]('SIGCHLD', followStop);
     };
     listen('on');
-    const child = spawn(program, args, { stdio: 'inherit' });
+    const child = spawn(program, args, { stdio: 'inherit', env });
     child.on('error', (error) => {
       listen('off');
       reject(cannotStart(program, error));

@@ -58,12 +58,18 @@ export function withoutExtras(sessionType: 'none' | 'default'): string[] {
   ];
 }
 
+/** What sshm's askpass said about a password that it did not give. */
+export function passwordTroubleIn(stderr: string): string | undefined {
+  const trouble = /^sshm: The (password .*?)\.?\r?$/m.exec(stderr)?.[1];
+  return trouble && `the ${trouble}`;
+}
+
 /** Why a batch login failed, where a person at the prompt might have got in. */
 export function promptNeeded(stderr: string): string | undefined {
   if (/IDENTIFICATION HAS CHANGED|REVOKED HOST KEY/.test(stderr)) return undefined;
   if (/Host key verification failed|authenticity of host/.test(stderr)) return 'its host key has not been accepted yet';
   if (stderr.includes(PROMPT_MARK) || /Permission denied \(/.test(stderr))
-    return 'it needs a password, a passphrase or another key';
+    return passwordTroubleIn(stderr) ?? 'it needs a password, a passphrase or another key';
   return undefined;
 }
 
@@ -91,7 +97,10 @@ export function causeIn(stderr: string): string {
     lines.findLast((line) => !line.startsWith('kex_')) ??
     lines.at(-1);
   return (
-    CAUSES.find(([pattern]) => pattern.test(stderr))?.[1] ?? telling?.trim().replace(/\.$/, '').slice(0, 200) ?? ''
+    passwordTroubleIn(stderr) ??
+    CAUSES.find(([pattern]) => pattern.test(stderr))?.[1] ??
+    telling?.trim().replace(/\.$/, '').slice(0, 200) ??
+    ''
   );
 }
 

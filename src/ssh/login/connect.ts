@@ -1,4 +1,6 @@
-import type { ConfigSource } from '../../config/read';
+import type { Config } from '../../config/model';
+import { type ConfigSource, readConfig } from '../../config/read';
+import { mentionsPasswords } from '../../config/sift';
 import { forgetLogin, recordLogin } from '../../store/history';
 import { SSH_FAILED, sshArgs } from '../command';
 import { attach, type Ending } from './attach';
@@ -16,13 +18,31 @@ export interface Login {
   readonly command?: readonly string[];
 }
 
+/** As `attach`, for ssh, sftp or scp to the host. The code for passwords is loaded only for a login that has one. */
+export async function attachLogin(
+  source: ConfigSource | Config,
+  name: string,
+  program: string,
+  args: readonly string[],
+  onStarted?: () => void,
+): Promise<Ending> {
+  if (mentionsPasswords(source)) {
+    const config = 'files' in source ? source : readConfig(source);
+    if ((await import('../password/on-the-way')).hasReferenceOnTheWay(config, name, args)) {
+      const { withPasswords } = await import('../password/passwords');
+      return withPasswords(config, (passwords) => passwords.attach(name, program, args, onStarted));
+    }
+  }
+  return attach(program, args, onStarted);
+}
+
 /** The warning is for afterwards, since the terminal is ssh's meanwhile. */
 export async function connect(config: ConfigSource, login: Login): Promise<Ending & { warning: string | undefined }> {
   const { name, user, forceTty, flags = [], command } = login;
   let warning: string | undefined;
   const args = sshArgs(config, [...(forceTty ? ['-t'] : []), ...flags], user ? `${user}@${name}` : name, command);
   const started = Date.now();
-  const ending = await attach('ssh', args, () => {
+  const ending = await attachLogin(config, name, 'ssh', args, () => {
     warning = recordLogin(config.machine, name);
   });
   const isInteractive = forceTty || !command?.length;

@@ -1,9 +1,11 @@
 // The logins that reaching a host takes: who is asked, as whom and with which keys.
+
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { parseJumps } from '../../config/address';
 import { splitWords } from '../../config/line';
 import type { Config } from '../../config/model';
+import { referenceFor } from '../../config/password-from';
 import { resolve } from '../../config/resolve';
 import { settingsOf } from '../../config/settings';
 import { attempt } from '../../store/machine';
@@ -26,7 +28,7 @@ export interface Stop {
   /** Of the host key on file, else of the one last seen there. Without one, it may be any server. */
   readonly fingerprint: string | undefined;
   readonly hasKeyOnFile: boolean;
-  /** Stands for the user and the keys. */
+  /** Stands for the user, the keys and where the password is kept. */
   readonly credentials: string;
   /** The same for stops that one refusal answers for. */
   readonly login: string;
@@ -69,7 +71,7 @@ const TRUST_SETTINGS = [
 const MOST_JUMPS = 8;
 const PLAIN_RELAY = /^(?:exec\s+)?(?:\S*\/)?(?:nc|ncat|netcat|socat|connect|connect-proxy|corkscrew)\s(?!.*\bssh\b)/;
 /** ssh's options that take a value. */
-const OPTION = /^-([^BbcDEeFIiJLlmOoPpQRSWw]*)(?:(.)(.*))?$/;
+export const SSH_OPTION = /^-([^BbcDEeFIiJLlmOoPpQRSWw]*)(?:(.)(.*))?$/;
 
 const digest = (...parts: unknown[]): string =>
   createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 16);
@@ -86,7 +88,7 @@ export function loginArgsIn(command: string): string[] | undefined {
       host ??= words[0];
       break;
     }
-    const [isOption, switches = '', letter, attached] = OPTION.exec(word) ?? [];
+    const [isOption, switches = '', letter, attached] = SSH_OPTION.exec(word) ?? [];
     if (!isOption && host) break;
     if (!isOption) host = word;
     if (/[^46AaCKkNnqTtvXxYy]/.test(switches) || letter === 'O' || letter === 'Q') return undefined;
@@ -141,7 +143,8 @@ export class LoginRoutes {
       .flatMap((path) => filesMeant(expand(path), machine))
       .map((file) => attempt(() => statSync(file, { throwIfNoEntry: false })?.mtimeMs));
     const keySettings = KEY_SETTINGS.map((key) => lines(key).map(expand));
-    const credentials = digest(host.user, keySettings, keyAges, machine.env.SSH_AUTH_SOCK);
+    const password = referenceFor(this.config, host.name) ?? [];
+    const credentials = digest(host.user, keySettings, keyAges, machine.env.SSH_AUTH_SOCK, ...[password].flat());
     return {
       name: host.name,
       port: host.port,

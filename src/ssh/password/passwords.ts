@@ -1,0 +1,195 @@
+// The folder's entry. ssh's askpass (scripts.ts, askpass.ts) brings each password prompt here over a private socket.
+// asker.ts works out whose prompt it is, and managers.ts fetches that host's password, which is only ever in memory and
+// in pipes. Every other prompt goes where it would have gone anyway.
+import { writeSync } from 'node:fs';
+import { createServer, type Server, type Socket } from 'node:net';
+import { join } from 'node:path';
+import type { Config } from '../../config/model';
+import { referenceFor } from '../../config/password-from';
+import { attempt } from '../../store/machine';
+import { processFacts } from '../../store/process';
+import { printable } from '../../text/printable';
+import { optionArgs, SSH_FAILED } from '../command';
+import { attach, type Ending } from '../login/attach';
+import { batchEnvironment, scratchFolder } from '../login/batch';
+import { accountOf, askerWith, asksForPassword, differenceFromConfig, targetOf } from './asker';
+import type { Answer, Question } from './askpass';
+import { Managers } from './managers';
+import { hasReferenceOnTheWay } from './on-the-way';
+import { NOT_ON_WINDOWS } from './reference';
+import { askpassScript, nobodyScript, usersAskpass } from './scripts';
+
+export interface PasswordEvent {
+  /** The host or jump host that asked. */
+  readonly host: string;
+  /** `withheld`: the login differs from the host's config. `unavailable`: the manager gave none. */
+  readonly kind: 'given' | 'refused' | 'withheld' | 'unavailable';
+  /** A sentence for the user; empty for `given`. */
+  readonly message: string;
+}
+
+/** One run of ssh, or of a program that starts it. */
+export interface PasswordLogin {
+  /** Where no host on the way has a reference, this is false, and `args` and `env` change nothing. */
+  readonly isActive: boolean;
+  readonly args: readonly string[];
+  readonly env: NodeJS.ProcessEnv;
+  readonly events: readonly PasswordEvent[];
+}
+
+interface OpenLogin {
+  readonly args: readonly string[];
+  readonly events: PasswordEvent[];
+  readonly isAttended: boolean;
+  readonly ownProxy?: string | undefined;
+}
+
+let sockets = 0;
+
+/** One for each thing that the user asks for, however many logins it takes. Close it, and the passwords are forgotten. */
+export class Passwords {
+  private readonly managers: Managers;
+  private readonly logins: OpenLogin[] = [];
+  /** The ssh processes that have had their password. */
+  private readonly served = new Set<string>();
+  private readonly refused = new Set<string>();
+  private readonly closing = new AbortController();
+  private listening: { server: Server; path: string } | undefined;
+  private fetching = 0;
+  private fetched = 0;
+
+  constructor(readonly config: Config) {
+    this.managers = new Managers(config.machine, this.closing.signal);
+  }
+
+  /** A setTimeout that starts over while a manager is being asked, since that may be waiting for the user. */
+  timeLimit(ms: number, onTimeUp: () => void): NodeJS.Timeout {
+    let seen = this.fetched;
+    const timer = setTimeout(() => {
+      if (!this.fetching && seen === this.fetched) return onTimeUp();
+      seen = this.fetched;
+      timer.refresh();
+    }, ms);
+    return timer;
+  }
+
+  /**
+   * For an ssh, sftp or scp that nobody can answer: use the result in place of `args` and `batchEnvironment()`.
+   * `ownProxy` is a ProxyCommand in `args` that stands for the host's configured route.
+   */
+  unattended(name: string, args: readonly string[], ownProxy?: string): PasswordLogin {
+    if (process.platform === 'win32' || !hasReferenceOnTheWay(this.config, name, args))
+      return { isActive: false, args, env: batchEnvironment(), events: [] };
+    // BatchMode turns passwords off, and the first value wins.
+    const flags = referenceFor(this.config, name) === undefined ? [] : optionArgs({ BatchMode: 'no' });
+    const login = { args: [...flags, ...args], events: [], isAttended: false, ownProxy };
+    return this.open(login, { SSHM_ASKPASS_FALLBACK: nobodyScript() });
+  }
+
+  /** For one whose other prompts reach the user. */
+  attended(name: string, args: readonly string[]): PasswordLogin {
+    const isWanted = hasReferenceOnTheWay(this.config, name, args);
+    if (isWanted && process.platform === 'win32') say(NOT_ON_WINDOWS);
+    if (!isWanted || process.platform === 'win32') return { isActive: false, args, env: process.env, events: [] };
+    const fallback = usersAskpass(process.env) ?? { SSHM_ASKPASS_FALLBACK: nobodyScript() };
+    return this.open({ args, events: [], isAttended: true }, fallback);
+  }
+
+  /** As `attach`, for a login to the host. */
+  async attach(name: string, program: string, args: readonly string[], onStarted?: () => void): Promise<Ending> {
+    const login = this.attended(name, args);
+    const ending = await attach(program, login.args, onStarted, login.env);
+    // That is how a prompt that nobody can answer stops ssh.
+    const wasStopped =
+      ending.signal === 'SIGKILL' && login.isActive && login.env.SSHM_ASKPASS_FALLBACK === nobodyScript();
+    return wasStopped ? { code: SSH_FAILED, signal: null } : ending;
+  }
+
+  /** For a login that ssh gave up without asking again, so that a second one does not repeat its last password. */
+  noteRefused({ events }: PasswordLogin): void {
+    const last = events.at(-1);
+    if (last?.kind === 'given') this.refused.add(last.host);
+  }
+
+  close(): void {
+    this.closing.abort();
+    this.listening?.server.close();
+  }
+
+  private open(login: OpenLogin, fallback: NodeJS.ProcessEnv): PasswordLogin {
+    if (!this.listening) {
+      const path = join(scratchFolder(), `askpass-${sockets++}.sock`);
+      const server = createServer((socket) => this.serve(socket));
+      server.on('error', () => {});
+      this.listening = { server: server.listen(path).unref(), path };
+    }
+    const env = {
+      ...process.env,
+      ...fallback,
+      SSH_ASKPASS: askpassScript(),
+      SSH_ASKPASS_REQUIRE: 'force',
+      SSHM_ASKPASS_SOCKET: this.listening.path,
+      SSHM_ASKPASS_LOGIN: `${this.logins.push(login) - 1}`,
+    };
+    return { isActive: true, args: login.args, env, events: login.events };
+  }
+
+  private serve(socket: Socket): void {
+    let text = '';
+    socket.setEncoding('utf8').on('error', () => {});
+    socket.on('data', (more: string) => {
+      text += more;
+      if (!text.endsWith('\n')) return;
+      void this.answer(text)
+        .catch(() => ({}))
+        .then((answer) => socket.end(JSON.stringify(answer)));
+    });
+  }
+
+  private async answer(request: string): Promise<Answer> {
+    const { config } = this;
+    const { login: index, pid, prompt } = JSON.parse(request) as Question;
+    const login = this.logins[index];
+    const asker = login && Number.isInteger(pid) ? await askerWith(pid, login.args) : undefined;
+    const reference = asker && referenceFor(config, asker.name);
+    if (!login || !asker || reference === undefined) return {};
+    const target = await targetOf(asker.args);
+    if (!target || !asksForPassword(prompt, target)) return {};
+    const host = asker.name;
+    const decline = (kind: PasswordEvent['kind'], message: string): Answer => {
+      if (login.events.some((event) => event.host === host && event.kind === kind)) return {};
+      login.events.push({ host, kind, message });
+      // A jump host's stderr may lead nowhere.
+      if (login.isAttended) say(message);
+      return login.isAttended ? {} : { message: `sshm: ${printable(message)}` };
+    };
+    const difference = await differenceFromConfig(config, asker, target, login.ownProxy);
+    if (difference) return decline('withheld', `The password of ${host} is not used: this login has ${difference}.`);
+    const identity = `${pid} ${processFacts(pid)?.startedAt}`;
+    if (this.served.has(identity)) this.refused.add(host);
+    if (this.refused.has(host)) return decline('refused', `The password from ${reference} was refused by ${host}.`);
+    this.fetching++;
+    const fetched = await this.managers.fetch(reference, accountOf(host, target), login.isAttended);
+    this.fetching--;
+    this.fetched++;
+    if (this.closing.signal.aborted) return {};
+    if ('cause' in fetched) return decline('unavailable', `The password of ${host} was not fetched: ${fetched.cause}`);
+    this.served.add(identity);
+    login.events.push({ host, kind: 'given', message: '' });
+    return { password: fetched.password };
+  }
+}
+
+/** Runs the work with passwords that are forgotten afterwards. */
+export async function withPasswords<T>(config: Config, work: (passwords: Passwords) => Promise<T>): Promise<T> {
+  const passwords = new Passwords(config);
+  try {
+    return await work(passwords);
+  } finally {
+    passwords.close();
+  }
+}
+
+function say(message: string): void {
+  attempt(() => writeSync(2, `sshm: ${printable(message)}\n`));
+}

@@ -1,0 +1,69 @@
+// The programs that ssh runs for a prompt: one that asks sshm, and those that take over where it has no answer.
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { attempt, findProgram } from '../../store/machine';
+import { selfCommand } from '../../store/process';
+import { shellWord } from '../../text/words';
+import { batchEnvironment, scratchFolder } from '../login/batch';
+import { shared } from '../slots';
+
+const written = new Map<string, string>();
+
+function script(name: string, body: string): string {
+  return shared(written, name, () => {
+    const path = join(scratchFolder(), name);
+    writeFileSync(path, `#!/bin/sh\n${body.trim()}\n`, { mode: 0o700 });
+    return path;
+  });
+}
+
+export function askpassScript(): string {
+  const self = selfCommand().map(shellWord).join(' ');
+  return script(
+    'askpass-sshm',
+    `
+case $1 in *[Pp][Aa][Ss][Ss][Ww][Oo][Rr][Dd]*) ${self} __askpass $PPID "$1" </dev/null && exit 0 ;; esac
+exec "$SSHM_ASKPASS_FALLBACK" "$@"`,
+  );
+}
+
+/** As BatchMode does, it passes over a locked key and declines a new host key. Any other question stops ssh. */
+export function nobodyScript(): string {
+  return script(
+    'askpass-nobody',
+    `
+[ -z "$SSH_ASKPASS_PROMPT" ] || exit 1
+case $1 in "Enter passphrase for "* | "The authenticity of host "* | "Warning: the "*) exit 1 ;; esac
+exec ${shellWord(batchEnvironment().SSH_ASKPASS ?? 'false')} "$@"`,
+  );
+}
+
+// Typing shows only for ssh's own yes-or-no questions; a server's text always starts with "(". A confirmation is never
+// asked on the terminal, which a session may be using.
+const ON_TERMINAL = `
+if [ -n "$SSH_ASKPASS_PROMPT" ]; then
+  [ -n "$SSHM_ASKPASS_DESKTOP" ] && exec "$SSHM_ASKPASS_DESKTOP" "$@"
+  exit 1
+fi
+exec </dev/tty 3>/dev/tty
+modes=$(stty -g)
+trap 'stty "$modes"' EXIT
+trap 'echo >&3; exit 1' INT TERM HUP QUIT
+end='\\n'
+case $1 in "("*) stty -echo ;; *"(yes/no"* | "Please type 'yes'"*) end= ;; *) stty -echo ;; esac
+printf '\\r%s' "$1" >&3
+unset answer
+IFS= read -r answer
+printf "$end" >&3
+printf '%s\\n' "$answer"`;
+
+/** Where ssh would have put a prompt without sshm: the terminal, the user's own askpass, or nowhere. */
+export function usersAskpass(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv | undefined {
+  const wish = env.SSH_ASKPASS_REQUIRE?.toLowerCase();
+  const isAllowed = wish === 'force' || (wish !== 'never' && Boolean(env.DISPLAY || env.WAYLAND_DISPLAY));
+  const desktop = isAllowed ? env.SSH_ASKPASS || findProgram('ssh-askpass') : undefined;
+  const hasTerminal = attempt(() => closeSync(openSync('/dev/tty', 'r+')) ?? true);
+  if (desktop && (wish === 'force' || wish === 'prefer' || !hasTerminal)) return { SSHM_ASKPASS_FALLBACK: desktop };
+  if (!hasTerminal) return undefined;
+  return { SSHM_ASKPASS_FALLBACK: script('askpass-terminal', ON_TERMINAL), SSHM_ASKPASS_DESKTOP: desktop };
+}
