@@ -1,4 +1,5 @@
 // The other programs that a host can be opened in: sftp, the editor, tmux and the clipboard.
+
 import { spawn } from 'node:child_process';
 import { basename } from 'node:path';
 import { bracketed } from '../config/address';
@@ -7,12 +8,17 @@ import type { Config } from '../config/model';
 import { SshmError } from '../errors';
 import { recordLogin } from '../store/history';
 import { findProgram } from '../store/machine';
+import { selfCommand } from '../store/process';
 import { capture } from './capture';
 import { configArgs, SSH_FAILED, sshArgs } from './command';
 import { attach, type Ending } from './login/attach';
+import { attachLogin } from './login/connect';
+import { hasReferenceOnTheWay } from './password/on-the-way';
 
 export function openSftp(config: Config, name: string): Promise<Ending> {
-  return attach('sftp', [...configArgs(config), '--', bracketed(name)], () => recordLogin(config.machine, name));
+  return attachLogin(config, name, 'sftp', [...configArgs(config), '--', bracketed(name)], () =>
+    recordLogin(config.machine, name),
+  );
 }
 
 export function editorCommand(file: string, line: number, env = process.env): string[] {
@@ -30,9 +36,9 @@ export function openEditor(file: string, line: number): Promise<Ending> {
   return attach(program, args);
 }
 
-/** The script is fixed: ssh's arguments are handed on as "$@", which the shell never reads as code. */
+/** The script is fixed: the command is handed on as "$@", which the shell never reads as code. */
 const SSH_THEN_HOLD = [
-  'ssh "$@"',
+  '"$@"',
   `[ $? = ${SSH_FAILED} ] || exit 0`,
   `printf '\\nssh ended with exit code ${SSH_FAILED}. Press Enter to close this window.'`,
   'read -r line',
@@ -45,7 +51,11 @@ export async function openTmuxWindows(config: Config, names: readonly string[]):
   if (!process.env.TMUX) throw new SshmError('New windows need tmux: start sshm inside it.');
   for (const name of names) {
     // Given several words, tmux runs them as they are. It does expand # in a window's name.
-    const command = ['/bin/sh', '-c', SSH_THEN_HOLD, 'sshm', ...sshArgs(config, [], name)].map(tmuxWord);
+    const needsSshm = hasReferenceOnTheWay(config, name);
+    const login = needsSshm
+      ? [...selfCommand(), '-c', config.path, 'connect', name]
+      : ['ssh', ...sshArgs(config, [], name)];
+    const command = ['/bin/sh', '-c', SSH_THEN_HOLD, 'sshm', ...login].map(tmuxWord);
     const { code, stderr } = await capture('tmux', [
       'new-window',
       '-d',
@@ -55,7 +65,7 @@ export async function openTmuxWindows(config: Config, names: readonly string[]):
       ...command,
     ]);
     if (code) throw new SshmError(`tmux did not open a window for ${name}: ${stderr.trim()}`);
-    recordLogin(config.machine, name);
+    if (!needsSshm) recordLogin(config.machine, name);
   }
 }
 

@@ -1,4 +1,5 @@
 // An ssh that has no terminal but is listened to, since a login may print a link and wait for the user to open it.
+
 import { spawn } from 'node:child_process';
 import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -7,6 +8,7 @@ import { printable } from '../text/printable';
 import type { Captured } from './capture';
 import { cannotStart } from './command';
 import { batchEnvironment, scratchFolder } from './login/batch';
+import type { Passwords } from './password/passwords';
 
 export interface Listener {
   /** Gets what the login prints while it waits, as lines that a terminal can only print. */
@@ -19,7 +21,7 @@ const SILENT_LIMIT_MS = 45_000;
 /** For a login that has printed something other than a link, such as "Approve this on your phone". */
 const SPOKEN_LIMIT_MS = 300_000;
 const MOST_SHOWN = 64 * 1024;
-const SSH_REMARK = /^(Warning: Permanently added|debug\d: |\*\* |ssh needs an answer)/;
+const SSH_REMARK = /^(Warning: Permanently added|debug\d: |\*\* |ssh needs an answer|sshm: The password)/;
 const COLOUR_CODE = /\x1b\[[\d;]*[mK]/g;
 
 export const linkIn = (text: string): string | undefined =>
@@ -54,6 +56,7 @@ export function runWatched(
   log: string,
   { show, signal }: Listener,
   silentLimitMs = SILENT_LIMIT_MS,
+  fetching?: { readonly passwords: Passwords; readonly env: NodeJS.ProcessEnv },
 ): Promise<Captured> {
   signal.throwIfAborted();
   return new Promise((settle, reject) => {
@@ -63,17 +66,17 @@ export function runWatched(
     const child = spawn('ssh', args, {
       detached: process.platform !== 'win32',
       stdio: ['ignore', ...files],
-      env: environment(),
+      env: fetching?.env ?? environment(),
     });
     for (const file of files) closeSync(file);
     const stop = (): unknown =>
       attempt(() => (process.platform === 'win32' ? child.kill() : process.kill(-(child.pid as number), 'SIGKILL')));
     let isLate = false;
-    const limit = (ms: number): NodeJS.Timeout =>
-      setTimeout(() => {
-        isLate = true;
-        stop();
-      }, ms);
+    const giveUp = (): void => {
+      isLate = true;
+      stop();
+    };
+    const limit = (ms: number): NodeJS.Timeout => fetching?.passwords.timeLimit(ms, giveUp) ?? setTimeout(giveUp, ms);
     let timer = limit(silentLimitMs);
     const read = (path: string): string => attempt(() => readFileSync(path, 'utf8')) ?? '';
     let [seen, shown] = ['', ''];

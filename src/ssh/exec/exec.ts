@@ -6,9 +6,10 @@ import type { Config } from '../../config/model';
 import { endChild, startChild } from '../capture';
 import { cannotStart, SSH_FAILED, sshArgs } from '../command';
 import { endingOf } from '../login/attach';
-import { BATCH, batchEnvironment, causeIn, withoutExtras } from '../login/batch';
+import { BATCH, causeIn, withoutExtras } from '../login/batch';
 import { LoginGate, type Passage } from '../login/gate';
 import { type LoginWatch, withoutPostQuantumWarning } from '../login/watch';
+import type { PasswordLogin } from '../password/passwords';
 import { LONGEST_LINE, Output } from './output';
 
 export type StreamName = 'stdout' | 'stderr';
@@ -48,13 +49,13 @@ const KEPT_IN_ALL = 64 * 1024 * 1024;
 type Outcome = number | 'timed-out';
 
 function runOnce(
-  args: readonly string[],
+  { args, env, isActive }: PasswordLogin,
   outputs: Record<StreamName, Output>,
   watch: LoginWatch,
   { timeoutMs, signal }: ExecOptions,
 ): Promise<Outcome> {
   return new Promise((settle, reject) => {
-    const child = startChild('ssh', args, batchEnvironment());
+    const child = startChild('ssh', args, env);
     let hasTimedOut = false;
     let isEarly = true;
     const stop = (): void => endChild(child);
@@ -92,7 +93,9 @@ function runOnce(
       watch.look();
       if (code !== null && code !== SSH_FAILED) watch.markLoggedIn();
       if (watch.isLoggedIn) release();
-      settle(hasTimedOut ? 'timed-out' : endingOf(code, endedBy).code);
+      // A prompt that nobody can answer kills ssh.
+      const wasStopped = isActive && !watch.isLoggedIn;
+      settle(hasTimedOut ? 'timed-out' : wasStopped ? SSH_FAILED : endingOf(code, endedBy).code);
     });
   });
 }
@@ -114,7 +117,8 @@ export async function execOnHosts(config: Config, names: readonly string[], opti
       ? { cause: `ssh does not take this name: it ${fault}` }
       : await gate.pass(name, (flags, watch) => {
           started = performance.now();
-          return runOnce(sshArgs(config, [...flags, ...common], name, command), outputs, watch, options);
+          const login = gate.passwords.unattended(name, sshArgs(config, [...flags, ...common], name, command));
+          return runOnce(login, outputs, watch, options);
         });
     const outcome = last?.result ?? SSH_FAILED;
     if (last) {

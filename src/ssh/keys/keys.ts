@@ -1,5 +1,4 @@
 // Keys are described by ssh-keygen and ssh-add. sshm keeps and prints only their public halves.
-import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { resolve as absolute, join } from 'node:path';
@@ -9,12 +8,11 @@ import type { Config } from '../../config/model';
 import { resolve } from '../../config/resolve';
 import { expandHostname, isNone, settingsOf } from '../../config/settings';
 import { userAsUsed } from '../../config/tokens';
-import { SshmError } from '../../errors';
 import { pushTo } from '../../text/words';
 import { capture } from '../capture';
-import { cannotStart, sshArgs } from '../command';
+import { sshArgs } from '../command';
 import { expandTokens, filesMeant } from '../effective';
-import { BATCH, batchEnvironment, withoutExtras } from '../login/batch';
+import { batchEnvironment } from '../login/batch';
 import { Slots } from '../slots';
 import { agentSocket, askAgent } from './agent';
 
@@ -199,32 +197,4 @@ export async function listKeys(config: Config): Promise<KeyInfo[]> {
   return keys;
 }
 
-// The key comes on stdin, so nothing of it passes a shell's parser. One line without "!", which any login shell hands on.
-const INSTALL = [
-  'cd && umask 077 && mkdir -p .ssh && touch .ssh/authorized_keys || exit 1',
-  'f=.ssh/authorized_keys',
-  'read -r type blob comment',
-  'if grep -v "^[[:space:]]*#" $f | grep -qF -e "$blob"; then echo sshm-present; exit 0; fi',
-  '[ -z "$(tail -c 1 $f)" ] || echo >>$f',
-  'printf "%s %s %s\\n" "$type" "$blob" "$comment" >>$f || exit 1',
-  'restorecon -F .ssh $f >/dev/null 2>&1',
-  'echo sshm-added',
-].join('; ');
-
-/** Tells whether the key is new there. With `mayPrompt`, ssh can ask for a password on the terminal. */
-export function installKey(config: Config, name: string, line: string, mayPrompt: boolean): boolean {
-  const args = sshArgs(config, [...(mayPrompt ? [] : BATCH), ...withoutExtras('default')], name, [
-    `exec sh -c '${INSTALL}'`,
-  ]);
-  const env = mayPrompt ? process.env : batchEnvironment();
-  const { stdout, status, error } = spawnSync('ssh', args, {
-    input: `${line}\n`,
-    encoding: 'utf8',
-    stdio: ['pipe', 'pipe', 'inherit'],
-    env,
-  });
-  if (error && status === null) throw cannotStart('ssh', error);
-  if (!/sshm-(added|present)/.test(stdout))
-    throw new SshmError(`The key was not installed on ${name}: ssh ended with exit code ${status}.`);
-  return stdout.includes('sshm-added');
-}
+export { installKey } from './install';

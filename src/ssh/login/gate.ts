@@ -1,14 +1,16 @@
 // Takes batch logins to their servers without earning the user a penalty. The first login with a user and keys goes
 // alone, its cost reserved; if it is accepted the rest go freely, and if it is refused that answers for them.
+
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Config } from '../../config/model';
 import { SshmError } from '../../errors';
 import { BUDGET_SECONDS, Budget } from '../../store/budget';
 import { endChild, startChild } from '../capture';
 import { cannotStart, optionArgs } from '../command';
+import { Passwords } from '../password/passwords';
 import { Answers } from '../ping/answers';
 import { LOGINS_PER_SERVER, Slots, shared } from '../slots';
-import { BATCH, batchEnvironment, causeIn, pauseAfter, TRIES_WHEN_DROPPED, withoutExtras } from './batch';
+import { BATCH, causeIn, pauseAfter, TRIES_WHEN_DROPPED, withoutExtras } from './batch';
 import {
   COST,
   describeAge,
@@ -67,6 +69,8 @@ function wasDropped({ wasHungUpOn, isGreeted, isLoggedIn, earlyStderr }: LoginWa
 
 /** One for each run over many hosts. */
 export class LoginGate {
+  /** For the logins that pass; the jump hosts' checks share them. */
+  readonly passwords: Passwords;
   private readonly budget: Budget;
   private readonly seen: Answers;
   private readonly routes: LoginRoutes;
@@ -88,6 +92,7 @@ export class LoginGate {
     config: Config,
     private readonly signal: AbortSignal,
   ) {
+    this.passwords = new Passwords(config);
     this.budget = new Budget(config.machine);
     this.seen = new Answers(config.machine);
     this.routes = new LoginRoutes(config, this.seen);
@@ -95,6 +100,7 @@ export class LoginGate {
 
   close(): void {
     this.seen.save();
+    this.passwords.close();
   }
 
   async pass<T>(name: string, login: Login<T>): Promise<Passage<T>> {
@@ -159,9 +165,10 @@ export class LoginGate {
     const own = [...BATCH, ...withoutExtras('none'), ...optionArgs({ ControlMaster: 'no' })];
     const logIn: Login<void> = (flags, watch) =>
       new Promise((settle, reject) => {
-        const child = startChild('ssh', [...flags, ...own, ...jump.args], batchEnvironment());
+        const { args, env } = this.passwords.unattended(jump.name, [...flags, ...own, ...jump.args]);
+        const child = startChild('ssh', args, env);
         const stop = (): void => endChild(child);
-        const timer = setTimeout(stop, CONNECT_SECONDS * 3000);
+        const timer = this.passwords.timeLimit(CONNECT_SECONDS * 3000, stop);
         watch.onLoggedIn(stop);
         this.signal.addEventListener('abort', stop);
         child.stdout.resume();

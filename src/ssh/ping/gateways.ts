@@ -9,6 +9,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { type Destination, formatDestination } from '../../config/address';
 import { quoteWord } from '../../config/line';
 import type { Config } from '../../config/model';
+import { referenceFor } from '../../config/password-from';
 import { shellWord } from '../../text/words';
 import { type Child, capture, endChild, startChild } from '../capture';
 import { optionArgs, sshArgs } from '../command';
@@ -32,6 +33,7 @@ import {
   serversWithKey,
   wasTurnedAway,
 } from '../login/penalty';
+import { type PasswordLogin, Passwords } from '../password/passwords';
 import { type Slots, shared } from '../slots';
 import type { Link } from './handshake';
 import { fingerprintsIn, type KnownHosts, USER_FILES } from './known-hosts';
@@ -79,6 +81,7 @@ export class Gateways {
   private readonly opened = new Map<string, Promise<Gateway>>();
   private readonly masters: Child[] = [];
 
+  private readonly passwords: Passwords;
   private isClosed = false;
   private isLoggedIn = false;
 
@@ -88,7 +91,9 @@ export class Gateways {
     private readonly servers: Slots,
     private readonly turns: Turns,
     private readonly knownHosts: KnownHosts,
-  ) {}
+  ) {
+    this.passwords = new Passwords(config);
+  }
 
   through(hops: readonly Hop[]): Promise<Gateway> {
     return shared(this.opened, chainKey(hops), () => this.open(hops));
@@ -112,6 +117,7 @@ export class Gateways {
     const command =
       previous && ['ssh', ...previous.argsTo(`[${settings.hostname}]:${settings.port}`)].map(shellWord).join(' ');
     const socket = join(scratchFolder(), `${sockets++}`);
+    const proxy = command?.replaceAll('%', '%%');
     const args = ssh(
       ...withoutExtras('none'),
       ...leavingKnownHosts(hop),
@@ -119,17 +125,20 @@ export class Gateways {
       ...optionArgs({ ControlMaster: 'yes', ControlPath: socket, ControlPersist: 'no', LogLevel: 'ERROR' }),
       ...optionArgs({
         ConnectTimeout: Math.ceil(this.timeoutMs / 1000),
-        ...(command && { ProxyCommand: command.replaceAll('%', '%%') }),
+        ...(proxy && { ProxyCommand: proxy }),
       }),
     );
+    const master = this.passwords.unattended(destination.host, args, proxy);
     const server = serverAt(settings.hostname, settings.port);
     const decisive = (await capture('ssh', ssh('-G'), { env: batchEnvironment() })).stdout.match(DECIDES_A_LOGIN);
     const login = await this.turns.logIn(
       createHash('sha256')
-        .update(`${chainKey(hops.slice(0, -1))} ${server} ${decisive}`)
+        .update(
+          `${chainKey(hops.slice(0, -1))} ${server} ${decisive}${referenceFor(this.config, destination.host) ?? ''}`,
+        )
         .digest('base64'),
       [server, ...fingerprintsIn(this.knownHosts.of(settings)).flatMap((key) => serversWithKey(key, settings.port))],
-      () => this.servers.within(server, () => this.logInPatiently(args, socket)),
+      () => this.servers.within(server, () => this.logInPatiently(master, socket)),
       (complaint) => refusalIn(complaint ?? ''),
     );
     const failed = (detail: string): Gateway & { isOpen: false } => ({
@@ -167,9 +176,9 @@ export class Gateways {
     return Promise.race([link.ended, delay(this.timeoutMs, '', { ref: false })]).finally(() => link.close());
   }
 
-  private async logInPatiently(args: readonly string[], socket: string): Promise<string | undefined> {
+  private async logInPatiently(login: PasswordLogin, socket: string): Promise<string | undefined> {
     for (let tries = 1; ; tries++) {
-      const stderr = await this.logIn(args, socket);
+      const stderr = await this.logIn(login, socket);
       // The first login to a server goes alone, so it is not we who keep it busy.
       if (stderr && wasTurnedAway(stderr) && !this.isLoggedIn) return stderr;
       this.isLoggedIn ||= stderr === undefined;
@@ -179,9 +188,9 @@ export class Gateways {
   }
 
   /** Gives ssh's complaint, or nothing once the master is up. */
-  private async logIn(args: readonly string[], socket: string): Promise<string | undefined> {
+  private async logIn({ args, env }: PasswordLogin, socket: string): Promise<string | undefined> {
     if (this.isClosed) return 'cancelled';
-    const master = startChild('ssh', args, batchEnvironment());
+    const master = startChild('ssh', args, env);
     this.masters.push(master);
     let stderr = '';
     let hasEnded = false;
@@ -194,17 +203,21 @@ export class Gateways {
       stderr = (stderr + text).slice(-32_768);
     });
     // ConnectTimeout covers the handshake; the login gets as long again.
-    for (const deadline = Date.now() + 2 * this.timeoutMs + 1000; !hasEnded; await delay(10)) {
-      if (existsSync(socket)) return undefined;
-      if (Date.now() < deadline) continue;
-      endChild(master);
-      return 'timed out';
-    }
-    return stderr;
+    let isLate = false;
+    const timer = this.passwords.timeLimit(2 * this.timeoutMs + 1000, () => {
+      isLate = true;
+    });
+    while (!hasEnded && !isLate && !existsSync(socket)) await delay(10);
+    clearTimeout(timer);
+    if (hasEnded) return stderr;
+    if (existsSync(socket)) return undefined;
+    endChild(master);
+    return 'timed out';
   }
 
   close(): void {
     this.isClosed = true;
     this.masters.forEach(endChild);
+    this.passwords.close();
   }
 }

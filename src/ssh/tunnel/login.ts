@@ -1,16 +1,20 @@
 // A tunnel's login: unseen first, and on the terminal only if that needs an answer.
+
 import type { Config } from '../../config/model';
 import { resolve } from '../../config/resolve';
 import { isNone, settingsOf } from '../../config/settings';
 import { SshmError } from '../../errors';
+import type { Captured } from '../capture';
 import { optionArgs, sshArgs } from '../command';
-import { attach } from '../login/attach';
 import { causeIn, promptNeeded, withoutExtras } from '../login/batch';
+import { type Passwords, withPasswords } from '../password/passwords';
 import { type Listener, linkIn, runWatched } from '../watched';
 
 export interface Attendance extends Listener {
   /** Runs the login on the user's terminal; nothing where nobody is there. */
   readonly lend: (<T>(login: () => Promise<T>) => Promise<T>) | undefined;
+  /** For a caller that logs in again and again, and should need the manager only once. */
+  readonly passwords?: Passwords | undefined;
 }
 
 // Without keep-alives, a tunnel whose network is gone would go on looking alive. ssh also gives up a login that is
@@ -38,12 +42,24 @@ function timeLimits(config: Config, name: string): { options: Record<string, num
   return { options: { ...keepAlive, ConnectTimeout: 0 }, silentLimitMs: seconds * 1000 };
 }
 
-export async function startMaster(
+export function startMaster(
   config: Config,
   name: string,
   socket: string,
   log: string,
   attendance: Attendance,
+): Promise<void> {
+  const start = (passwords: Passwords): Promise<void> => logIn(config, name, socket, log, attendance, passwords);
+  return attendance.passwords ? start(attendance.passwords) : withPasswords(config, start);
+}
+
+async function logIn(
+  config: Config,
+  name: string,
+  socket: string,
+  log: string,
+  attendance: Attendance,
+  passwords: Passwords,
 ): Promise<void> {
   const { lend, show, signal } = attendance;
   const { options, silentLimitMs } = timeLimits(config, name);
@@ -52,11 +68,19 @@ export async function startMaster(
   const argsWith = (limits: Record<string, number>): string[] =>
     sshArgs(config, [...withoutExtras('none'), ...optionArgs({ ...master, ...limits }), '-S', socket, '-f'], name);
   let args = argsWith(options);
-  let login = await runWatched(args, log, attendance, silentLimitMs);
+  const tryUnseen = async (): Promise<Captured> => {
+    const unseen = passwords.unattended(name, args);
+    const fetching = unseen.isActive ? { passwords, env: unseen.env } : undefined;
+    const outcome = await runWatched(unseen.args, log, attendance, silentLimitMs, fetching);
+    if (outcome.code && /Permission denied \(|Too many authentication/.test(outcome.stderr))
+      passwords.noteRefused(unseen);
+    return outcome;
+  };
+  let login = await tryUnseen();
   if (login.code && linkIn(login.stderr) && /^Connection (to .* )?timed out/m.test(login.stderr)) {
     show(['ssh stopped waiting, so sshm logs in again and waits longer.']);
     args = argsWith({ ...options, ...PATIENT });
-    login = await runWatched(args, log, attendance, silentLimitMs);
+    login = await tryUnseen();
   }
   signal.throwIfAborted();
   if (!login.code) return;
@@ -65,6 +89,6 @@ export async function startMaster(
     const cause = (/needs an answer/.test(login.stderr) && need) || causeIn(login.stderr);
     throw new SshmError(`Cannot log in to ${name}: ${cause || `ssh ended with exit code ${login.code}`}.`);
   }
-  const { code } = await lend(() => attach('ssh', args));
+  const { code } = await lend(() => passwords.attach(name, 'ssh', args));
   if (code) throw new SshmError(`Cannot log in to ${name}: ssh ended with exit code ${code}.`);
 }

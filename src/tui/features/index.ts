@@ -27,6 +27,7 @@ import { mouseFeature } from './mouse';
 import { newReleaseFeature } from './new-release';
 import { openEditorFeature } from './open-editor';
 import { paletteFeature } from './palette';
+import { passwordsFeature } from './passwords';
 import { patternsFeature } from './patterns';
 import { pingFeature } from './ping';
 import { sftpFeature } from './sftp';
@@ -42,6 +43,7 @@ export const FEATURES: readonly Feature[] = [
   connectFeature,
   detailsFeature,
   pingFeature,
+  passwordsFeature,
   execFeature,
   editFeature,
   patternsFeature,

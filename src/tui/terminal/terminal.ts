@@ -49,6 +49,11 @@ export class Terminal {
       process.on(signal, () => this.endBy(signal));
   }
 
+  /** False while a child has the terminal. */
+  get isOnScreen(): boolean {
+    return this.isTaken;
+  }
+
   get size(): Size {
     return { width: process.stdout.columns || 80, height: process.stdout.rows || 24 };
   }

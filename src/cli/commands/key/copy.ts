@@ -1,7 +1,8 @@
 import { requireConnectable } from '../../../hosts/select';
 import { loadConfig } from '../../../hosts/workspace';
 import { publicKeyFor } from '../../../ssh/keys/choice';
-import { installKey } from '../../../ssh/keys/keys';
+import { copyKey } from '../../../ssh/keys/install';
+import { withPasswords } from '../../../ssh/password/passwords';
 import { defineCommand } from '../../command';
 import { tell } from '../../shared/output';
 import { canAsk } from '../../shared/prompt';
@@ -14,7 +15,7 @@ export const command = defineCommand('copy <host>', {
     const config = loadConfig(workspace);
     requireConnectable(config, name);
     const { label, line } = await publicKeyFor(config, name, options.identity);
-    const isNew = installKey(config, name, line, canAsk());
+    const isNew = await withPasswords(config, (passwords) => copyKey(name, line, canAsk(), passwords));
     tell(isNew ? `Installed ${label} on ${name}.` : `${name} has ${label} already.`);
     return 0;
   },
