@@ -20,10 +20,21 @@ const PACKAGES: Record<string, [string, Partial<Record<Manager, string>>?]> = {
   'ansible-inventory': ['ansible-core', { brew: 'ansible' }],
   'parallel-ssh': ['pssh'],
   man: ['man-db'],
+  'secret-tool': ['libsecret-tools', { dnf: 'libsecret', apk: 'libsecret', pacman: 'libsecret', brew: 'libsecret' }],
+  'gnome-keyring-daemon': ['gnome-keyring'],
+  'dbus-run-session': ['dbus', { dnf: 'dbus-daemon' }],
+  'dbus-send': ['dbus', { dnf: 'dbus-tools' }],
+  'gpg-agent': ['gnupg', { dnf: 'gnupg2' }],
   ps: ['procps'],
   'dpkg-deb': ['dpkg'],
   script: ['bsdutils', { dnf: 'util-linux', apk: 'util-linux', pacman: 'util-linux' }],
 };
+
+/** The real password managers of the tests. The Secret Service is Linux's. */
+export const PASSWORD_MANAGERS = [
+  ...['pass', 'gpg-agent'],
+  ...(process.platform === 'linux' ? ['secret-tool', 'gnome-keyring-daemon', 'dbus-run-session', 'dbus-send'] : []),
+];
 
 const isThere = (program: string): boolean => Boolean(findProgram(program)) || existsSync(`/usr/sbin/${program}`);
 

@@ -3,10 +3,10 @@ import { spawnSync } from 'node:child_process';
 import { causeOf } from '../src/errors';
 import { opensshPrefix } from './openssh';
 import { runAsOrdinaryUser } from './ordinary-user';
-import { requirePrograms } from './system-packages';
+import { PASSWORD_MANAGERS, requirePrograms } from './system-packages';
 
 const NEEDS = {
-  product: ['ssh-agent', 'ps', 'patch', 'ansible-inventory', 'zsh', 'fish'],
+  product: ['ssh-agent', 'ps', 'patch', 'ansible-inventory', 'zsh', 'fish', ...PASSWORD_MANAGERS],
   ship: ['curl', 'git', 'shellcheck', 'man', 'zip', 'dpkg-deb'],
 };
 

@@ -87,8 +87,8 @@ export class Home {
   }
 
   /** Without blocking, for when this process is the server. */
-  start(args: string[], env = {}) {
-    const child = spawn(process.execPath, [SSHM, ...args], { env: { ...this.env, ...env }, cwd: this.dir });
+  start(args: string[], env = {}, { detached = false } = {}) {
+    const child = spawn(process.execPath, [SSHM, ...args], { env: { ...this.env, ...env }, cwd: this.dir, detached });
     const output = { stdout: '', stderr: '' };
     for (const name of ['stdout', 'stderr'])
       child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
