@@ -15,15 +15,12 @@ export interface DemoHost {
   readonly logins?: readonly [hoursAgo: number, count: number];
 }
 
-const work = (name: string, tags: string, rest: Partial<DemoHost> = {}): DemoHost => ({
-  name,
-  hostname: `${name}.example.test`,
-  tags,
-  file: 'work.conf',
-  behaviour: 'up',
-  ...rest,
-  lines: [...(rest.lines ?? []), ...(rest.file || name === 'gate' ? [] : ['ProxyJump gate'])],
-});
+const work = (name: string, tags: string, rest: Partial<DemoHost> = {}): DemoHost => {
+  // The toy gate cannot say why a host is down, so those are reached directly.
+  const isBehindGate = !rest.file && name !== 'gate' && rest.behaviour !== 'down';
+  const lines = [...(rest.lines ?? []), ...(isBehindGate ? ['ProxyJump gate'] : [])];
+  return { name, hostname: `${name}.example.test`, tags, file: 'work.conf', behaviour: 'up', ...rest, lines };
+};
 const own = (name: string, tags: string, rest: Partial<DemoHost> = {}): DemoHost =>
   work(name, tags, { file: 'config', ...rest });
 
