@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { setStage } from '../demo/stage';
 import { requirePrograms } from './system-packages';
 
-const [COLUMNS, ROWS] = [122, 24];
+const [COLUMNS, ROWS] = [144, 24];
 const CELL = { width: 8.4, height: 19 };
 const MARGIN = 14;
 const THEME = {
