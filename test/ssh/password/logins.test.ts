@@ -102,6 +102,33 @@ test('another user gets no password, and the configured one does', async () => {
   expect((await runSshm(home, 'ops@nas', 'id')).status).toBe(0);
 });
 
+test('flags that lead elsewhere get no password, and others do', async () => {
+  const { home, a, b } = await chain();
+  const lax = ['-o', 'StrictHostKeyChecking=no', '-o', 'UserKnownHostsFile=/dev/null'];
+  const elsewhere = {
+    user: ['-l', 'root'],
+    port: [`-p${b.port}`],
+    address: ['-o', 'HostName=localhost'],
+    route: ['-J', 'b'],
+  };
+  for (const [difference, flags] of Object.entries(elsewhere)) {
+    const { status, stderr } = await runSshm(home, ...lax, ...flags, 'a', 'id');
+    expect([status, stderr]).toEqual([
+      255,
+      expect.stringContaining(`a is not used: this login has another ${difference}`),
+    ]);
+  }
+  expect([a.heard, b.heard]).toEqual([[], ['B']]);
+  expect((await runSshm(home, '-C', '-l', 'ops', '-p', `${a.port}`, 'a', 'id', '-l', 'root')).status).toBe(0);
+});
+
+test('a jump host named only by -J gets its password', async () => {
+  const { home, a, c } = await chain();
+  home.write('config', a.block('a', 'command:a') + c.block('c'));
+  await runSshm(home, '-AJa', 'c', 'id');
+  expect([a.heard, c.heard]).toEqual([['A'], []]);
+});
+
 test('a ProxyJump that changes the port of its hop gets no password for it', async () => {
   const { home, a, b, c } = await chain();
   const lax = 'StrictHostKeyChecking no';
