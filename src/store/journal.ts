@@ -4,6 +4,7 @@ import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { SshmError } from '../errors';
+import type { AttributeChange } from './attributes';
 import { JsonFileError, readJsonFile } from './json-file';
 import { attempt } from './machine';
 import { realWritePath } from './write';
@@ -46,6 +47,8 @@ export interface JournalEntry {
   readonly knownHost?: string | undefined;
   /** Made for the change's new files, the outermost first. */
   readonly folders: readonly string[];
+  /** Modes and folders that it changed, in place of any file's text. */
+  readonly attributes?: readonly AttributeChange[] | undefined;
 }
 
 export interface JournalIndex {

@@ -3,6 +3,7 @@ import { globCovers } from '../../config/glob';
 import type { Config } from '../../config/model';
 import { readConfig } from '../../config/read';
 import { SshmError } from '../../errors';
+import { type AttributeChange, setAttributes } from '../../store/attributes';
 import { sshmFolder } from '../../store/folder';
 import { renameInHistory } from '../../store/history';
 import * as journals from '../../store/journal';
@@ -92,6 +93,39 @@ export function commitChange(workspace: Workspace, intent: Intent): Outcome {
   return commitPlan(workspace, () => planChange(workspace, intent));
 }
 
+/** The journal comes second, so that it never lists what could not be done. */
+function writeAttributes(workspace: Workspace, step: Step): string[] {
+  const attributes = step.entry.attributes ?? [];
+  try {
+    return [...setAttributes(attributes, step.to), ...write(workspace, undefined, step)];
+  } catch (error) {
+    attempt(() => setAttributes(attributes, step.to === 'after' ? 'before' : 'after'));
+    throw error;
+  }
+}
+
+/** Modes and new folders, as one change that can be undone. */
+export function commitAttributes(
+  workspace: Workspace,
+  summary: string,
+  attributes: readonly AttributeChange[],
+): Outcome {
+  return locked(workspace, () => {
+    const index = readJournal(workspace);
+    const record = recordOf([]);
+    const entry = {
+      id: nextId(index),
+      summary,
+      at: new Date().toISOString(),
+      bytes: record.length,
+      folders: [],
+      attributes,
+    };
+    const step: Step = { entry, record, changes: [], to: 'after', nextIndex: journals.withEntry(index, entry) };
+    return { report: `Done: ${summary}.`, changes: [], notes: writeAttributes(workspace, step) };
+  });
+}
+
 export type Direction = 'undo' | 'redo';
 
 export function readJournal(workspace: Workspace): journals.JournalIndex {
@@ -155,6 +189,7 @@ export function planStep(workspace: Workspace, direction: Direction): Outcome & 
 export function commitStep(workspace: Workspace, direction: Direction): Outcome {
   return locked(workspace, () => {
     const step = planStep(workspace, direction);
+    if (step.entry.attributes) return { ...step, notes: writeAttributes(workspace, step) };
     const config = attempt(() => readConfig(workspace));
     return { ...step, notes: [...step.notes, ...write(workspace, config, step)] };
   });
