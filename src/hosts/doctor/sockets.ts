@@ -28,7 +28,8 @@ interface ControlPathUse {
 }
 
 // ssh binds the socket under its name plus a dot and 16 random characters, and then moves it.
-const TEMPORARY_SUFFIX = 17;
+export const TEMPORARY_SUFFIX = 17;
+export const longestSocketPath = ({ platform }: Machine): number => (platform === 'linux' ? 107 : 103);
 const HASH = '0'.repeat(40);
 const SHORTEST_TOKENS = { C: HASH, h: 'h', n: 'h', k: 'h', r: 'r', p: '22', j: '' };
 
@@ -74,9 +75,9 @@ function pathsOf({ line, tokens }: ControlPathUse, machine: Machine): string[] {
 function tooLong(
   { line, name, isMaster }: ControlPathUse,
   path: string,
-  { platform }: Machine,
+  machine: Machine,
 ): SocketProblem | undefined {
-  const socketLimit = platform === 'linux' ? 107 : 103;
+  const socketLimit = longestSocketPath(machine);
   const most = socketLimit - TEMPORARY_SUFFIX;
   const length = Buffer.byteLength(path);
   if (length <= most) return undefined;

@@ -1,0 +1,147 @@
+// What a diagnosis finds, and the lines of the config that it can blame.
+import {
+  type Config,
+  lineText,
+  namesHost,
+  ownBlocks,
+  type Problem,
+  placeOf,
+  type Run,
+  shortPath,
+} from '../../config/model';
+import { resolve } from '../../config/resolve';
+import type { Directive } from '../../config/scan';
+import { settingsOf } from '../../config/settings';
+import type { Hop } from '../../ssh/diagnosis/hops';
+import type { AttributeChange } from '../../store/attributes';
+import { shellWord } from '../../text/words';
+import { blockLabel } from '../explain';
+
+export type Fix = {
+  /** What it does, to follow "Fix:" or "--fix will". */
+  readonly summary: string;
+  /** Why it is weaker cryptography, if it is. */
+  readonly weakens?: string | undefined;
+} & (
+  | { readonly settings: readonly (readonly [keyword: string, value: string])[] }
+  | { readonly attributes: readonly AttributeChange[] }
+);
+
+export interface Finding extends Problem {
+  /** The hop at fault. */
+  readonly host: string;
+  /** The line at `file` and `line`, with its block, where one line is to blame. */
+  readonly blamed?: string | undefined;
+  /** The words of ssh, a ProxyCommand or the server, unescaped. */
+  readonly said?: readonly string[] | undefined;
+  readonly fix?: Fix | undefined;
+}
+
+interface Details extends Pick<Finding, 'said' | 'fix'> {
+  readonly line?: Directive | undefined;
+  readonly severity?: Problem['severity'];
+}
+
+const MOST_LINES_QUOTED = 6;
+const LONGEST_QUOTE = 300;
+
+export function quoted(texts: readonly string[]): string[] {
+  return texts
+    .flatMap((text) => text.split(/\r?\n/))
+    .filter((line) => line.trim())
+    .slice(-MOST_LINES_QUOTED)
+    .map((line) => (line.length > LONGEST_QUOTE ? `${line.slice(0, LONGEST_QUOTE)}…` : line.trimEnd()));
+}
+
+/** A host's place in the config, from which findings about it are made. */
+export class Suspect {
+  private readonly runs: readonly Run[];
+  private readonly winners: readonly Directive[];
+
+  constructor(
+    readonly config: Config,
+    readonly name: string,
+    usesConfig = true,
+  ) {
+    const resolution = resolve(config, name);
+    this.runs = usesConfig ? resolution.runs : [];
+    this.winners = usesConfig ? settingsOf(resolution).winners : [];
+  }
+
+  /** The lines that take effect. */
+  lines(key: string): Directive[] {
+    return this.winners.filter(({ keyword }) => keyword.key === key);
+  }
+
+  line(...keys: string[]): Directive | undefined {
+    return keys.flatMap((key) => this.lines(key))[0];
+  }
+
+  runOf(line: Directive): Run | undefined {
+    return this.runs.find(({ directives }) => directives.includes(line));
+  }
+
+  /** The lines of the blocks that name the host, whether they win or not. */
+  ownLines(key: string): Directive[] {
+    return this.runs
+      .filter(({ block }) => namesHost(block, this.name))
+      .flatMap(({ directives }) => directives.filter(({ keyword }) => keyword.key === key));
+  }
+
+  /** Such as `~/.ssh/config:3 (Host *)`. */
+  origin(line: Directive): string {
+    return `${placeOf(this.config, line)} (${blockLabel(this.runOf(line)?.block)})`;
+  }
+
+  short(path: string): string {
+    return shortPath(path, this.config.machine.home);
+  }
+
+  /** A path as it would be typed in a shell. */
+  typed(path: string): string {
+    const short = this.short(path);
+    return short.startsWith('~/') ? `~/${shellWord(short.slice(2))}` : shellWord(short);
+  }
+
+  /** The line that wins over the host's own line for one of the keywords, and a sentence that says so. */
+  overruled(...keys: string[]): { line: Directive; sentence: string } | undefined {
+    for (const key of keys) {
+      const [line, [own]] = [this.line(key), this.ownLines(key)];
+      if (line && own && own.value !== line.value)
+        return { line, sentence: `Its own "${lineText(own)}" is ignored, because "${lineText(line)}" comes first.` };
+    }
+    return undefined;
+  }
+
+  finding(
+    rule: string,
+    message: string,
+    remedy: string,
+    { line, severity = 'error', said, fix }: Details = {},
+  ): Finding {
+    const at = line ?? ownBlocks(this.config, this.name)[0]?.header;
+    return {
+      rule,
+      severity,
+      file: at?.file.path ?? this.config.path,
+      line: at?.line ?? 1,
+      keyword: line?.keyword.name,
+      message,
+      remedy,
+      host: this.name,
+      blamed: line && `${this.origin(line)}: ${lineText(line)}`,
+      said: said && quoted(said),
+      fix,
+    };
+  }
+
+  /** Never a guess: only how far the login got, and what ssh said. */
+  unexplained(when: string, said: readonly string[]): Finding {
+    const words = quoted(said);
+    const message = `The login to ${this.name} failed ${when}, for a reason that sshm does not know.`;
+    const remedy = `For ssh's whole log, run: sshm -vv ${shellWord(this.name)}`;
+    return this.finding('unexplained', message, remedy, { said: words });
+  }
+}
+
+export const suspectOf = (config: Config, hop: Hop): Suspect => new Suspect(config, hop.name, hop.usesConfig);
