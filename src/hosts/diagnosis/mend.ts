@@ -1,0 +1,40 @@
+// A finding's fix as a change: through the same plan, commit and journal as any edit.
+import { type Config, isListed } from '../../config/model';
+import { commitAttributes, commitChange, type Outcome } from '../change/commit';
+import { literalSetting } from '../change/fields';
+import { type Intent, NO_EDITS } from '../change/intent';
+import { planChange } from '../change/plan';
+import type { Workspace } from '../workspace';
+import type { Diagnosis } from './diagnose';
+import type { Finding, Fix } from './finding';
+
+/** A host that only a pattern covers gets a block of its own. */
+function intentOf(config: Config, name: string, fix: Extract<Fix, { settings: unknown }>): Intent {
+  const settings = fix.settings.map(([keyword, value]) => literalSetting(keyword, value, config.machine));
+  return isListed(config, name)
+    ? { kind: 'edit', names: [name], edits: { ...NO_EDITS, set: settings } }
+    : { kind: 'add', host: { name, settings, tags: [] } };
+}
+
+/** A mode or a folder has no diff; the fix's summary says all of it. */
+export function planFix(
+  workspace: Workspace,
+  config: Config,
+  host: string,
+  fix: Fix,
+): Pick<Outcome, 'changes' | 'notes'> {
+  return 'settings' in fix ? planChange(workspace, intentOf(config, host, fix)) : { changes: [], notes: [] };
+}
+
+export function commitFix(workspace: Workspace, config: Config, host: string, fix: Fix): Outcome {
+  return 'settings' in fix
+    ? commitChange(workspace, intentOf(config, host, fix))
+    : commitAttributes(workspace, fix.summary, fix.attributes);
+}
+
+/** What the login after a fix shows. */
+export function verdictOn(fixed: Finding, { cause }: Diagnosis, undo: string): string {
+  if (!cause) return `Fixed: the login works now. ${undo} takes the change back.`;
+  const isSame = cause.rule === fixed.rule && cause.message === fixed.message;
+  return `${isSame ? 'The change did not help' : 'The change is made, but the login still fails'}. ${undo} takes it back.`;
+}
