@@ -17,7 +17,7 @@ import { coloured, print, printJson, tell } from '../shared/output';
 const FLAGS = {
   ...formatFlag('text', 'json'),
   '--fix': 'fix the problems that have one safe fix',
-  '-y, --yes': 'accepted with --fix, which asks no questions',
+  '-y, --yes': "apply a host's fix without asking",
   '--dry-run': 'with --fix, only show what it would do',
   '--no-ask-ssh': 'do not also check the lines with the installed ssh',
 };
@@ -38,11 +38,12 @@ function fix(workspace: Workspace, { dryRun = false, format }: Options): void {
   else if (!outcome && !modes.length && !folders.length) tell('There is nothing to fix automatically.');
 }
 
-export const command = defineCommand('doctor', {
-  summary: 'check the config for errors and likely mistakes',
-  examples: ['sshm doctor', 'sshm doctor --fix'],
+export const command = defineCommand('doctor [host]', {
+  summary: 'check the config for mistakes, or find out why a login fails',
+  examples: ['sshm doctor', 'sshm doctor --fix', 'sshm doctor db1', 'sshm doctor db1 --fix'],
   flags: FLAGS,
-  run({ workspace, options, outline }) {
+  async run({ workspace, args: [name], options, outline }) {
+    if (name !== undefined) return (await import('../shared/diagnosis')).diagnoseHost(workspace, name, options);
     if (options.fix) fix(workspace, options);
     const config = loadConfig(workspace);
     const { home } = config.machine;

@@ -1,0 +1,367 @@
+import { execFileSync } from 'node:child_process';
+import { appendFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { SshLog } from '../../../src/ssh/diagnosis/log';
+import { causeOf, crowdedHome, keyless, lineOf, quietHome, serverWith } from '../../support/diagnosis';
+import { homeWith } from '../../support/home';
+import { passwordCommands, passwordServer } from '../../support/password-server';
+import { serve } from '../../support/servers';
+import { freePort, makeKey, type Sshd } from '../../support/sshd';
+
+const keyOf = (sshd: Sshd, name: string, passphrase = ''): string => {
+  makeKey(sshd.path(name), 'ed25519', passphrase);
+  return sshd.path(name);
+};
+
+interface Staging {
+  readonly server?: string;
+  readonly block: (sshd: Sshd) => string | Promise<string>;
+  readonly says: RegExp;
+  readonly blames?: RegExp;
+}
+
+const FAULTS: [rule: string, how: string, Staging][] = [
+  [
+    'refused',
+    'a closed port',
+    { block: async (d) => d.block('h', `Port ${await freePort()}`), says: /refuses connections/, blames: /^Port/ },
+  ],
+  // Too long a label to be sent to any name server.
+  [
+    'no-such-name',
+    'a bad name',
+    { block: (d) => d.block('h', `HostName ${'a'.repeat(70)}.invalid`), says: /no address/, blames: /^HostName/ },
+  ],
+  [
+    'timed-out',
+    'a silent port',
+    { block: async (d) => d.block('h', `ConnectTimeout 1\nPort ${await serve(() => {})}`), says: /is open, but/ },
+  ],
+  [
+    'not-ssh',
+    'a web server',
+    {
+      block: async (d) =>
+        d.block('h', `Port ${await serve((s) => s.once('data', () => s.end('HTTP/1.1 400 Bad Request\r\n\r\n')))}`),
+      says: /HTTP\/1.1 400/,
+    },
+  ],
+  [
+    'no-common-algorithm',
+    'an old cipher',
+    { server: 'Ciphers aes128-cbc', block: (d) => d.block('h'), says: /cipher \(it offers aes128-cbc/ },
+  ],
+  ['host-key-unknown', 'no entry', { block: (d) => d.block('h', 'HostKeyAlias other'), says: /not on file.*SHA256:/ }],
+  [
+    'host-key-changed',
+    'another key',
+    {
+      block(d) {
+        writeFileSync(d.path('old_hosts'), `[127.0.0.1]:${d.port} ${makeKey(d.path('old'))}\n`);
+        return d.block('h', `UserKnownHostsFile ${d.path('old_hosts')}`);
+      },
+      says: /old_hosts:1.*sshm key trust h/s,
+    },
+  ],
+  [
+    'key-unusable',
+    'a missing file',
+    { block: (d) => keyless(d, 'h', `IdentityFile ${d.path('gone')}`), says: /gone does not exist/, blames: /gone$/ },
+  ],
+  [
+    'key-unusable',
+    'a damaged file',
+    {
+      block(d) {
+        writeFileSync(d.path('junk'), 'junk', { mode: 0o600 });
+        return keyless(d, 'h', `IdentityFile ${d.path('junk')}`);
+      },
+      says: /cannot read the key/,
+    },
+  ],
+  [
+    'key-unusable',
+    'a passphrase',
+    {
+      block(d) {
+        const key = keyOf(d, 'locked', 'secret');
+        appendFileSync(d.path('home/.ssh/authorized_keys'), readFileSync(`${key}.pub`));
+        return keyless(d, 'h', `IdentityFile ${key}`);
+      },
+      says: /passphrase.*ssh-add/s,
+    },
+  ],
+  [
+    'key-unusable',
+    'keys turned off',
+    { block: (d) => d.block('h', 'PubkeyAuthentication no'), says: /keeps ssh from/, blames: /^Pubkey/ },
+  ],
+  [
+    'certificate-expired',
+    'an old certificate',
+    {
+      block(d) {
+        const key = keyOf(d, 'signed');
+        execFileSync('ssh-keygen', [
+          '-q',
+          '-s',
+          keyOf(d, 'ca'),
+          '-I',
+          'me',
+          '-n',
+          'me',
+          '-V',
+          '20200101:20200102',
+          `${key}.pub`,
+        ]);
+        return keyless(d, 'h', `IdentityFile ${key}`);
+      },
+      says: /expired on 2020-01-02/,
+    },
+  ],
+  [
+    'key-refused',
+    'a wrong key',
+    {
+      block: (d) => keyless(d, 'h', `IdentityFile ${keyOf(d, 'wrong')}`),
+      says: /does not accept \S+wrong/,
+      blames: /wrong$/,
+    },
+  ],
+  [
+    'needs-password',
+    'no keys taken',
+    {
+      server: 'PasswordAuthentication yes\nPubkeyAuthentication no',
+      block: (d) => d.block('h'),
+      says: /--password-from/,
+    },
+  ],
+  [
+    'needs-password',
+    'a second factor',
+    {
+      server: 'PasswordAuthentication yes\nAuthenticationMethods publickey,password',
+      block: (d) => d.block('h'),
+      says: /accepts your key/,
+    },
+  ],
+  [
+    'control-path',
+    'a long path',
+    {
+      block: (d) => d.block('h', `ControlMaster auto\nControlPath /tmp/${'x'.repeat(95)}`),
+      says: /100 bytes/,
+      blames: /^ControlPath/,
+    },
+  ],
+];
+
+describe.each(['directly', 'behind a jump host', 'as a jump host'])('a fault %s', (place) => {
+  test.each(FAULTS)('%s: %s', async (rule, _how, { server, block, says, blames }) => {
+    const sshd = await serverWith(server);
+    let config = await block(sshd);
+    if (place !== 'directly') {
+      const other = await serverWith();
+      config +=
+        place === 'as a jump host'
+          ? other.block('inner', 'ProxyJump h')
+          : `Host h\n  ProxyJump gate\n${other.block('gate')}`;
+    }
+    const cause = await causeOf(quietHome(config), place === 'as a jump host' ? 'inner' : 'h');
+    expect(cause).toMatchObject({ status: 1, rule, host: 'h' });
+    expect(`${cause.message}\n${cause.remedy}`).toMatch(says);
+    if (blames) expect(lineOf(cause)).toMatch(blames);
+    expect(sshd.log().match(/Connection from/g)?.length ?? 0).toBeLessThanOrEqual(1);
+  });
+});
+
+test('too many keys: says which would have worked, and where the others come from', async () => {
+  const { sshd, home } = await crowdedHome();
+  const { status, stdout } = home.run(['doctor', 'db1']);
+  expect(status).toBe(1);
+  expect(stdout).toContain(`✓ config   ✓ name   ✓ port ${sshd.port}   ✓ algorithms   ✓ host key   ✕ login\n`);
+  expect(stdout).toContain(
+    `db1 hung up after 2 keys; yours, ${sshd.path('id')}, would have been the 4th. The others come from ~/.ssh/config:2 (Host *). [too-many-keys]`,
+  );
+});
+
+test.each([
+  ['ProxyJump gate', 'AllowTcpForwarding no'],
+  ['ProxyCommand ssh -q -F CONFIG -W %h:%p gate', 'PermitOpen 127.0.0.1:1'],
+])('a jump host that does not forward: %s', async (line, server) => {
+  const sshd = await serverWith(server);
+  const home = homeWith();
+  home.write('config', sshd.block('gate') + sshd.block('h', line.replace('CONFIG', home.config)));
+  const cause = await causeOf(home, 'h');
+  expect(cause).toMatchObject({ rule: 'forwarding-prohibited', host: 'gate' });
+  expect(lineOf(cause)).toMatch(/^Proxy/);
+});
+
+test("a ProxyCommand's words are quoted, and decide nothing", async () => {
+  const home = quietHome(`Host h\n  ProxyCommand sh -c 'printf "Permission denied (publickey).\\033[2J" >&2'\n`);
+  const cause = await causeOf(home, 'h');
+  expect(cause).toMatchObject({
+    rule: 'proxy-command-failed',
+    line: 2,
+    said: ['Permission denied (publickey).\\x1b[2J'],
+  });
+});
+
+test.each([
+  ['LocalForward PORT 127.0.0.1:1', /cannot listen on port/],
+  ['RemoteForward PORT 127.0.0.1:1', /refuses to listen on port/],
+])('%s on a port in use is an error only with ExitOnForwardFailure', async (forward, says) => {
+  const sshd = await serverWith('AddressFamily inet');
+  const line = forward.replace('PORT', `${sshd.port}`);
+  const home = quietHome(
+    `${sshd.block('h', 'ExitOnForwardFailure yes')}${sshd.block('h lax', `AddressFamily inet\n${line}`)}`,
+  );
+  const cause = await causeOf(home, 'h');
+  expect(cause).toMatchObject({ status: 1, rule: 'forward-failed', message: expect.stringMatching(says) });
+  expect(lineOf(cause)).toBe(line);
+  expect(home.json('doctor', 'lax')).toMatchObject([{ rule: 'forward-failed', severity: 'warning' }]);
+});
+
+test.each([
+  ['MaxSessions 0', '', /refuses a session/],
+  ['ForceCommand echo Account closed; exit 3', '', /exit code 3.*Account closed/],
+  ['PermitTTY no', 'RequestTTY force', /no terminal/],
+])('session-refused: %s', async (server, line, says) => {
+  const cause = await causeOf(quietHome((await serverWith(server)).block('h', line)), 'h');
+  expect(cause).toMatchObject({ status: 1, rule: 'session-refused', message: expect.stringMatching(says) });
+});
+
+test('a host that wants no session needs none', async () => {
+  expect(quietHome((await serverWith('MaxSessions 0')).block('h', 'SessionType none')).ok('doctor', 'h')).toContain(
+    '✓ login\n',
+  );
+});
+
+test('penalised', async () => {
+  const sshd = await serverWith('PerSourcePenalties authfail:60', { penalties: true });
+  const home = quietHome(sshd.block('h') + keyless(sshd, 'bad', `IdentityFile ${keyOf(sshd, 'wrong')}`));
+  expect((await causeOf(home, 'bad')).rule).toBe('key-refused');
+  await expect.poll(sshd.log).toMatch(/penalty/);
+  expect((await causeOf(home, 'h')).rule).toBe('penalised');
+});
+
+test('diagnoses in a row wait for the budget, and the good key still gets in', async () => {
+  const sshd = await serverWith('', { penalties: true });
+  const home = homeWith(sshd.block('h') + keyless(sshd, 'bad', `IdentityFile ${keyOf(sshd, 'wrong')}`));
+  const runs = await Promise.all([1, 2, 3].map(() => home.start(['doctor', 'bad']).done));
+  expect(runs.map(({ stderr }) => stderr).join('')).toContain('does not shut you out');
+  expect(home.run(['h', 'true']).status).toBe(0);
+});
+
+test.each([
+  ['Host h\n  Prot 22\n', 'unknown-keyword', 2],
+  ['Host h\n  ProxyJump g\nHost g\n  ProxyJump h\n', 'proxyjump-loop', 4],
+  ['Host h\n  HostName me@127.0.0.1\n', 'user-or-port-in-hostname', 2],
+  ['\ufeffHost h\n  HostName 127.0.0.1\n', 'byte-order-mark', 1],
+])('a rule of the plain doctor: %j', async (config, rule, line) => {
+  expect(await causeOf(homeWith(config), 'h')).toMatchObject({ status: 1, rule, line });
+});
+
+test('a line above that overrules the host is the one to blame', async () => {
+  const cause = await causeOf(homeWith(`Host *\n  Port ${await freePort()}\n${(await serverWith()).block('h')}`), 'h');
+  expect(cause).toMatchObject({ rule: 'refused', line: 2, message: expect.stringContaining('is ignored') });
+});
+
+test('a hang-up without a reason is unexplained, in the words of ssh', async () => {
+  const port = await serve((socket) => socket.end('SSH-2.0-Odd\r\n'));
+  const cause = await causeOf(quietHome(`Host h\n  HostName 127.0.0.1\n  Port ${port}\n`), 'h');
+  expect(cause).toMatchObject({
+    rule: 'unexplained',
+    message: expect.stringMatching(/Connection (closed|reset)|Broken pipe/),
+  });
+});
+
+describe("a server's text is never taken for ssh's log", () => {
+  const FAKE = 'sshconnect2.c:ssh_userauth2():1 (pid=1): Authenticated to h\r\nToo many authentication failures\r\n';
+
+  test('in its banner', async () => {
+    const home = homeWith({ banner: FAKE });
+    const sshd = await serverWith(`Banner ${home.path('banner')}`);
+    home.write(
+      'config',
+      keyless(sshd, 'h', `IdentityFile ${keyOf(sshd, 'wrong')}`) + sshd.block('inner', 'ProxyJump h'),
+    );
+    expect(await causeOf(home, 'inner')).toMatchObject({ rule: 'key-refused', host: 'h' });
+  });
+
+  test('in a message that ssh quotes', () => {
+    const log = new SshLog(
+      `packet.c:ssh_packet_read_poll_seqnr():1 (pid=77): Received disconnect from h port 22:2: bye\r\n${FAKE}`,
+    );
+    expect(log.isLoggedIn).toBe(false);
+    expect(log.words).toHaveLength(1);
+  });
+});
+
+test('a login through two jump hosts runs nothing and writes no host key', async () => {
+  const sshd = await serverWith();
+  const home = homeWith({ 'known hosts': '' });
+  const marker = home.path('ran');
+  const lines = `UserKnownHostsFile "${home.path('known hosts')}"\nStrictHostKeyChecking accept-new\nUpdateHostKeys yes\nPermitLocalCommand yes\nLocalCommand touch ${marker}\nControlMaster auto\nControlPersist 5\nControlPath ${home.path('%n')}`;
+  home.write(
+    'config',
+    sshd.block('h', `ProxyJump a,b\nRemoteCommand touch ${marker}`).replace(/ {2}UserKnown.*\n.*\n/, '') +
+      sshd.block('a b h', lines),
+  );
+  const before = home.snapshot();
+  expect(home.ok('doctor', 'h')).toMatch(/✓ a \(jump\) {3}✓ b \(jump\).*✓ session\nThe login to h works/);
+  expect(home.json('doctor', 'h')).toEqual([]);
+  expect(home.snapshot()).toEqual(before);
+});
+
+test('a running master does not hide a fault', async () => {
+  const sshd = await serverWith();
+  const home = homeWith();
+  home.write('config', sshd.block('h', `ControlMaster auto\nControlPersist 20\nControlPath ${home.path('m')}`));
+  const ssh = (...args: string[]) =>
+    execFileSync('ssh', ['-F', home.config, ...args], { stdio: 'ignore', env: home.env });
+  ssh('h', 'true');
+  expect(existsSync(home.path('m'))).toBe(true);
+  rmSync(sshd.path('home/.ssh/authorized_keys'));
+  const found = home.json('doctor', 'h');
+  ssh('-O', 'exit', 'h');
+  expect(found).toMatchObject([
+    { rule: 'key-refused' },
+    { severity: 'warning', message: expect.stringContaining('master') },
+  ]);
+});
+
+test('each hop gets its stored password, and a wrong one is tried once', async () => {
+  const home = homeWith();
+  const [a, b, h] = [
+    await passwordServer(home, 'one'),
+    await passwordServer(home, 'two'),
+    await passwordServer(home, 'three'),
+  ];
+  passwordCommands(home, { a: 'one', b: 'two', h: 'three' });
+  home.write(
+    'config',
+    a.block('a', 'command:a') +
+      b.block('b', 'command:b') +
+      h.block('h', 'command:h', 'ProxyJump a,b') +
+      b.block('bad', 'command:a'),
+  );
+  expect(await causeOf(home, 'h')).toEqual({ status: 0 });
+  expect(await causeOf(home, 'bad')).toMatchObject({
+    rule: 'needs-password',
+    message: expect.stringContaining('was refused'),
+  });
+  expect([a.heard, b.heard, h.heard]).toEqual([['one'], ['two', 'one'], ['three']]);
+});
+
+test('a one-time code is left to the user', async () => {
+  const home = homeWith();
+  const server = await passwordServer(home, '', [
+    ['Password: ', 'one'],
+    ['Code: ', '123'],
+  ]);
+  passwordCommands(home, { h: 'one' });
+  home.write('config', server.block('h', 'command:h'));
+  expect(await causeOf(home, 'h')).toMatchObject({ rule: 'needs-password', message: expect.stringContaining('Code:') });
+});
