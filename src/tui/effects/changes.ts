@@ -44,17 +44,17 @@ interface Preview {
 
 const DIFF_STYLES: Record<string, number> = { '+': GOOD, '-': BAD, '@': ACCENT };
 
+export function styledDiffLine(line: string): Line {
+  return [[line.replaceAll('\t', '    '), /^(---|\+\+\+) /.test(line) ? BOLD : (DIFF_STYLES[line.charAt(0)] ?? PLAIN)]];
+}
+
 function showPreview(state: State, { intent, diff, notes, impact }: Preview): Step {
   const diffLines = readableLines(diff);
   const lines: Line[] = [
     ...notes.map((note): Line => [[note, WARN]]),
     ...impact.map((text): Line => [[text]]),
     ...(impact.length && diffLines.length ? [[]] : []),
-    ...diffLines.map(
-      (line): Line => [
-        [line.replaceAll('\t', '    '), /^(---|\+\+\+) /.test(line) ? BOLD : (DIFF_STYLES[line.charAt(0)] ?? PLAIN)],
-      ],
-    ),
+    ...diffLines.map(styledDiffLine),
   ];
   const save = (closed: State): Step => [closed, saveChange(intent)];
   const [title, label] =

@@ -17,6 +17,7 @@ import { browseFeature } from './browse';
 import { connectFeature } from './connect';
 import { copyCommandFeature } from './copy-command';
 import { detailsFeature } from './details';
+import { diagnosisFeature } from './diagnosis';
 import { editFeature } from './edit';
 import { execFeature } from './exec';
 import { filterFeature } from './filter';
@@ -44,6 +45,7 @@ export const FEATURES: readonly Feature[] = [
   detailsFeature,
   pingFeature,
   passwordsFeature,
+  diagnosisFeature,
   execFeature,
   editFeature,
   patternsFeature,

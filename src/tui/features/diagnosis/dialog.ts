@@ -1,0 +1,106 @@
+// The steps while they run, then the cause, then the fix and the login that proves it.
+import { shortPath } from '../../../config/model';
+import { readableLines, unifiedDiff } from '../../../hosts/change/diff';
+import type { Diagnosis } from '../../../hosts/diagnosis/diagnose';
+import type { Finding, Fix } from '../../../hosts/diagnosis/finding';
+import { commitFix, planFix, verdictOn } from '../../../hosts/diagnosis/mend';
+import type { DiagnosisStep } from '../../../hosts/diagnosis/steps';
+import { requireUsableName } from '../../../hosts/select';
+import { styledDiffLine } from '../../effects/changes';
+import { Job } from '../../effects/job';
+import { keyFor } from '../../keymap';
+import { ACCENT, GOOD, type Line, WARN, wrap } from '../../line';
+import type { Dialog, Effect, Runtime, State, Step } from '../../state';
+import { closing, opening, runAction, withTopDialog } from '../../steps';
+import { isKey } from '../../widgets/keys';
+import { type Pager, pagerOf } from '../../widgets/pager';
+import { findingLines, stepLines } from './view';
+
+type Exit = NonNullable<Pager['exits']>[number];
+
+const job = new Job();
+const WIDTH = 96;
+
+function progressOf(name: string, steps: readonly DiagnosisStep[], note = ''): Dialog {
+  return {
+    title: `Diagnosis of ${name}`,
+    width: WIDTH,
+    update: (state, input) => (isKey(input, 'close') ? [closing(state), job.cancel] : [state]),
+    view: (_state, { width, height }) => ({
+      lines: [...stepLines(steps, width), ...(note ? wrap([[note, WARN]], width) : [])].slice(-height),
+      hints: [['esc', 'cancel']],
+    }),
+  };
+}
+
+function previewFix(name: string, cause: Finding, fix: Fix): Effect {
+  return (app) => {
+    const { workspace } = app;
+    const { changes, notes } = planFix(workspace, app.config(), cause.host, fix);
+    const diff = unifiedDiff(changes, (path) => shortPath(path, workspace.machine.home));
+    const lines: Line[] = [
+      [[`This will ${fix.summary}, and then try a login.`]],
+      ...[...(fix.weakens ? [fix.weakens] : []), ...notes].map((note): Line => [[note, WARN]]),
+      ...(changes.length ? [[], ...readableLines(diff).map(styledDiffLine)] : []),
+    ];
+    const apply: Effect = () => {
+      commitFix(workspace, app.config(), cause.host, fix);
+      app.reload();
+      app.dispatch((state) => openDiagnosis(state, name, cause));
+    };
+    const exits: Exit[] = [['y', 'apply', (closed) => [closed, apply]]];
+    app.dispatch((state) => [
+      opening(state, { ...pagerOf({ title: 'Apply this fix?', content: () => lines, exits }), width: WIDTH }),
+    ]);
+  };
+}
+
+function resultOf(state: State, name: string, diagnosis: Diagnosis, fixed: Finding | undefined): Dialog {
+  const { steps, cause, warnings } = diagnosis;
+  const fix = state.readOnly ? undefined : cause?.fix;
+  const verdict = fixed
+    ? verdictOn(fixed, diagnosis, `In the table, ${keyFor(state.keymap, 'undo')}`)
+    : !cause && 'The login works.';
+  const content = (width: number): Line[] => [
+    ...stepLines(steps, width),
+    ...(verdict ? [[], [[verdict, cause ? WARN : GOOD]] as Line] : []),
+    ...(cause ? findingLines(cause) : []),
+    ...(fix ? [[[`Press f to ${fix.summary}.`, ACCENT]] as Line] : []),
+    ...warnings.flatMap(findingLines),
+  ];
+  const exits: Exit[] = [['r', 'try again', (closed) => openDiagnosis(closed, name)]];
+  if (cause && fix) exits.unshift(['f', 'fix', (closed) => [closed, previewFix(name, cause, fix)]]);
+  if (cause?.rule.startsWith('host-key-') && cause.host === name && state.keymap.actions.has('trust_key'))
+    exits.unshift(['t', 'trust the key', (closed) => runAction(closed, 'trust_key')]);
+  return { ...pagerOf({ title: `Diagnosis of ${name}`, content, exits }), width: WIDTH };
+}
+
+async function runDiagnosis(app: Runtime, name: string, fixed: Finding | undefined): Promise<void> {
+  const signal = job.begin();
+  let shown = '';
+  const show = (steps: readonly DiagnosisStep[], note?: string): void => {
+    const now = JSON.stringify([steps, note]);
+    if (now !== shown && !signal.aborted)
+      app.dispatch((state) => [withTopDialog(state, progressOf(name, steps, note))]);
+    shown = now;
+  };
+  try {
+    const { diagnose, describeWait } = await import('../../../hosts/diagnosis/diagnose');
+    requireUsableName(name);
+    const onWait = (seconds: number): void => show([{ label: 'config', state: 'passed' }], describeWait(seconds));
+    const diagnosis = await diagnose(app.config(), name, { signal, onSteps: show, onWait });
+    if (!signal.aborted) app.dispatch((state) => [withTopDialog(state, resultOf(state, name, diagnosis, fixed))]);
+  } catch (error) {
+    if (signal.aborted) return;
+    app.dispatch((state) => [closing(state)]);
+    throw error;
+  }
+}
+
+/** `fixed` is the finding whose fix this login is to prove. */
+export function openDiagnosis(state: State, name: string, fixed?: Finding): Step {
+  return [
+    opening(state, progressOf(name, [{ label: 'config', state: 'running' }])),
+    (app) => runDiagnosis(app, name, fixed),
+  ];
+}
