@@ -6,16 +6,20 @@ import { type ConfigSource, readConfig } from './read';
 export const PASSWORD_MARK = 'sshm:password-from';
 const MOST_LINES_SIFTED = 200;
 
-const withPasswords = new WeakMap<ConfigSource, boolean>();
+/** The texts of the files, or none if no file has a password reference. */
+const withPasswords = new WeakMap<ConfigSource, readonly string[]>();
+
+const ifMarked = (texts: readonly string[]): readonly string[] =>
+  texts.some((text) => text.includes(PASSWORD_MARK)) ? texts : [];
 
 /** Only the Include lines and the lines that hold the name. */
 export function siftedConfig(source: ConfigSource, name: string): Config {
-  let hasMark = false;
+  const texts: string[] = [];
   const read: Machine['read'] = (path, maxBytes) => {
     const file = source.machine.read(path, maxBytes);
     if (file.kind !== 'file') return file;
     const text = file.bytes.toString('latin1');
-    hasMark ||= text.includes(PASSWORD_MARK);
+    texts.push(text);
     const places = [...text.matchAll(/include/gi)].map(({ index }) => index);
     for (let at = text.indexOf(name); at >= 0 && places.length < MOST_LINES_SIFTED; at = text.indexOf(name, at + 1))
       places.push(at);
@@ -25,19 +29,49 @@ export function siftedConfig(source: ConfigSource, name: string): Config {
     return { ...file, bytes: Buffer.from([...new Set(lines)].join(''), 'latin1') };
   };
   const config = readConfig({ ...source, machine: { ...source.machine, read }, systemPath: undefined });
-  withPasswords.set(source, hasMark);
+  withPasswords.set(source, ifMarked(texts));
   return config;
 }
 
-/** Whether any file has a password reference. After a sifting, this reads nothing. */
-export function mentionsPasswords(source: ConfigSource | Config): boolean {
+/** After a sifting, this reads nothing. */
+function markedTexts(source: ConfigSource | Config): readonly string[] {
   if (!withPasswords.has(source)) {
-    if (!('files' in source)) siftedConfig(source, PASSWORD_MARK);
-    else
-      withPasswords.set(
-        source,
-        source.files.some(({ text }) => text.includes(PASSWORD_MARK)),
-      );
+    if ('files' in source) withPasswords.set(source, ifMarked(source.files.map(({ text }) => text)));
+    else siftedConfig(source, PASSWORD_MARK);
   }
-  return withPasswords.get(source) === true;
+  return withPasswords.get(source) ?? [];
+}
+
+export function mentionsPasswords(source: ConfigSource | Config): boolean {
+  return markedTexts(source).length > 0;
+}
+
+/** The words of a ProxyJump, a ProxyCommand or a flag of ssh that may be hosts. */
+export const possibleHostsIn = (text: string): string[] => text.replace(/^-\w*?J/, '').split(/[\s,@=:/"'[\]]+/);
+
+/** The nearest Host line above each password reference. */
+function markedHostLines(text: string): string[] {
+  const hostLine = /[ \t="]*host\b[^\n]*/iy;
+  const lines: string[] = [];
+  for (let at = text.indexOf(PASSWORD_MARK), last = 0; at >= 0; last = at, at = text.indexOf(PASSWORD_MARK, at + 1)) {
+    for (let end = at; end > last; ) {
+      const start = text.lastIndexOf('\n', end - 1) + 1;
+      hostLine.lastIndex = start;
+      const [line] = hostLine.exec(text) ?? [];
+      if (line) lines.push(line);
+      end = line ? 0 : start - 1;
+    }
+  }
+  return lines;
+}
+
+/** False if the host has no reference, and no proxy line or argument of ssh names a host that has one. */
+export function mayNeedPassword(source: ConfigSource, name: string, args: readonly string[]): boolean {
+  const texts = markedTexts(source);
+  if (!texts.length) return false;
+  const hostLines = texts.flatMap(markedHostLines).join('\n');
+  if (hostLines.includes(Buffer.from(name).toString('latin1'))) return true;
+  const marked = new Set(possibleHostsIn(hostLines).filter(Boolean));
+  const proxies = new Set(texts.flatMap((text) => text.match(/proxy(?:jump|command)[^\n]*/gi) ?? []));
+  return [...args, ...proxies].some((line) => possibleHostsIn(line).some((word) => marked.has(word)));
 }

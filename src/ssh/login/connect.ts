@@ -1,6 +1,6 @@
 import type { Config } from '../../config/model';
 import { type ConfigSource, readConfig } from '../../config/read';
-import { mentionsPasswords } from '../../config/sift';
+import { mayNeedPassword } from '../../config/sift';
 import { forgetLogin, recordLogin } from '../../store/history';
 import { SSH_FAILED, sshArgs } from '../command';
 import { attach, type Ending } from './attach';
@@ -26,7 +26,7 @@ export async function attachLogin(
   args: readonly string[],
   onStarted?: () => void,
 ): Promise<Ending> {
-  if (mentionsPasswords(source)) {
+  if (mayNeedPassword(source, name, args)) {
     const config = 'files' in source ? source : readConfig(source);
     if ((await import('../password/on-the-way')).hasReferenceOnTheWay(config, name, args)) {
       const { withPasswords } = await import('../password/passwords');

@@ -4,11 +4,9 @@ import type { Config } from '../../config/model';
 import { referenceFor } from '../../config/password-from';
 import { resolve } from '../../config/resolve';
 import { settingsOf } from '../../config/settings';
-import { mentionsPasswords } from '../../config/sift';
+import { mentionsPasswords, possibleHostsIn } from '../../config/sift';
 
 const MOST_NAMES = 200;
-
-const possibleHostsIn = (text: string): string[] => text.replace(/^-\w*?J/, '').split(/[\s,@=:/"'[\]]+/);
 
 /** For the host or one that it may go through. Too many would do no harm, since each prompt is judged by itself. */
 export function hasReferenceOnTheWay(config: Config, name: string, args: readonly string[] = []): boolean {

@@ -1,5 +1,6 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { expect, onTestFinished, test } from 'vitest';
+import { mayNeedPassword } from '../../../src/config/sift';
 import { commandLineByPs } from '../../../src/ssh/password/asker';
 import { homeWith } from '../../support/home';
 import { passwordCommands, passwordServer, runSshm } from '../../support/password-server';
@@ -184,6 +185,22 @@ test('a host without a reference gets ssh with the user’s own environment', ()
   const home = homeWith('Host nas\n  # sshm:password-from pass:nas\nHost web\n  User a\n');
   home.fake('ssh', 'env | grep -c ASKPASS; echo "$@"');
   expect(home.run(['web']).stdout).toBe(`0\n-F ${home.config} -- web\n`);
+});
+
+test('the quick look reads the whole config only for a login that may need a password', () => {
+  const home = homeWith({
+    config: 'Include more\nHost plain\n  User a\n',
+    more: 'Host=nas büro\r\n  HostName h\r\n  # sshm:password-from pass:nas\r\n',
+  });
+  const mayNeed = (name: string, ...args: string[]) => mayNeedPassword(home.workspace(), name, args);
+  expect([mayNeed('nas'), mayNeed('büro'), mayNeed('plain', '-Jnas'), mayNeed('plain')]).toEqual([
+    true,
+    true,
+    true,
+    false,
+  ]);
+  home.write('config', `${home.read()}  ProxyJump ops@nas:22\n`);
+  expect(mayNeed('plain')).toBe(true);
 });
 
 test('without /proc, ps gives the command line', async () => {
