@@ -1,6 +1,8 @@
 // `npm test` and, with --ship, `npm run test:ship`: gets the real parts, builds, and runs vitest with the other arguments.
 import { spawnSync } from 'node:child_process';
 import { causeOf } from '../src/errors';
+import { attempt } from '../src/store/machine';
+import { serverIn } from '../test/support/openssh';
 import { opensshPrefix } from './openssh';
 import { runAsOrdinaryUser } from './ordinary-user';
 import { PASSWORD_MANAGERS, requirePrograms } from './system-packages';
@@ -22,7 +24,12 @@ const vitest = (project: string): string[] => [
 function testProduct(): number {
   const builds = (process.env.SSHM_TEST_OPENSSH || 'system,current').split(',');
   const prefixes = Object.fromEntries(builds.map((build) => [build, opensshPrefix(build)]));
-  const env = { ...process.env, SSHM_TEST_BUILDS: JSON.stringify(prefixes) };
+  // An old client is tested against a server that penalises too.
+  const penalising =
+    Object.values(prefixes)
+      .map((prefix) => prefix || '/usr')
+      .find((prefix) => serverIn(prefix).hasPenalties) ?? attempt(() => opensshPrefix('current'));
+  const env = { ...process.env, SSHM_TEST_BUILDS: JSON.stringify(prefixes), SSHM_TEST_PENALISING: penalising ?? '' };
   const filters = process.argv.slice(2);
   const status = filters.some((arg) => arg.startsWith('test/root')) ? 0 : runAsOrdinaryUser(vitest('openssh-*'), env);
   if (filters.length && !filters.some((arg) => arg.startsWith('test/root'))) return status;

@@ -28,6 +28,8 @@ beforeAll(async () => {
 });
 afterAll(() => Object.values(servers).map((each) => each.stop()));
 
+// Before 8.9, ssh has this method but does not offer it.
+const QUANTUM = 'KexAlgorithms +sntrup761x25519-sha512@openssh.com';
 const OLD = 'KexAlgorithms +diffie-hellman-group-exchange-sha1';
 const COMMAND = 'UserKnownHostsFile /dev/null\nKnownHostsCommand /bin/cat FILE';
 const HASHED_NAME = 'UserKnownHostsFile FILE-%C';
@@ -55,9 +57,9 @@ test.each([
   ['plain', 'NAME GOOD', COMMAND, 'good'],
   ['plain', 'NAME STALE', HASHED_NAME, 'changed'],
   ['plain', 'NAME STALE', `${HASHED_NAME}\nProxyJump gate`, 'changed'],
-  ['quantum', 'NAME STALE', '', 'changed'],
-  ['quantum', 'NAME GOOD', '', 'good'],
-  ['quantum', '', 'StrictHostKeyChecking no', 'new'],
+  ['quantum', 'NAME STALE', QUANTUM, 'changed'],
+  ['quantum', 'NAME GOOD', QUANTUM, 'good'],
+  ['quantum', '', `${QUANTUM}\nStrictHostKeyChecking no`, 'new'],
   ['old', 'NAME STALE', OLD, 'changed'],
   ['old', 'NAME GOOD', OLD, 'good'],
 ])('%s server, %j on file, %j: %s', async (kind, lines, options, expected) => {

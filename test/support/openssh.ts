@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 
 /** Debian's packages look for their helpers in /usr, wherever they are unpacked. */
-function serverIn(prefix: string) {
+export function serverIn(prefix: string) {
   const helpers = { SshdSessionPath: 'sshd-session', SshdAuthPath: 'sshd-auth' };
   const lines = Object.entries(helpers).flatMap(([keyword, name]) => {
     const helper = ['lib/openssh', 'libexec'].map((folder) => `${prefix}/${folder}/${name}`).find(existsSync);
@@ -18,8 +18,8 @@ export const SERVER = serverIn(process.env.SSHM_TEST_PREFIX ?? '/usr');
 
 /** This run's sshd if it has penalties, else another build's that has. */
 export function penalisingServer() {
-  const prefixes = Object.values<string>(JSON.parse(process.env.SSHM_TEST_BUILDS ?? '{}')).filter(Boolean);
-  const server = [SERVER, ...prefixes.map(serverIn)].find(({ hasPenalties }) => hasPenalties);
-  if (!server) throw new Error('This test needs an sshd from 9.8 on. Add "current" to SSHM_TEST_OPENSSH.');
-  return server;
+  if (SERVER.hasPenalties) return SERVER;
+  const prefix = process.env.SSHM_TEST_PENALISING;
+  if (!prefix) throw new Error('This test needs an sshd from 9.8 on. Add the folder of one to SSHM_TEST_OPENSSH.');
+  return serverIn(prefix);
 }

@@ -23,7 +23,7 @@ export function makeKey(file: string, type = 'ed25519', passphrase = ''): string
 
 export type Sshd = Awaited<ReturnType<typeof startSshd>>;
 
-/** With `penalties`, it shuts out a client that knocks too often, as a current sshd does by default. */
+/** With `penalties`, it refuses a client that connects too often, as a current sshd does by default. */
 export async function startSshd(extraLines = '', { penalties = false } = {}) {
   const { program, lines, hasPenalties } = penalties ? penalisingServer() : SERVER;
   const dir = realpathSync(mkdtempSync(path.join(tmpdir(), 'sshm-d-')));
