@@ -9,7 +9,8 @@ import { withLock } from './lock';
 import { attempt } from './machine';
 
 const VERSION = 1;
-const PATIENCE_MS = 1000;
+/** Many runs at once queue for the lock, and one that gave up would spend unseen by the others. */
+const PATIENCE_MS = 5000;
 /** sshd's default `max`. A moment further ahead comes from a clock that was set back. */
 const LONGEST_MS = 600_000;
 

@@ -1,6 +1,8 @@
 // Against an sshd that penalises. What counts is that the user's good key still logs in afterwards.
 import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { Server } from 'ssh2';
 import { expect, onTestFinished, test } from 'vitest';
 import { homeWith } from '../support/home';
@@ -22,6 +24,16 @@ test('many pings at once leave the server open', async () => {
   const { ping, logsIn } = await penalising();
   const results = (await Promise.all(range(18).map(() => ping('good')))).flat();
   expect([results.map(({ status }) => status), logsIn()]).toEqual([Array(18).fill('online'), true]);
+});
+
+test('a server that is slow to greet is not paid back in the meantime', async () => {
+  const { sshd, home, ping, logsIn } = await penalising('MaxStartups 100');
+  const port = await serve((socket) =>
+    setTimeout(() => socket.pipe(connect(sshd.port, '127.0.0.1').on('error', () => {})).pipe(socket), 2500),
+  );
+  home.write('config', sshd.block('slow', `Port ${port}\n HostKeyAlias [127.0.0.1]:${sshd.port}`) + sshd.block('good'));
+  await Promise.all(range(18).map(() => ping('slow', '--timeout', '20')));
+  expect([sshd.log().includes('activating'), logsIn()]).toEqual([false, true]);
 });
 
 test('past the budget, the last answer is given with its age and judged afresh', async () => {
@@ -126,12 +138,22 @@ test('clones that share a host key are each pinged, also when the key is remembe
   }
 });
 
-test('sixteen addresses of one server are not taken for clones in a large ping', async () => {
+test.each(['dead', 'live'])('sixteen addresses of one server in a large ping of %s hosts', async (others) => {
   const listening = range(15).map((at) => `ListenAddress 127.0.0.${at}:PORT`);
   const { sshd, home, ping, logsIn } = await penalising(listening.join('\n'));
+  for (const at of others === 'live' ? range(150).slice(15) : []) {
+    const other = createServer((socket) =>
+      socket
+        .on('error', () => {})
+        .resume()
+        .end('SSH-2.0-Other\r\n'),
+    );
+    await once(other.listen(sshd.port, `127.0.0.${at}`), 'listening');
+    onTestFinished(() => void other.close());
+  }
   const unchecked = 'StrictHostKeyChecking no\n UserKnownHostsFile /dev/null';
   const blocks = [1, ...range(150)].map((at) => sshd.block(`a${at}`, `HostName 127.0.0.${at}\n ${unchecked}`));
   home.write('config', blocks.join('') + sshd.block('good'));
-  const online = (await ping('a*')).filter(({ status }) => status === 'online');
-  expect([online.length, logsIn()]).toEqual([16, true]);
+  const online = (await ping('a*')).slice(0, 16).filter(({ status }) => status === 'online');
+  expect([online.length, sshd.log().includes('activating'), logsIn()]).toEqual([16, false, true]);
 });

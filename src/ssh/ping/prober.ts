@@ -34,6 +34,8 @@ export interface Probe {
 const PROBES_AT_ONCE = 64;
 const PROBES_PER_JUMP_HOST = process.platform === 'win32' ? LOGINS_PER_SERVER : 16;
 const UNKNOWN_KEYS_AT_ONCE = 8;
+/** A server that owes more seconds than this may well have further addresses in the list. */
+const SUSPECT_SECONDS = 3;
 const CONNECTS_WITHIN_MS = 250;
 
 interface Try {
@@ -51,7 +53,9 @@ export class Prober {
   /** The jump hosts and commands through which a server has answered. */
   private readonly workingWays = new Set<string | undefined>();
   private readonly keysSeen = new Set<string>();
-  /** How many unknown endpoints in a row were not a server that we had met. */
+  /** The keys that several unknown endpoints have shown. */
+  private readonly keysRepeated = new Set<string>();
+  /** How many unknown endpoints in a row answered as a server that we had not met. */
   private distinct = 0;
 
   constructor(
@@ -95,6 +99,13 @@ export class Prober {
     return keys.flatMap((key) => (this.clones.has(key) ? [] : serversWithKey(key, port)));
   }
 
+  private roomForUnknownKeys(port: number): number {
+    const mayWiden =
+      this.options.hosts > MOST_ENDPOINTS &&
+      this.turns.budget.spent(this.serversWith([...this.keysRepeated], port)) <= SUSPECT_SECONDS;
+    return UNKNOWN_KEYS_AT_ONCE + (mayWiden ? Math.min(this.distinct, PROBES_AT_ONCE) : 0);
+  }
+
   /** Whether the server has answered another connection of ours. Without its key, only a crowd at its port tells. */
   private async letsOthersIn(probe: Probe, others: Try['others']): Promise<boolean> {
     const keys = this.keysOf(probe).filter((key) => !this.clones.has(key));
@@ -122,8 +133,7 @@ export class Prober {
       const isFree = last !== undefined && !mayPenalise(last.banner);
       const booked = isFree ? [] : [...own, ...pools];
       const attempt = async (): Promise<Try | number> => {
-        const widening = this.options.hosts > MOST_ENDPOINTS ? Math.min(this.distinct, PROBES_AT_ONCE) : 0;
-        const limit = pools.length ? UNKNOWN_KEYS_AT_ONCE + widening : BUDGET_SECONDS;
+        const limit = pools.length ? this.roomForUnknownKeys(port) : BUDGET_SECONDS;
         const wait = isFree ? 0 : await budget.reserve(booked, COST.noLogin, limit);
         return wait || this.connect(probe, isFree ? [] : own, isFree ? [] : pools);
       };
@@ -151,17 +161,18 @@ export class Prober {
     const release = (names: readonly string[]): Promise<void> | undefined => {
       const due = held.filter((name) => names.includes(name));
       held = held.filter((name) => !names.includes(name));
-      if (due.some((name) => pools.includes(name))) this.distinct++;
       return due.length ? this.turns.refund(due, COST.noLogin) : undefined;
     };
-    // Dead and silent hosts must not hold up the others.
+    // Dead and silent hosts must not hold up other servers. What is booked to their own stays, as they may be only slow.
+    const address = serverAt(probe.address, probe.port);
+    const sharedAccounts = held.filter((name) => name !== address);
     let hasSpoken = false;
     link.input.once('data', () => {
       hasSpoken = true;
     });
     const timers = [
-      setTimeout(() => probe.via || link.isConnected() || release(held), CONNECTS_WITHIN_MS),
-      setTimeout(() => hasSpoken || release(held), 4 * CONNECTS_WITHIN_MS),
+      setTimeout(() => probe.via || link.isConnected() || release(sharedAccounts), CONNECTS_WITHIN_MS),
+      setTimeout(() => hasSpoken || release(pools), 4 * CONNECTS_WITHIN_MS),
     ];
     this.clones.noteTry(probe.endpoint);
     const pending = handshake(link, probe.exchange, timeoutMs, signal);
@@ -170,6 +181,7 @@ export class Prober {
     this.connecting.delete(probe);
     timers.forEach(clearTimeout);
     if (!mayPenalise(greeting.banner)) {
+      if (greeting.banner && pools.length) this.distinct++;
       void release(held);
       return { greeting, others: wasDropped(greeting) ? [...this.connecting] : [] };
     }
@@ -179,8 +191,9 @@ export class Prober {
     const identity = key ?? (greeting.banner as string);
     const isMet = !this.clones.has(identity) && (this.keysSeen.has(identity) || budget.spent(keyNames) > 0);
     this.keysSeen.add(identity);
-    if (isMet && pools.length) this.distinct = 0;
-    const unbooked = [serverAt(probe.address, probe.port), ...keyNames].filter((name) => !held.includes(name));
+    if (pools.length) this.distinct = isMet ? 0 : this.distinct + 1;
+    if (key && pools.length && budget.spent(keyNames) > 1) this.keysRepeated.add(key);
+    const unbooked = [address, ...keyNames].filter((name) => !held.includes(name));
     await Promise.all([unbooked.length && budget.charge(unbooked, COST.noLogin), isMet || release(pools)]);
     return { greeting, others: [] };
   }
