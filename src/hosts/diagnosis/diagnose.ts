@@ -10,7 +10,7 @@ import { changedHostKey, hostKeyFault } from './host-key';
 import { loginFault } from './login';
 import { reachFault } from './reach';
 import { forwardFault, sessionFault } from './session';
-import { ignoredBlock, jumpLoop, refusedConfig, setupFault } from './setup';
+import { badToken, ignoredBlock, jumpLoop, refusedConfig, setupFault } from './setup';
 import { type DiagnosisStep, stepsOf } from './steps';
 
 export interface Diagnosis {
@@ -28,7 +28,7 @@ export interface Watcher {
 }
 
 export const describeWait = (seconds: number): string =>
-  `Waiting ${seconds} s, so that the server does not shut you out for failed logins.`;
+  `Waiting ${seconds} s, so that the server does not penalise this address for failed logins.`;
 
 async function handshakeFault(suspect: Suspect, own: HopTrial, trial: Trial): Promise<Finding> {
   const { hop, log } = own;
@@ -51,7 +51,7 @@ async function findingsOf(config: Config, trial: Trial): Promise<Finding[]> {
     const suspect = suspectOf(config, own.hop);
     if (!own.log.isLoggedIn) {
       const cause = own.log.isGreeted ? await handshakeFault(suspect, own, trial) : reachFault(suspect, trial, at);
-      findings.push(ignoredBlock(config, own.hop.name), cause);
+      findings.push(ignoredBlock(config, own.hop.name), badToken(config, own), cause);
       if (own.hop.master) {
         const message = `A master connection to ${own.hop.name} is still running, so logins work until it ends.`;
         findings.push(
@@ -94,6 +94,7 @@ export async function diagnose(config: Config, name: string, watcher: Watcher, u
   );
   const findings = await findingsOf(config, trial);
   const cause = findings.find(({ severity }) => severity === 'error');
+  if (cause?.rule === 'bad-value') return stoppedAtConfig(cause);
   return {
     steps: stepsOf(trial, cause?.rule),
     cause,

@@ -1,6 +1,7 @@
 // What a diagnosis finds, and the lines of the config that it can blame.
 import {
   type Config,
+  isListed,
   lineText,
   namesHost,
   ownBlocks,
@@ -53,6 +54,12 @@ export function quoted(texts: readonly string[]): string[] {
     .map((line) => (line.length > LONGEST_QUOTE ? `${line.slice(0, LONGEST_QUOTE)}…` : line.trimEnd()));
 }
 
+/** By a user or a port in a ProxyJump line, or on the command line. */
+function isReplaced({ keyword, value }: Directive, hop: Hop | undefined): boolean {
+  if (hop && keyword.key === 'user') return value !== hop.user && !/[%$]/.test(value);
+  return hop !== undefined && keyword.key === 'port' && /^\d+$/.test(value) && Number(value) !== hop.port;
+}
+
 /** A host's place in the config, from which findings about it are made. */
 export class Suspect {
   private readonly runs: readonly Run[];
@@ -61,11 +68,17 @@ export class Suspect {
   constructor(
     readonly config: Config,
     readonly name: string,
-    usesConfig = true,
+    private readonly hop?: Hop,
   ) {
     const resolution = resolve(config, name);
+    const usesConfig = hop?.usesConfig ?? true;
     this.runs = usesConfig ? resolution.runs : [];
-    this.winners = usesConfig ? settingsOf(resolution).winners : [];
+    this.winners = usesConfig ? settingsOf(resolution).winners.filter((line) => !isReplaced(line, hop)) : [];
+  }
+
+  /** The command that changes its settings. A host that no Host line lists needs a block first. */
+  get edit(): string {
+    return `sshm ${isListed(this.config, this.name) ? 'edit' : 'add'} ${shellWord(this.name)}`;
   }
 
   /** The lines that take effect. */
@@ -131,7 +144,7 @@ export class Suspect {
       host: this.name,
       blamed: line && `${this.origin(line)}: ${lineText(line)}`,
       said: said && quoted(said),
-      fix,
+      fix: fix && 'settings' in fix && this.hop?.usesConfig === false ? undefined : fix,
     };
   }
 
@@ -144,4 +157,4 @@ export class Suspect {
   }
 }
 
-export const suspectOf = (config: Config, hop: Hop): Suspect => new Suspect(config, hop.name, hop.usesConfig);
+export const suspectOf = (config: Config, hop: Hop): Suspect => new Suspect(config, hop.name, hop);

@@ -7,7 +7,7 @@ import { type Offer, validityOf } from '../../ssh/diagnosis/offers';
 import { expandTokens, filesMeant } from '../../ssh/effective';
 import { agentSocket, askAgent } from '../../ssh/keys/agent';
 import { attempt } from '../../store/machine';
-import { count, shellWord, someOf, unique } from '../../text/words';
+import { count, someOf, unique } from '../../text/words';
 import { octal } from '../doctor/files';
 import type { Finding, Fix, Suspect } from './finding';
 import { modeFix } from './setup';
@@ -22,10 +22,18 @@ export interface Key extends Offer {
 const textOf = (file: string): string =>
   attempt(() => (statSync(file).isFile() && statSync(file).size < 65_536 ? readFileSync(file, 'latin1') : '')) ?? '';
 
-function hasPassphrase(file: string): boolean {
-  const text = textOf(file);
-  const body = /BEGIN OPENSSH PRIVATE KEY-----([^-]*)/.exec(text)?.[1];
-  return body ? Buffer.from(body, 'base64').subarray(0, 64).includes('bcrypt') : text.includes('ENCRYPTED');
+/** OpenSSH's format starts with the key derivation's name and the public key, neither of them encrypted. */
+function decodedKey(file: string): Buffer | undefined {
+  const body = /BEGIN OPENSSH PRIVATE KEY-----([^-]*)/.exec(textOf(file))?.[1];
+  return body === undefined ? undefined : Buffer.from(body, 'base64');
+}
+
+const hasPassphrase = (file: string): boolean =>
+  decodedKey(file)?.subarray(0, 64).includes('bcrypt') ?? textOf(file).includes('ENCRYPTED');
+
+function hasStalePublicKey(file: string): boolean {
+  const blob = /^\S+ (AAAA\S+)/.exec(textOf(`${file}.pub`))?.[1];
+  return blob !== undefined && decodedKey(file)?.includes(Buffer.from(blob, 'base64')) === false;
 }
 
 /** Without the default files that do not exist. */
@@ -53,7 +61,7 @@ export function unusableKey(suspect: Suspect, hop: Hop, key: Key): Finding | und
   const [shown, typed] = [suspect.short(path), suspect.typed(path)];
   const unusable = (message: string, remedy: string, fix?: Fix): Finding =>
     suspect.finding('key-unusable', message, remedy, { line, fix });
-  const another = `sshm edit ${shellWord(hop.name)} --identity FILE`;
+  const another = `${suspect.edit} --identity FILE`;
   const stats = attempt(() => statSync(path));
   if (key.isInAgent)
     return fault
@@ -91,6 +99,11 @@ export function unusableKey(suspect: Suspect, hop: Hop, key: Key): Finding | und
     return unusable(
       `ssh cannot read the key ${shown} (${fault}).`,
       `Restore the file from a good copy, or name another: ${another}`,
+    );
+  if (hasStalePublicKey(path))
+    return unusable(
+      `${shown}.pub belongs to another key than ${shown}, and it is the one that ssh offers.`,
+      `Write it anew: ssh-keygen -y -f ${typed} > ${typed}.pub`,
     );
   if (!hasPassphrase(path) || !(wasAccepted || (key.wasTried && !key.fingerprint))) return undefined;
   return unusable(
@@ -151,7 +164,7 @@ export function tooManyKeys(suspect: Suspect, hop: Hop, keys: readonly Key[], ta
   );
   const from = sources.filter(Boolean).join(' and ');
   const hungUp = `${hop.name} hung up after ${count(tried.length, 'key')}`;
-  const edit = `sshm edit ${shellWord(hop.name)}`;
+  const { edit } = suspect;
   if (!wanted) {
     const rest = left.length ? `, before ssh got to ${someOf(left.map(({ name }) => suspect.short(name)))}` : '';
     const password = takesPassword ? ` For a password instead: ${edit} -o PubkeyAuthentication=no` : '';

@@ -27,8 +27,7 @@ function keyHeldBack(suspect: Suspect, { hop, log }: HopTrial): Finding | undefi
   return suspect.finding('key-unusable', message, 'Change that setting for this host.', { line, fix });
 }
 
-function refusedKeys(suspect: Suspect, { hop }: HopTrial, offered: readonly Key[]): Finding {
-  const name = shellWord(hop.name);
+function refusedKeys(suspect: Suspect, { hop, log }: HopTrial, offered: readonly Key[]): Finding {
   const overruled = suspect.overruled('user');
   const names = someOf(unique(offered.map((key) => suspect.short(key.name))));
   const message = offered.length
@@ -51,9 +50,10 @@ function refusedKeys(suspect: Suspect, { hop }: HopTrial, offered: readonly Key[
     suspect.line('user') || !hop.usesConfig || hop.user !== suspect.config.machine.account().name
       ? ''
       : ' No User is set, so that is your local name.';
-  const remedy = `Check the user and the key (sshm edit ${name} --user USER --identity FILE), or have your public key added to ~/.ssh/authorized_keys there.`;
+  const remedy = `Check the user and the key (${suspect.edit} --user USER --identity FILE), or have your public key added to ~/.ssh/authorized_keys there.`;
   const line = (offered.find(({ isOwn }) => isOwn) ?? offered[0])?.line ?? suspect.line('user', 'identitiesonly');
-  return suspect.finding('key-refused', message + local, remedy, { line });
+  const said = log.all(/^Remote: (.*)/s).map(([, text = '']) => text);
+  return suspect.finding('key-refused', message + local, remedy, { line, said });
 }
 
 function needsPassword(suspect: Suspect, { hop, log }: HopTrial, offered: readonly Key[], takesKeys: boolean): Finding {
@@ -71,7 +71,7 @@ function needsPassword(suspect: Suspect, { hop, log }: HopTrial, offered: readon
   return suspect.finding(
     'needs-password',
     `${hop.name} ${opening}wants a password${isSecondStep ? ' or a code' : ''} for the user ${hop.user}. ${asking}`,
-    `To take it from your password manager: sshm edit ${name} --password-from keychain${copy}`,
+    `To take it from your password manager: ${suspect.edit} --password-from keychain${copy}`,
     { line: off ?? offered.find(({ isOwn }) => isOwn && !isSecondStep)?.line },
   );
 }
@@ -88,7 +88,7 @@ function storedPasswordFault(suspect: Suspect, { hop, log, output, password }: H
   return suspect.finding(
     'needs-password',
     password.message || `The password from ${reference} was refused by ${hop.name}.`,
-    `Check the entry in your password manager, or name another: sshm edit ${shellWord(hop.name)} --password-from REFERENCE`,
+    `Check the entry in your password manager, or name another: ${suspect.edit} --password-from REFERENCE`,
   );
 }
 

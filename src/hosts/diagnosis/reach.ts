@@ -1,7 +1,6 @@
 // Why no SSH server answered.
 import { connectSeconds, type HopTrial, type Trial } from '../../ssh/diagnosis/trial';
 import { wasTurnedAway } from '../../ssh/login/penalty';
-import { shellWord } from '../../text/words';
 import { type Finding, type Suspect, suspectOf } from './finding';
 
 const NO_NAME = /not known|nodename nor servname|name resolution|No address associated|does not resolve|No such host/i;
@@ -30,7 +29,7 @@ function notConnected(
 ): Finding | undefined {
   const { name, hostname, port } = hop;
   const from = via ? ` from ${via}` : '';
-  const edit = `sshm edit ${shellWord(name)}`;
+  const { edit } = suspect;
   if (NO_NAME.test(reason)) {
     const message = `${via ? `The jump host ${via}` : 'This machine'} finds no address for ${hostname} (${reason}).`;
     const remedy = `Check the spelling, and whether the name needs a VPN. To change it: ${edit} --hostname ADDRESS`;
@@ -57,7 +56,7 @@ function fromGreeting(suspect: Suspect, { hop, log }: HopTrial): Finding | undef
   }
   if (!greeting.length && !log.has(/^banner line contains invalid|^Bad remote protocol version/)) return undefined;
   const message = `What answers on port ${hop.port} of ${hop.hostname} is not an SSH server.`;
-  const remedy = `Find the port that sshd listens on, and run: sshm edit ${shellWord(hop.name)} --port PORT`;
+  const remedy = `Find the port that sshd listens on, and run: ${suspect.edit} --port PORT`;
   return blaming(suspect, ['port', 'hostname'], 'not-ssh', message, remedy, greeting.slice(0, 2));
 }
 

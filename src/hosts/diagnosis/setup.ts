@@ -3,7 +3,9 @@ import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { parseDestination } from '../../config/address';
 import { type Config, isListed, type Problem } from '../../config/model';
+import { resolve } from '../../config/resolve';
 import type { Hop } from '../../ssh/diagnosis/hops';
+import type { HopTrial } from '../../ssh/diagnosis/trial';
 import { attempt } from '../../store/machine';
 import { examine } from '../doctor/doctor';
 import { configModes, octal } from '../doctor/files';
@@ -38,9 +40,26 @@ function fromDoctor(config: Config, name: string, problem: Problem): Finding {
 /** Rules about one host's values. They do not make ssh refuse the config. */
 const PER_HOST = /^(?:control-path|proxyjump-loop|user-or-port|unusable-name)/;
 
+const errorsIn = (config: Config): Problem[] =>
+  examine(config, { commandNames: [], asksSsh: true }).filter(({ severity }) => severity === 'error');
+
+/** ssh expands some of a host's paths only once it is connecting. */
+export function badToken(config: Config, { hop, log }: HopTrial): Finding | undefined {
+  const token = log.last(/^(?:\w+: )?unknown key (%.)/)?.[1];
+  const line =
+    token &&
+    resolve(config, hop.name)
+      .runs.flatMap(({ directives }) => directives)
+      .find(({ keyword, value }) => /file$|command$/.test(keyword.key) && value.includes(token));
+  if (!line) return undefined;
+  const message = `ssh does not know the token ${token} in ${line.keyword.name}, and exits.`;
+  return suspectOf(config, hop).finding('bad-value', message, 'Correct it, or write %% for a percent sign.', { line });
+}
+
 export function refusedConfig(config: Config, name: string, said: string): Finding {
-  const errors = examine(config, { commandNames: [], asksSsh: true }).filter(({ severity }) => severity === 'error');
-  const problem = errors.find(({ rule }) => !PER_HOST.test(rule));
+  const errors = errorsIn(config).filter(({ rule }) => !PER_HOST.test(rule));
+  const problem =
+    errors.find(({ file, line }) => said.replaceAll(':', '').includes(`${file} line ${line} `)) ?? errors[0];
   return problem
     ? fromDoctor(config, name, problem)
     : new Suspect(config, name).unexplained('in reading the config', [said]);
@@ -63,7 +82,7 @@ export function ignoredBlock(config: Config, name: string): Finding | undefined 
   if (!host || !include) return undefined;
   const { file, line } = include.directive;
   const problem = trappedIncludes(config).find((each) => each.file === file.path && each.line === line);
-  const message = `ssh ignores the block of ${name}. ${whyIgnored(config, host.block)}`;
+  const message = whyIgnored(config, host.block);
   return problem && fromDoctor(config, name, { ...problem, message });
 }
 

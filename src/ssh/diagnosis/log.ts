@@ -2,7 +2,8 @@
 
 /** With `LogVerbose *`, every line names the function that wrote it, and the process. */
 const OWN_LINE = /^(debug\d: )?[\w./\\-]+:\w+\(\):\d+ \((?:bin=[^,]*, )?pid=(\d+)\): (.*)$/s;
-const CHATTER = /^(?:Authenticated (?:to|using)|Transferred:|Bytes per second|@@@|\*\* |Warning: Permanently added)/;
+const CHATTER =
+  /^(?:Authenticated (?:to|using)|Transferred:|Bytes per second|@@@|\*\* |Warning: Permanently added|Pseudo-terminal will not)/;
 
 export interface LogLine {
   readonly isDebug: boolean;

@@ -104,7 +104,7 @@ function argsFor(hops: readonly Hop[], folder: string, config: Config): string[]
       ...['-E', `${base}.log`, ...HARMLESS, ...knownHostsFlags(hop, `${base}.known_hosts`)],
       ...optionArgs({ BatchMode: hasPassword ? 'no' : 'yes', NumberOfPasswordPrompts: 1 }),
       ...optionArgs({ ConnectTimeout: connectSeconds(hop, at) }),
-      ...(at ? optionArgs({ ProxyCommand: asProxyCommand(args, folder, at - 1) }) : []),
+      ...(at ? optionArgs({ ProxyCommand: asProxyCommand(args, folder, at - 1), ProxyUseFdpass: 'no' }) : []),
       ...(isLast && triesForwards(hop) ? [] : optionArgs({ ClearAllForwardings: 'yes' })),
       ...(isLast && !wantsSession(hop) ? optionArgs({ SessionType: 'none' }) : []),
       ...hop.args,
