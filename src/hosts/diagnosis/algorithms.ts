@@ -70,10 +70,10 @@ async function describe(suspect: Suspect, hop: Hop, gaps: readonly Gap[]): Promi
     .map(({ choice }) => choice);
   const settings = chosen.map(({ kind, choice }) => [kind.keyword, valueWith(suspect, hop, kind, choice)] as const);
   const weakens = weak.length
-    ? `This is weaker cryptography (${weak.join(', ')}); updating the server is safer.`
+    ? `Allowing ${weak.join(', ')} means weaker cryptography; updating the server is safer.`
     : undefined;
   const remedy = `For this host alone, set ${settings.map((each) => `"${each.join(' ')}"`).join(' and ')}.`;
-  return suspect.finding('no-common-algorithm', message, weakens ? `${remedy} ${weakens}` : remedy, {
+  return suspect.finding('no-common-algorithm', message, weakens ? `${remedy} That is weaker cryptography.` : remedy, {
     line,
     fix: { summary: `allow ${chosen.map(({ choice }) => choice).join(', ')} for ${hop.name}`, settings, weakens },
   });

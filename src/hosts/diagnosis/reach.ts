@@ -1,7 +1,7 @@
 // Why no SSH server answered.
 import { connectSeconds, type HopTrial, type Trial } from '../../ssh/diagnosis/trial';
 import { wasTurnedAway } from '../../ssh/login/penalty';
-import { type Finding, type Suspect, suspectOf } from './finding';
+import type { Finding, Suspect } from './finding';
 
 const NO_NAME = /not known|nodename nor servname|name resolution|No address associated|does not resolve|No such host/i;
 const NO_ANSWER = /timed out|No route to host|unreachable|Host is down/i;
@@ -27,7 +27,7 @@ function notConnected(
   reason: string,
   via: string | undefined,
 ): Finding | undefined {
-  const { name, hostname, port } = hop;
+  const { hostname, port } = hop;
   const from = via ? ` from ${via}` : '';
   const { edit } = suspect;
   if (NO_NAME.test(reason)) {
@@ -105,7 +105,11 @@ export function reachFault(suspect: Suspect, trial: Trial, at: number): Finding 
     const remedy = 'Check that this is the port of sshd, and that the machine is not overloaded.';
     return blaming(suspect, ['port', 'hostname'], 'timed-out', message, remedy);
   }
-  if (jump?.log.words.length)
-    return suspectOf(suspect.config, jump.hop).unexplained(`on the way to ${hop.name}`, jump.log.words);
-  return suspect.unexplained('before the server said who it is', [...log.words, own.output]);
+  if (jump?.log.has(/^channel \d+: open failed/))
+    return suspect.unexplained(`when ${jump.hop.name} tried to connect to it`, jump.log.words);
+  return suspect.unexplained('before the server said who it is', [
+    ...(jump?.log.words ?? []),
+    ...log.words,
+    own.output,
+  ]);
 }
