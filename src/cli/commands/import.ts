@@ -7,6 +7,7 @@ import { repeatable } from '../flags';
 import { change, requireAllowed } from '../shared/change';
 import { DRY_RUN_FLAG } from '../shared/change-flags';
 import { tell, warn } from '../shared/output';
+import { importPicked, requireTerminalToPick } from '../shared/pick';
 import { canAsk, confirm } from '../shared/prompt';
 
 async function bytesOf(path: string | undefined): Promise<Buffer> {
@@ -36,12 +37,14 @@ export const command = defineCommand('import <file>', {
       description: 'the format (default: detected)',
       choices: ['ssh', 'csv', 'json', 'ansible', 'lazyssh'],
     },
+    '--pick': 'show the hosts, and import those that you tick',
     '--file <file>': 'the config file to put them in',
     '--tag <tag>': repeatable('a tag for all of them'),
     '--allow-commands': 'allow lines that run a local command, such as ProxyCommand',
   },
   async run({ workspace, args: [source], options }) {
     requireAllowed(workspace, options);
+    if (options.pick) requireTerminalToPick();
     const path = source === '-' ? undefined : source;
     const request = {
       bytes: await bytesOf(path),
@@ -50,7 +53,10 @@ export const command = defineCommand('import <file>', {
       file: options.file,
       tags: options.tag ?? [],
     };
-    const { intent, notes, localCommands } = await prepareImport(readConfig(workspace), request);
+    const config = readConfig(workspace);
+    const prepared = await prepareImport(config, request);
+    if (options.pick) return importPicked(workspace, config, { ...prepared, label: path ?? 'stdin' }, options);
+    const { intent, notes, localCommands } = prepared;
     if (localCommands.length) {
       tell(
         ['These lines make ssh run a command on this machine:', ...localCommands.map((line) => `  ${line}`)].join('\n'),
