@@ -1,5 +1,5 @@
 // The folder's entry for importing: bytes → text → rows, by format → hosts → an intent for the one write path.
-import { dirname, extname } from 'node:path';
+import { extname } from 'node:path';
 import type { Machine } from '../config/machine';
 import { type Config, isListed } from '../config/model';
 import { SshmError } from '../errors';
@@ -41,8 +41,7 @@ function detectFormat(text: string, path = ''): ImportFormat | undefined {
 }
 
 async function read(format: ImportFormat, text: string, path: string | undefined, machine: Machine): Promise<Reading> {
-  if (format === 'ansible')
-    return (await import('./kinds/ansible/read')).readAnsible(text, path && dirname(path), machine);
+  if (format === 'ansible') return (await import('./kinds/ansible/read')).readAnsible(text, { path, machine });
   return { ssh: readSshText, csv: readCsv, json: readJson, lazyssh: readLazyssh }[format](text, machine);
 }
 

@@ -17,9 +17,13 @@ import {
 import { type NewHost, type Setting, settingsIn } from '../hosts/change/intent';
 import { count } from '../text/words';
 
-export interface Row extends Omit<FieldTexts, 'option' | 'unset' | 'tag' | 'untag'> {
+export interface Row extends Omit<FieldTexts, 'option' | 'unset' | 'tag' | 'untag' | 'passwordFrom'> {
   readonly line: number;
   readonly name: string;
+  /** What the provider knows the machine by, whatever its name and address. */
+  readonly id?: string | undefined;
+  /** A stopped machine may have no address. */
+  readonly isStopped?: boolean | undefined;
   /** The first name of its machine, where the format tells. */
   readonly machine?: string;
   /** Where each of the options stands, if not on the row's line. */
@@ -34,6 +38,12 @@ export interface Row extends Omit<FieldTexts, 'option' | 'unset' | 'tag' | 'unta
 export interface Reading {
   readonly rows: readonly Row[];
   readonly notes: readonly string[];
+  /** The rows that could not be read. */
+  readonly faults?: readonly BadRow[];
+  /** Why the rows are not all that the provider has. */
+  readonly partial?: string | undefined;
+  /** Added to the command, these arguments make it print the next page. */
+  readonly nextPage?: readonly string[] | undefined;
   /** `Match exec` lines, with their line numbers. */
   readonly matchCommands?: readonly (readonly [line: number, text: string])[];
 }
@@ -47,7 +57,25 @@ export class BadRow extends SshmError {
   }
 }
 
-function hostFrom(row: Row, source: string, machine: Machine): NewHost {
+/** The rows that the items give. An item that throws a BadRow becomes a fault, and the rest are still read. */
+export function readEach<T>(
+  items: readonly T[],
+  read: (item: T, at: number) => Row | readonly Row[],
+): { rows: Row[]; faults: BadRow[] } {
+  const faults: BadRow[] = [];
+  const rows = items.flatMap((item, at) => {
+    try {
+      return read(item, at);
+    } catch (error) {
+      if (!(error instanceof BadRow)) throw error;
+      faults.push(error);
+      return [];
+    }
+  });
+  return { rows, faults };
+}
+
+export function hostFrom(row: Row, source: string, machine: Machine): NewHost {
   requireNewName(row.name);
   const { hostname, user, port } = hasUserOrPort(row.hostname ?? '')
     ? withDestination({ ...row, hostname: undefined as string | undefined }, row.hostname)

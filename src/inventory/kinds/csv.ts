@@ -3,6 +3,7 @@ import { keywordFor } from '../../config/keywords';
 import type { HostRecord } from '../../hosts/json';
 import { someOf } from '../../text/words';
 import { BadRow, type Reading, type Row } from '../rows';
+import type { Kind } from './kind';
 
 /** Without blanks and punctuation, in order of preference. */
 const HEADINGS = {
@@ -148,6 +149,14 @@ export function readCsv(text: string): Reading {
   });
   return { rows, notes: ignored.length ? [`These columns were left out: ${someOf(ignored, 8)}.`] : [] };
 }
+
+export const csv: Kind = {
+  name: 'csv',
+  title: 'CSV',
+  isGeneral: true,
+  fits: ({ text }) => findHeader(text) !== undefined,
+  read: readCsv,
+};
 
 const COLUMNS = [
   'name',

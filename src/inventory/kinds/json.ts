@@ -2,6 +2,7 @@
 import { causeOf } from '../../errors';
 import { isObject } from '../../store/json-file';
 import { BadRow, type Reading, type Row } from '../rows';
+import type { Kind } from './kind';
 
 function parsed(text: string): unknown {
   try {
@@ -85,3 +86,19 @@ export function readLazyssh(text: string): Reading {
   });
   return { rows, notes: [] };
 }
+
+export const json: Kind = {
+  name: 'json',
+  title: 'JSON',
+  isGeneral: true,
+  fits: (sample) => Array.isArray(sample.json),
+  read: readJson,
+};
+
+export const lazyssh: Kind = {
+  name: 'lazyssh',
+  title: 'lazyssh',
+  isGeneral: true,
+  fits: (sample) => isObject(sample.json) && isLazyssh(sample.text),
+  read: readLazyssh,
+};

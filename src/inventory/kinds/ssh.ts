@@ -10,6 +10,7 @@ import { settingsOf } from '../../config/settings';
 import { namesOfMachine } from '../../hosts/aliases';
 import { tagsNamed } from '../../hosts/select';
 import { BadRow, type Reading, type Row } from '../rows';
+import type { Kind } from './kind';
 
 const PATH = '/imported';
 
@@ -32,6 +33,7 @@ function rowFor(config: Config, name: string): Row {
   return {
     line,
     name,
+    id: name,
     machine: namesOfMachine(config, name)[0],
     options: winners.map(withoutComment),
     optionLines: winners.map((each) => each.line),
@@ -61,3 +63,12 @@ export function readSshText(text: string, real: Machine): Reading {
     .map(({ header }) => [header.line, lineText(header)] as const);
   return { rows: config.names.map((name) => rowFor(config, name)), notes, matchCommands };
 }
+
+export const ssh: Kind = {
+  name: 'ssh',
+  title: 'ssh config',
+  command: ['vagrant', 'ssh-config'],
+  isGeneral: true,
+  fits: ({ text }) => /^[ \t]*(host|match)([ \t]+(?!ansible_)|[ \t]*=)\S/im.test(text),
+  read: (text, { machine }) => readSshText(text, machine),
+};

@@ -1,12 +1,12 @@
 // An inventory's hosts with their variables merged as Ansible merges them, and its groups as tags.
-import { join } from 'node:path';
-import type { Machine } from '../../../config/machine';
+import { dirname, join } from 'node:path';
 import { LIMITS } from '../../../config/read';
 import { SshmError } from '../../../errors';
 import { shared } from '../../../ssh/slots';
 import { someOf } from '../../../text/words';
 import { BadRow, type Reading, type Row } from '../../rows';
 import { decodeText } from '../../text';
+import type { ReadContext } from '../kind';
 import { parseIni, shellWords } from './ini';
 import type { Variables } from './inventory';
 import { parseVariables, parseYaml } from './yaml';
@@ -56,6 +56,7 @@ function rowsFor(name: string, line: number, vars: Variables, groups: readonly s
   return [name, ...aliases].map((each) => ({
     line,
     name: each,
+    id: each,
     machine: name,
     hostname: value('host') || (aliases.length ? name : ''),
     user: value('user'),
@@ -70,8 +71,8 @@ export function isYaml(text: string): boolean {
   return /^(---|\{|[^\s=:[]+:\s*(#.*)?$|[^\s=:[]+: )/.test(/^[ \t]*[^\s#;].*/m.exec(text)?.[0].trim() ?? '');
 }
 
-/** `folder` is where the inventory lies, with its group_vars and host_vars. */
-export function readAnsible(text: string, folder: string | undefined, machine: Machine): Reading {
+export function readAnsible(text: string, { path: source, machine }: ReadContext): Reading {
+  const folder = source && dirname(source);
   const inventory = isYaml(text) ? parseYaml(text) : parseIni(text);
   const notes: string[] = [];
   const fromFile = (path: string): Variables => {

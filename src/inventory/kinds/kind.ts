@@ -1,0 +1,40 @@
+// A kind maps one program's text to rows. `import` and `sync` share them.
+import type { Machine } from '../../config/machine';
+import type { Reading } from '../rows';
+
+export type AddressChoice = 'public' | 'private' | 'name';
+
+export interface ReadContext {
+  readonly machine: Machine;
+  /** Nothing for standard input and for a command's output. */
+  readonly path?: string | undefined;
+  /** Which of a machine's addresses to use. Without it, the kind takes the best that there is. */
+  readonly address?: AddressChoice | undefined;
+  /** A JMESPath expression that gives the rows. */
+  readonly query?: string | undefined;
+}
+
+/** What a kind is recognised by. */
+export interface Sample {
+  readonly text: string;
+  /** The text as JSON, if it is that. */
+  readonly json: unknown;
+  /** The end of the file's name in lower case, as in `.csv`; empty if there is none. */
+  readonly ending: string;
+}
+
+export interface Kind {
+  /** As `--from` takes it. */
+  readonly name: string;
+  readonly title: string;
+  /** The provider's own command, which prints what `read` takes. */
+  readonly command?: readonly string[];
+  /** Added to the command's environment. */
+  readonly env?: Readonly<Record<string, string>>;
+  /** A format that many programs write. It yields to one program's kind that also fits. */
+  readonly isGeneral?: boolean;
+  /** Quick, and never throws. */
+  fits(sample: Sample): boolean;
+  /** Throws a BadRow if the text as a whole is not of this kind. */
+  read(text: string, context: ReadContext): Reading | Promise<Reading>;
+}
