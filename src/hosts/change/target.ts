@@ -10,7 +10,7 @@ import { readingProblems } from '../../config/problems';
 import { LIMITS } from '../../config/read';
 import type { Section, SourceFile } from '../../config/scan';
 import { inserting, type Splice } from '../../config/splice';
-import { insertingBlocks, lineIn, matchAllIn, offsetBefore, styleOf } from '../../config/style';
+import { insertingBlocks, lineIn, matchAllIn, type NewLine, offsetBefore, styleOf } from '../../config/style';
 import { SshmError } from '../../errors';
 import { someOf } from '../../text/words';
 import { expandHome } from '../workspace';
@@ -43,15 +43,19 @@ export function defaultPath(config: Config): string {
   return usersFiles(config)[0]?.path ?? unwritten.find(isFree) ?? config.path;
 }
 
-function including(config: Config, file: string, place: Place | undefined): Splice[] {
-  const main = config.main as SourceFile;
-  const style = styleOf(place?.file ?? main);
+export function includeLineFor(config: Config, file: string): NewLine {
   const relative = path.relative(path.join(config.machine.home, '.ssh'), file);
   const name = relative.startsWith('..') || relative.startsWith('~') ? file : relative;
   if (isGlob(name) || /[%$]/.test(name) || (path.sep === '/' && name.includes('\\'))) {
     throw new SshmError(`An Include would read "${name}" as a pattern. Choose a name without * ? [ % $ or \\.`, 'file');
   }
-  const include = { keyword: keywordFor('Include'), written: quoteWord(name.split(path.sep).join('/')) };
+  return { keyword: keywordFor('Include'), written: quoteWord(name.split(path.sep).join('/')) };
+}
+
+function including(config: Config, file: string, place: Place | undefined): Splice[] {
+  const main = config.main as SourceFile;
+  const style = styleOf(place?.file ?? main);
+  const include = includeLineFor(config, file);
   if (place) return insertingAt(config, [[place, matchAllIn(style) + lineIn(style, include)]]);
   // Before the first Host, or it would belong to that host; after the other opening lines, so that they still win.
   const line = lineIn(style, include, style.header);

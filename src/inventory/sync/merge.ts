@@ -1,0 +1,75 @@
+// The three-way merge of one host: what the provider said before, what it says now, and what the block holds. A setting
+// or a tag follows the provider only while it is as the provider left it.
+import type { Directive, Section } from '../../config/scan';
+import { inserting, removing, replacing, type Splice } from '../../config/splice';
+import { type Statement, statementOf } from '../../config/statement';
+import { lineInSection, styleOf, tagLineIn } from '../../config/style';
+import { collectTags, hasTag, tagLinesOf } from '../../config/tags';
+import { rewriting } from '../../hosts/change/set';
+import type { Said } from '../../store/sources';
+import { unique } from '../../text/words';
+
+export const STOPPED = 'stopped';
+export const GONE = 'gone';
+
+export const statementsIn = (lines: readonly string[]): Statement[] => lines.flatMap((line) => statementOf(line) ?? []);
+
+export const tagsIn = (section: Section): string[] => collectTags(tagLinesOf(section), []);
+
+export interface Merged {
+  readonly splices: Splice[];
+  readonly chosen: string[];
+}
+
+function replacingLines(section: Section, old: readonly Directive[], wanted: readonly Statement[]): Splice[] {
+  const { file, directives, bodyStart } = section;
+  const last = old.at(-1) ?? directives.findLast(({ keyword }) => keyword.kind !== 'structure');
+  // The mark is the body's first line.
+  const offset = last?.end ?? file.lineEnd(bodyStart);
+  return [
+    ...old.flatMap((line, at) => (wanted[at] ? rewriting(line, wanted[at]) : removing(file, line))),
+    ...wanted.slice(old.length).map((line) => inserting(file, offset, lineInSection(section, line))),
+  ];
+}
+
+function retagging(section: Section, added: readonly string[], dropped: readonly string[]): Splice[] {
+  if (!added.length && !dropped.length) return [];
+  const { file } = section;
+  const lines = tagLinesOf(section);
+  if (!lines.length) return [inserting(file, section.start, tagLineIn(styleOf(file), added))];
+  return lines.flatMap((line, at) => {
+    const tags = [...line.tags.filter((tag) => !hasTag(dropped, tag)), ...(at ? [] : added)];
+    if (`${tags}` === `${line.tags}`) return [];
+    const list = { start: line.listStart, end: line.listEnd };
+    return tags.length ? replacing(file, list, tags.join(', ')) : removing(file, line);
+  });
+}
+
+export function mergeHost(section: Section, before: Said, now: Said): Merged {
+  const chosen = new Set(before.chosen);
+  /** Whether the block is to take the provider's new value. */
+  const follows = <Value>(what: string, was: Value, is: Value, has: Value): boolean => {
+    if (was === is) return false;
+    const isUsers = chosen.delete(what) || has !== was;
+    if (has === is && ![`tag:${STOPPED}`, `tag:${GONE}`].includes(what)) chosen.add(what);
+    return !isUsers;
+  };
+
+  const [old, current] = [statementsIn(before.lines), statementsIn(now.lines)];
+  const textOf = (lines: readonly (Statement | Directive)[]): string =>
+    lines.map(({ keyword, value }) => `${keyword.key} ${value}`).join('\n');
+  const splices = unique([...old, ...current].map(({ keyword }) => keyword.slot)).flatMap((slot) => {
+    const isInSlot = ({ keyword }: Statement | Directive): boolean => keyword.slot === slot;
+    const [wanted, held] = [current.filter(isInSlot), section.directives.filter(isInSlot)];
+    const isFollowed = follows(slot, textOf(old.filter(isInSlot)), textOf(wanted), textOf(held));
+    return isFollowed ? replacingLines(section, held, wanted) : [];
+  });
+
+  const held = tagsIn(section);
+  const followed = [...before.tags, ...now.tags].filter((tag) =>
+    follows(`tag:${tag.toLowerCase()}`, hasTag(before.tags, tag), hasTag(now.tags, tag), hasTag(held, tag)),
+  );
+  const added = followed.filter((tag) => hasTag(now.tags, tag));
+  const dropped = followed.filter((tag) => !hasTag(now.tags, tag));
+  return { splices: [...retagging(section, added, dropped), ...splices], chosen: [...chosen] };
+}
