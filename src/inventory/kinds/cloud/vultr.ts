@@ -1,0 +1,23 @@
+import { hasKeys, listIn, textAt, textsAt, valueAt } from './answer';
+import type { Provider } from './provider';
+
+const cursorIn = (answer: unknown): string => textAt(answer, 'meta', 'links', 'next');
+
+export const vultr: Provider = {
+  name: 'vultr',
+  title: 'Vultr',
+  command: ['vultr-cli', 'instance', 'list', '--output', 'json', '--per-page', '500'],
+  itemsIn: (answer) => (valueAt(answer, 'instances') === null ? [] : listIn(answer, 'instances')),
+  isOwn: (item) => hasKeys(item, 'id', 'main_ip'),
+  hasMorePages: (answer) => Boolean(cursorIn(answer)),
+  // vultr-cli has no flag for all pages.
+  nextPage: (answer) => [`--cursor=${cursorIn(answer)}`],
+  machineOf: (item) => ({
+    id: textAt(item, 'id'),
+    name: textAt(item, 'label') || textAt(item, 'hostname'),
+    public: [textAt(item, 'main_ip'), textAt(item, 'v6_main_ip')],
+    private: [textAt(item, 'internal_ip')],
+    isStopped: textAt(item, 'power_status') === 'stopped' || textAt(item, 'status') === 'suspended',
+    tags: [...textsAt(item, 'tags'), textAt(item, 'tag')],
+  }),
+};
