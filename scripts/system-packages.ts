@@ -18,6 +18,10 @@ const PACKAGES: Record<string, [string, Partial<Record<Manager, string>>?]> = {
   sshd: ['openssh-server', { pacman: 'openssh', brew: 'openssh' }],
   'ssh-agent': ['openssh-client', { dnf: 'openssh-clients', pacman: 'openssh', brew: 'openssh' }],
   'ansible-inventory': ['ansible-core', { brew: 'ansible' }],
+  aws: ['awscli', { dnf: 'awscli2', apk: 'aws-cli', pacman: 'aws-cli' }],
+  hcloud: ['hcloud-cli', { dnf: 'hcloud', apk: 'hcloud', pacman: 'hcloud', brew: 'hcloud' }],
+  unshare: ['util-linux'],
+  ip: ['iproute2', { dnf: 'iproute' }],
   'parallel-ssh': ['pssh'],
   man: ['man-db'],
   'secret-tool': ['libsecret-tools', { dnf: 'libsecret', apk: 'libsecret', pacman: 'libsecret', brew: 'libsecret' }],
@@ -35,6 +39,9 @@ export const PASSWORD_MANAGERS = [
   ...['pass', 'gpg-agent'],
   ...(process.platform === 'linux' ? ['secret-tool', 'gnome-keyring-daemon', 'dbus-run-session', 'dbus-send'] : []),
 ];
+
+/** The providers' real commands, and what makes the network namespace that they run in, which only Linux has. */
+export const CLOUD_TOOLS = process.platform === 'linux' ? ['aws', 'hcloud', 'unshare', 'ip'] : [];
 
 const isThere = (program: string): boolean => Boolean(findProgram(program)) || existsSync(`/usr/sbin/${program}`);
 

@@ -5,10 +5,10 @@ import { attempt } from '../src/store/machine';
 import { serverIn } from '../test/support/openssh';
 import { opensshPrefix } from './openssh';
 import { runAsOrdinaryUser } from './ordinary-user';
-import { PASSWORD_MANAGERS, requirePrograms } from './system-packages';
+import { CLOUD_TOOLS, PASSWORD_MANAGERS, requirePrograms } from './system-packages';
 
 const NEEDS = {
-  product: ['ssh-agent', 'ps', 'patch', 'ansible-inventory', 'zsh', 'fish', ...PASSWORD_MANAGERS],
+  product: ['ssh-agent', 'ps', 'patch', 'ansible-inventory', 'zsh', 'fish', ...PASSWORD_MANAGERS, ...CLOUD_TOOLS],
   ship: ['curl', 'git', 'shellcheck', 'man', 'zip', 'dpkg-deb'],
 };
 
