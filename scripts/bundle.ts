@@ -4,7 +4,14 @@ import { buildOutline } from '../src/cli/build-outline';
 import type { Stamp } from '../src/stamp';
 
 /** Too large to read at every start, so each is a bundle of its own: its name, and what it is imported as. */
-export const PARTS = { commands: './cli/run', help: './cli/argv/commander', ssh2: 'ssh2', yaml: 'yaml' };
+export const PARTS = {
+  commands: './cli/run',
+  help: './cli/argv/commander',
+  ssh2: 'ssh2',
+  yaml: 'yaml',
+  xml: '@rgrove/parse-xml',
+  jmespath: '@jmespath-community/jmespath',
+};
 
 const NATIVE_PARTS = /\.node$|^cpu-features$/;
 
