@@ -67,5 +67,5 @@ export function withUsableNames<T extends Row>(
       names.set(row, at || isTaken(name) ? freeName(unique([name, suffix()]).filter(Boolean).join('-')) : name);
     }
   }
-  return rows.map((row) => ({ ...row, name: names.get(row) as string }));
+  return rows.map((row) => ({ label: row.name, ...row, name: names.get(row) as string }));
 }

@@ -20,6 +20,8 @@ import { count } from '../text/words';
 export interface Row extends Omit<FieldTexts, 'option' | 'unset' | 'tag' | 'untag' | 'passwordFrom'> {
   readonly line: number;
   readonly name: string;
+  /** The name as the provider gave it, where `name` was made from that. */
+  readonly label?: string | undefined;
   /** What the provider knows the machine by, whatever its name and address. */
   readonly id?: string | undefined;
   /** A stopped machine may have no address. */

@@ -33,6 +33,7 @@ export interface Source {
   readonly path: string;
   /** The lines that run a local command and that the user has agreed to. */
   readonly allowed: readonly string[];
+  readonly added_at?: string | undefined;
 }
 
 /** A machine as it would be written if the user had changed nothing. */

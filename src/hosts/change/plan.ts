@@ -155,7 +155,7 @@ function propose(start: Draft, intent: Intent): Proposal {
 }
 
 /** Files that gain come first, then the main file with any new Include, then those that lose: no host is ever in none. */
-function inWritingOrder({ changes, config }: Draft): FileChange[] {
+export function inWritingOrder({ changes, config }: Draft): FileChange[] {
   const rankOf = ({ path, before, after }: FileChange): number => {
     if (path === config.main?.realPath) return 1;
     return (after?.length ?? 0) > (before?.length ?? -1) ? 0 : 2;

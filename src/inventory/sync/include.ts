@@ -1,7 +1,7 @@
 // A source's own file, and the Include that makes it live.
 import path from 'node:path';
-import { appliesToAll, type Config } from '../../config/model';
 import { isIgnoreUnknown } from '../../config/keywords';
+import { appliesToAll, type Config } from '../../config/model';
 import { generatorOf } from '../../config/owners';
 import type { Section, SourceFile } from '../../config/scan';
 import { inserting, isBlankLineAt, removing } from '../../config/splice';
@@ -38,7 +38,10 @@ function withInclude(start: Draft, file: string): Draft {
   const first = (holder.sections[0] as Section).directives.find((each) => !isIgnoreUnknown(each));
   const { offset } = insertionPointFor(config, { file: holder, index: 1, isNamed: true, before: first?.start });
   return draft
-    .spliced([first ? inserting(holder, offset, line) : insertingBlocks(holder, offset, [line], style)], 'drop the Include')
+    .spliced(
+      [first ? inserting(holder, offset, line) : insertingBlocks(holder, offset, [line], style)],
+      'drop the Include',
+    )
     .noting([`${draft.short(holderPath)} gets an Include for ${draft.short(file)}.`]);
 }
 
@@ -73,4 +76,9 @@ export function withoutInclude(draft: Draft, file: SourceFile): Draft {
       return removing(holder, { start, end: standsAlone ? holder.lineEnd(end) : end });
     }),
   );
+}
+
+export function withoutHeading(draft: Draft, file: SourceFile, source: Source): Draft {
+  const heading = headingFor(source.name);
+  return draft.spliced(file.text.startsWith(heading) ? [removing(file, { start: 0, end: heading.length })] : []);
 }

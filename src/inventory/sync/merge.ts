@@ -1,5 +1,6 @@
 // The three-way merge of one host: what the provider said before, what it says now, and what the block holds. A setting
 // or a tag follows the provider only while it is as the provider left it.
+import { bytewise } from '../../config/decode';
 import type { Directive, Section } from '../../config/scan';
 import { inserting, removing, replacing, type Splice } from '../../config/splice';
 import { type Statement, statementOf } from '../../config/statement';
@@ -12,7 +13,8 @@ import { unique } from '../../text/words';
 export const STOPPED = 'stopped';
 export const GONE = 'gone';
 
-export const statementsIn = (lines: readonly string[]): Statement[] => lines.flatMap((line) => statementOf(line) ?? []);
+export const statementsIn = (lines: readonly string[]): Statement[] =>
+  lines.flatMap((line) => statementOf(bytewise(`${line}\n`)) ?? []);
 
 export const tagsIn = (section: Section): string[] => collectTags(tagLinesOf(section), []);
 

@@ -61,7 +61,10 @@ export function runTool([program = '', ...args]: readonly string[], options: Too
       reject(reason);
     };
     const cancel = (): void => stop(signal?.reason);
-    const timer = setTimeout(() => stop(failure(`timed out after ${seconds} s (--timeout allows more)`)), seconds * 1000);
+    const timer = setTimeout(
+      () => stop(failure(`timed out after ${seconds} s (--timeout allows more)`)),
+      seconds * 1000,
+    );
     signal?.addEventListener('abort', cancel);
     process.on('exit', kill);
     child.stdout.on('data', (chunk: Buffer) => {

@@ -1,0 +1,198 @@
+// Adding, listing and removing sources. None of these runs a source's command.
+import { delimiter, isAbsolute } from 'node:path';
+import { shortPath } from '../../config/model';
+import { removing } from '../../config/splice';
+import { syncMarksOf } from '../../config/synced';
+import { hasTag } from '../../config/tags';
+import { SshmError } from '../../errors';
+import { missingKeyWarnings, requireAcceptedBySsh, requireOthersUnchanged } from '../../hosts/change/check';
+import type { Writable } from '../../hosts/change/commit';
+import { Draft } from '../../hosts/change/draft';
+import { editsFrom, type FieldTexts } from '../../hosts/change/fields';
+import { inWritingOrder } from '../../hosts/change/plan';
+import { targetPath } from '../../hosts/change/target';
+import type { Workspace } from '../../hosts/workspace';
+import { attempt, findProgram } from '../../store/machine';
+import * as store from '../../store/sources';
+import { count, shellWord, someOf } from '../../text/words';
+import { KINDS, kindNamed } from '../kinds';
+import type { Kind } from '../kinds/kind';
+import { usableName } from '../names';
+import { requireNoSecret, splitCommand } from './command-line';
+import { defaultFileFor, holdsNothing, pathOf, withoutHeading, withoutInclude, withSourceFile } from './include';
+import { RESERVED_TAGS } from './offered';
+import { markedBlocks, namesOf, withoutBlocks } from './owned';
+
+/** lazyssh's file has tags, and no hosts. */
+export const SOURCE_KINDS: readonly string[] = KINDS.map(({ name }) => name).filter((name) => name !== 'lazyssh');
+
+export function kindOf(name: string): Kind {
+  const kind = SOURCE_KINDS.includes(name) ? kindNamed(name) : undefined;
+  if (!kind) throw new SshmError(`There is no kind "${name}"; there are ${SOURCE_KINDS.join(', ')}.`, 'kind');
+  return kind;
+}
+
+export function commandOf({ kind, run, args }: Pick<store.Source, 'kind' | 'run' | 'args'>): string[] {
+  const command = run ?? kindOf(kind).command;
+  if (!command) throw new SshmError(`The kind ${kind} has no command of its own. Give one with --run.`, 'run');
+  return [...command, ...args];
+}
+
+export function requireSource(workspace: Workspace, name: string): void {
+  const names = store.sourceNames(workspace);
+  if (names.includes(name)) return;
+  const others = names.length ? `The sources are ${someOf(names, 20)}.` : 'Add one with "sshm source add".';
+  throw new SshmError(`There is no source "${name}". ${others}`);
+}
+
+export interface ListedSource {
+  readonly name: string;
+  readonly kind: string;
+  readonly command: string;
+  readonly file: string;
+  /** How many machines its last answer had. */
+  readonly hosts: number;
+  readonly lastRun?: store.LastRun | undefined;
+  /** Why its definition cannot be used. */
+  readonly fault?: string;
+}
+
+export function listSources(workspace: Workspace): ListedSource[] {
+  const runs = store.readLastRuns(workspace);
+  return store.sourceNames(workspace).map((name) => {
+    try {
+      const { source, hosts } = store.readSource(workspace, name);
+      const lastRun = runs.get(name);
+      return {
+        name,
+        kind: source.kind,
+        command: commandOf(source).map(shellWord).join(' '),
+        file: source.file,
+        hosts: [...hosts.values()].filter(({ tags }) => !tags.includes('gone')).length,
+        // An earlier source of the same name may have left its own.
+        lastRun: lastRun && lastRun.at >= (source.added_at ?? '') ? lastRun : undefined,
+      };
+    } catch (error) {
+      if (!(error instanceof SshmError)) throw error;
+      return { name, kind: '', command: '', file: '', hosts: 0, fault: error.message };
+    }
+  });
+}
+
+export interface SourceRequest
+  extends Pick<store.Source, 'name' | 'kind' | 'prefix' | 'address' | 'query' | 'timeout'> {
+  /** As the user typed it. */
+  readonly run?: string | undefined;
+  readonly args?: readonly string[] | undefined;
+  readonly fields?: FieldTexts | undefined;
+  readonly file?: string | undefined;
+  /** A source of that name gets the new definition, and keeps its hosts. */
+  readonly replace?: boolean | undefined;
+}
+
+function requireSoundRequest(workspace: Workspace, { name, kind, prefix, query, replace }: SourceRequest): void {
+  if (!/^[a-z\d][\w-]{0,39}$/i.test(name))
+    throw new SshmError(`A source's name is up to 40 letters, digits, "-" and "_", unlike "${name}".`, 'name');
+  if (hasTag(RESERVED_TAGS, name))
+    throw new SshmError(`A source's name becomes a tag, and the tag "${name}" has a meaning of its own.`, 'name');
+  const other = store.sourceNames(workspace).find((each) => each.toLowerCase() === name.toLowerCase());
+  if (other && !(replace && other === name))
+    throw new SshmError(`There is a source "${other}" already. To define it anew, pass --replace.`, 'name');
+  if (prefix && (usableName(`${prefix}x`) !== `${prefix}x` || prefix.length > 40))
+    throw new SshmError(
+      `A host's name cannot start with "${prefix}". Use letters, digits, "-", "." and "_".`,
+      'prefix',
+    );
+  kindOf(kind);
+  if (query !== undefined && kind !== 'json') throw new SshmError('--query is for the kind json.', 'query');
+}
+
+function fieldsOf({ name, fields = {} }: SourceRequest): store.Source['fields'] {
+  const { user, port, identity, jump, proxyCommand, option, tag } = fields;
+  if (fields.hostname || option?.some((each) => /^\s*hostname\b/i.test(each)))
+    throw new SshmError("A source's hosts get their HostName from the provider. --address chooses which.", 'hostname');
+  if (fields.passwordFrom) {
+    const message = 'A source has no password, since any machine that it lists would be sent it.';
+    throw new SshmError(`${message}\nAfter a sync: sshm edit tag:${name} --password-from REFERENCE`, 'passwordFrom');
+  }
+  return { user, port, identity, jump, proxyCommand, option, tag };
+}
+
+export function planNewSource(workspace: Workspace, request: SourceRequest): Writable {
+  const { machine } = workspace;
+  const { name, kind, prefix, address, query, timeout, args = [] } = request;
+  requireSoundRequest(workspace, request);
+  const run = request.run === undefined ? undefined : splitCommand(request.run, machine.home, machine.platform);
+  const command = commandOf({ kind, run, args });
+  requireNoSecret(command);
+  const fields = fieldsOf(request);
+  const { set } = editsFrom(fields, machine);
+  const start = Draft.of(workspace);
+  const { config } = start;
+  const old = store.sourceNames(workspace).includes(name) ? store.readSource(workspace, name) : undefined;
+  const file = request.file ? targetPath(config, request.file) : (old?.source.file ?? defaultFileFor(config, name));
+  const source: store.Source = {
+    ...{ name, kind, run, args, prefix, address, query, timeout, fields },
+    file: shortPath(file, machine.home),
+    folder: shortPath(attempt(() => process.cwd()) ?? machine.home, machine.home),
+    path: (machine.env.PATH ?? '').split(delimiter).filter(isAbsolute).join(delimiter),
+    allowed: old?.source.allowed ?? [],
+    added_at: old?.source.added_at ?? new Date().toISOString(),
+  };
+  const draft = withSourceFile(start, source);
+  requireAcceptedBySsh(config, draft.config, set);
+  requireOthersUnchanged(config, draft.config, new Set());
+  const [program = ''] = command;
+  const isMissing = !/[\\/]/.test(program) && !findProgram(program, machine.env);
+  return {
+    summary: `${old ? 'change' : 'add'} source ${name}`,
+    report: `${old ? 'Changed' : 'Added'} the source ${name}. "sshm sync ${name}" fetches its hosts.`,
+    changes: [
+      ...inWritingOrder(draft),
+      store.sourceChange(workspace, name, { source, hosts: old?.hosts ?? new Map() }),
+    ],
+    notes: [
+      ...draft.notes,
+      ...missingKeyWarnings(config, set),
+      ...(isMissing ? [`warning: ${program} is not on the PATH.`] : []),
+    ],
+    after: draft.config,
+  };
+}
+
+/** The hosts in its file go with it. Those that the user moved elsewhere stay, as the user's own. */
+export function planSourceRemoval(
+  workspace: Workspace,
+  name: string,
+  { keepHosts }: { readonly keepHosts?: boolean | undefined } = {},
+): Writable {
+  requireSource(workspace, name);
+  const { source, hosts } = store.readSource(workspace, name);
+  const start = Draft.of(workspace);
+  const path = pathOf(start.config, source);
+  const own = start.file(path);
+  const marks = [...markedBlocks(start.config, name, hosts).values()].flat();
+  const going = marks.flatMap(({ section }) => (!keepHosts && section.file === own ? section : []));
+  let draft = withoutBlocks(start, going);
+  draft = draft.spliced(syncMarksOf(draft.config, name).map((mark) => removing(mark.section.file, mark)));
+  const file = draft.file(path);
+  const isEmpty = file && file !== draft.config.main && holdsNothing(file, source);
+  if (file) draft = isEmpty ? withoutInclude(draft, file) : withoutHeading(draft, file, source);
+  requireOthersUnchanged(start.config, draft.config, new Set(going.flatMap(namesOf)));
+  const kept = marks.length - going.length;
+  return {
+    summary: `remove source ${name}`,
+    report: `Removed the source ${name}${going.length ? ` and its ${count(going.length, 'host')}` : ''}.`,
+    changes: [
+      ...inWritingOrder(draft).filter((change) => !isEmpty || change.path !== file.realPath),
+      ...(isEmpty ? [{ path: file.realPath, before: own?.bytes, after: undefined }] : []),
+      store.sourceChange(workspace, name, undefined),
+    ],
+    notes: [
+      ...draft.notes,
+      ...(kept ? [`Kept as your own: ${count(kept, 'host')}.`] : []),
+      ...(file && !isEmpty && !keepHosts ? [`${source.file} stays, since it holds lines of yours.`] : []),
+    ],
+    after: draft.config,
+  };
+}
