@@ -20,6 +20,15 @@ export const COMMANDS: CommandList = {
   redo: () => import('./redo'),
   import: () => import('./import'),
   export: () => import('./export'),
+  source: {
+    summary: 'clouds and inventories to take hosts from: add, list, rm',
+    commands: {
+      add: () => import('./source/add'),
+      list: () => import('./source/list'),
+      rm: () => import('./source/rm'),
+    },
+  },
+  sync: () => import('./sync'),
   ping: () => import('./ping'),
   exec: () => import('./exec'),
   tunnel: {

@@ -1,0 +1,39 @@
+import { SshmError } from '../../../errors';
+import { planNewSource, SOURCE_KINDS } from '../../../inventory/sync/sources';
+import { defineCommand } from '../../command';
+import { repeatable } from '../../flags';
+import { DRY_RUN_FLAG, HOST_FLAGS } from '../../shared/change-flags';
+import { changeSources, TIMEOUT_RANGE } from '../../shared/sources';
+
+export const command = defineCommand('add <name> [arguments...]', {
+  summary: 'add a cloud or an inventory to take hosts from; runs nothing',
+  synopsis: '[options] <name> [-- <more arguments for its command...>]',
+  examples: [
+    'sshm source add prod --from aws --user ubuntu -- --profile prod --region eu-west-1',
+    "sshm source add lab --from json --run 'terraform output -json' --query hosts.value",
+  ],
+  flags: {
+    '--from <kind>': { description: 'what its command prints', choices: SOURCE_KINDS },
+    '--run <command>': "in place of the kind's own command; no shell reads it",
+    '--query <expression>': 'for json: the JMESPath expression that gives the rows',
+    '--prefix <text>': "put before each host's name",
+    '--address <which>': { description: 'the address to use', choices: ['public', 'private', 'name'] },
+    ...HOST_FLAGS,
+    '--hostname <address>': 'refused: the provider gives the address',
+    '--password-from <reference>': 'refused: give it to the hosts, with edit',
+    '--tag <tag>': repeatable('a tag for all its hosts'),
+    '--timeout <seconds>': { description: 'how long its command may take (default: 60)', range: TIMEOUT_RANGE },
+    '--file <file>': 'the config file for its hosts (default: sshm-sources/NAME.conf)',
+    '--replace': 'define a source anew, and keep its hosts',
+    ...DRY_RUN_FLAG,
+  },
+  run({ workspace, args, options, afterDashes }) {
+    const [name, stray] = args.slice(0, args.length - afterDashes.length);
+    if (name === undefined || stray !== undefined)
+      throw new SshmError('Give one name, and any arguments for its command after --: sshm source add NAME … -- …');
+    const kind = options.from;
+    if (!kind) throw new SshmError(`Pass --from with one of: ${SOURCE_KINDS.join(', ')}.`);
+    const request = { ...options, name, kind, args: afterDashes, fields: options };
+    return changeSources(workspace, () => planNewSource(workspace, request), options);
+  },
+});
