@@ -15,6 +15,13 @@ test('the filter survives an edit, which writes only what changed', async () => 
   await ui.press('C-r').sees(/admin.*Redid/s);
 });
 
+test('of ProxyJump and ProxyCommand, a form shows only the inherited one that would count', async () => {
+  const ui = await open(homeWith('Host db\n  ProxyJump gate\n\nHost *\n  User ops\n  ProxyCommand relay %h\n'));
+  await ui.type('c').sees(/Clone db.*ops {2}from/s);
+  expect(ui.screen()).not.toContain('relay %h  from');
+  await (await ui.fill('ProxyJump', '')).sees('relay %h  from');
+});
+
 test('option lines are changed, removed and added one by one', async () => {
   const ui = await open(homeWith(TWO));
   await ui.type('e').fill('Options', 'IdentityFile ~/k3');

@@ -5,6 +5,8 @@ import { keywordFor, settingNames } from '../../../config/keywords';
 import { quoteWord } from '../../../config/line';
 import { type Config, namesHost, placeOf, shortPath } from '../../../config/model';
 import type { Directive } from '../../../config/scan';
+import { beatenBy } from '../../../config/settings';
+import { Statement } from '../../../config/statement';
 import { hasTag } from '../../../config/tags';
 import { literalUser } from '../../../config/tokens';
 import {
@@ -158,6 +160,15 @@ export function fileField(config: Config, initial: string): FieldSpec {
 export const chosenFile = (values: Values, initial: string): string | undefined =>
   values('file') && values('file') !== initial ? values('file') : undefined;
 
+/** By what is typed in the other field of its slot. */
+function isOverruledInForm(line: Directive, values: Values, config: Config): boolean {
+  const rivals = NAMED.filter(([name]) => name !== line.keyword.name && values(name.toLowerCase())).map(([name]) => {
+    const value = values(name.toLowerCase());
+    return new Statement(keywordFor(name), name, value, value, undefined, false);
+  });
+  return beatenBy(rivals, line, config) !== undefined;
+}
+
 /** Without `aliases` there is no field for other names. */
 export function hostFields(
   catalog: Catalog,
@@ -169,10 +180,15 @@ export function hostFields(
   const { config } = catalog;
   const inherited = (keyword: string, values: Values): string => {
     const { settings } = explain(config, values('name'));
+    const { slot } = keywordFor(keyword);
     const origins = settings
-      .filter(({ line }) => line.keyword.name === keyword)
+      .filter(({ line }) => line.keyword.slot === slot)
       .flatMap((setting) => [setting, ...setting.lost]);
     const origin = origins.find(({ line, block }) => !own.lines.includes(line) && !namesHost(block, name));
+    // ProxyJump and ProxyCommand share a slot, so only the first of the two counts.
+    if (origin && origin.line.keyword.name !== keyword) return '';
+    const isAboveOwn = origin === origins[0] && origins.some(({ block }) => namesHost(block, values('name')));
+    if (origin && !isAboveOwn && isOverruledInForm(origin.line, values, config)) return '';
     if (origin)
       return `${fieldText(origin.line, config)}  from ${placeOf(config, origin.line)} (${blockLabel(origin.block)})`;
     return { HostName: values('name'), User: config.machine.account().name, Port: '22' }[keyword] ?? '';
