@@ -113,6 +113,18 @@ test('a failed login hints at the doctor, on a terminal only', async () => {
   expect((await open(home, { args: ['box', 'exit 3'], until: 'ended 3' })).screen()).not.toContain('doctor');
 });
 
+test('the hint keeps the user that was typed', async () => {
+  const args = ['ops@box', '-p', `${await freePort()}`];
+  await open(homeWith(sshd.block('box')), { args, until: 'sshm doctor ops@box' });
+});
+
+test.runIf(process.platform === 'linux')('a session that exits 255 is no failed login', async () => {
+  const home = homeWith(sshd.block('box'));
+  const ui = await open(home, { args: ['box', 'sleep 0.5; exit 255'], until: 'ended 255' });
+  expect(ui.screen()).not.toContain('doctor');
+  expect(home.ok('-', 'echo again')).toBe('again\n');
+});
+
 test('an unknown name opens the table, and the login gets what was typed', async () => {
   const home = homeWith('Host web1\nHost web2\nHost db\n');
   const left = await open(home, { args: ['web'] });

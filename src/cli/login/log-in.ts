@@ -6,9 +6,10 @@ import { shortPath } from '../../config/model';
 import { SshmError } from '../../errors';
 import { isConnectable, isSurelyListed, requireUsableName, unknownHost } from '../../hosts/select';
 import { loadConfig, type Workspace } from '../../hosts/workspace';
-import { SSH_FAILED, sshArgs } from '../../ssh/command';
+import { sshArgs } from '../../ssh/command';
 import { attach, type Ending } from '../../ssh/login/attach';
 import { connect, type Login } from '../../ssh/login/connect';
+import { LONGEST_ATTEMPT_MS } from '../../ssh/login/session-watch';
 import { readHistory } from '../../store/history';
 import { shellWord } from '../../text/words';
 import { hasSshFlag, sshFlagAwaitingValue } from '../argv/ssh-flags';
@@ -18,8 +19,6 @@ import { isInteractive, isTerminal, tell, warn } from '../shared/output';
 
 /** With these, ssh prints something or talks to a control master, and logs in nowhere. */
 const NOT_A_LOGIN = 'GOQV';
-/** TCP and sshd both give up after about two minutes. A later failure is a session that was cut off. */
-const LONGEST_ATTEMPT_MS = 150_000;
 const CIPHERS = /^[+^-]?(aes\d+|chacha20|3des)-/;
 
 export interface TypedLogin extends Login {
@@ -63,9 +62,9 @@ export function typedLogin({ workspace, args, options, sshFlags }: Invocation): 
   };
 }
 
-function doctorHint({ isNamed, path, machine }: Workspace, name: string): string {
+function doctorHint({ isNamed, path, machine }: Workspace, destination: string): string {
   const file = shellWord(path) === path ? shortPath(path, machine.home) : shellWord(path);
-  return `if the login failed, this finds out why: sshm doctor ${shellWord(name)}${isNamed ? ` -c ${file}` : ''}`;
+  return `if the login failed, this finds out why: sshm doctor ${shellWord(destination)}${isNamed ? ` -c ${file}` : ''}`;
 }
 
 export function exitCodeOf({ code, signal }: Ending): number {
@@ -84,8 +83,8 @@ async function logIn(workspace: Workspace, login: TypedLogin): Promise<number> {
   const started = Date.now();
   const ending = await connect(workspace, login);
   if (ending.warning) warn(ending.warning);
-  const hasFailed = ending.code === SSH_FAILED && !ending.wasInterrupted && Date.now() - started < LONGEST_ATTEMPT_MS;
-  if (hasFailed && isTerminal(2)) warn(doctorHint(workspace, name));
+  const hasFailed = ending.mayHaveFailed && Date.now() - started < LONGEST_ATTEMPT_MS;
+  if (hasFailed && isTerminal(2)) warn(doctorHint(workspace, user ? `${user}@${name}` : name));
   return exitCodeOf(ending);
 }
 

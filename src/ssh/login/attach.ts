@@ -30,7 +30,7 @@ const isStopped = (pid: number): boolean =>
 export function attach(
   program: string,
   args: readonly string[],
-  onStarted?: () => void,
+  onStarted?: (pid: number) => void,
   env = process.env,
 ): Promise<Ending> {
   return new Promise((resolve, reject) => {
@@ -57,6 +57,6 @@ export function attach(
       listen('off');
       resolve({ ...endingOf(code, signal), wasInterrupted });
     });
-    if (child.pid) onStarted?.();
+    if (child.pid) onStarted?.(child.pid);
   });
 }

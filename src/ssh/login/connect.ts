@@ -4,6 +4,7 @@ import { mayNeedPassword } from '../../config/sift';
 import { forgetLogin, recordLogin } from '../../store/history';
 import { SSH_FAILED, sshArgs } from '../command';
 import { attach, type Ending } from './attach';
+import { SessionWatch } from './session-watch';
 import { resetTerminal } from './terminal-reset';
 
 // Later than this, the same exit code is more likely a session that was cut off.
@@ -24,7 +25,7 @@ export async function attachLogin(
   name: string,
   program: string,
   args: readonly string[],
-  onStarted?: () => void,
+  onStarted?: (pid: number) => void,
 ): Promise<Ending> {
   if (mayNeedPassword(source, name, args)) {
     const config = 'files' in source ? source : readConfig(source);
@@ -36,20 +37,28 @@ export async function attachLogin(
   return attach(program, args, onStarted);
 }
 
-/** The warning is for afterwards, since the terminal is ssh's meanwhile. */
-export async function connect(config: ConfigSource, login: Login): Promise<Ending & { warning: string | undefined }> {
+interface LoginEnding extends Ending {
+  /** For afterwards, since the terminal is ssh's meanwhile. */
+  readonly warning: string | undefined;
+  /** ssh exited 255 by itself, and no session was seen. */
+  readonly mayHaveFailed: boolean;
+}
+
+export async function connect(config: ConfigSource, login: Login): Promise<LoginEnding> {
   const { name, user, forceTty, flags = [], command } = login;
   let warning: string | undefined;
   const args = sshArgs(config, [...(forceTty ? ['-t'] : []), ...flags], user ? `${user}@${name}` : name, command);
   const started = Date.now();
-  const ending = await attachLogin(config, name, 'ssh', args, () => {
+  const watch = new SessionWatch();
+  const ending = await attachLogin(config, name, 'ssh', args, (pid) => {
+    watch.start(pid);
     warning = recordLogin(config.machine, name);
-  });
+  }).finally(() => watch.stop());
+  const mayHaveFailed = ending.code === SSH_FAILED && !ending.wasInterrupted && !watch.sawSession;
   const isInteractive = forceTty || !command?.length;
   if (ending.code === SSH_FAILED || ending.signal || (ending.code !== 0 && isInteractive)) resetTerminal();
   // It is recorded at once, so that it shows meanwhile and outlasts a closed terminal.
-  const neverGotIn =
-    ending.code === SSH_FAILED && !ending.wasInterrupted && Date.now() - started < LONGEST_FAILED_LOGIN_MS;
+  const neverGotIn = mayHaveFailed && Date.now() - started < LONGEST_FAILED_LOGIN_MS;
   if (neverGotIn && !warning) forgetLogin(config.machine, name);
-  return { ...ending, warning };
+  return { ...ending, warning, mayHaveFailed };
 }

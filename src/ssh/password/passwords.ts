@@ -96,7 +96,12 @@ export class Passwords {
   }
 
   /** As `attach`, for a login to the host. */
-  async attach(name: string, program: string, args: readonly string[], onStarted?: () => void): Promise<Ending> {
+  async attach(
+    name: string,
+    program: string,
+    args: readonly string[],
+    onStarted?: (pid: number) => void,
+  ): Promise<Ending> {
     const login = this.attended(name, args);
     const ending = await attach(program, login.args, onStarted, login.env);
     // That is how a prompt that nobody can answer stops ssh.

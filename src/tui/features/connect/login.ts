@@ -16,22 +16,27 @@ export async function logIn(app: Runtime, name: string, typed: TypedForLogins = 
   requireUsableName(name);
   const config = app.config();
   const command = winnerOf(settingsOf(resolve(config, name)), 'remotecommand');
-  const { code, failure, warning } = await app.terminal.lend(async () => {
+  const { mayHaveFailed, code, failure, warning } = await app.terminal.lend(async () => {
     app.terminal.write(`Connecting to ${printable(name)}...\r\n`);
     const started = Date.now();
-    const { code, warning } = await connect(config, { ...typed, name });
+    const { mayHaveFailed, code, warning } = await connect(config, { ...typed, name });
     const runsCommand = command !== undefined && !isNone(command.value);
     if (runsCommand && code === 0 && Date.now() - started < TOO_SHORT_TO_READ_MS)
       await holdScreen(app, `ssh ${name}`, code);
     // A shell's exit code is its last command's, which is no failure of the login.
     const hasFailed = code === SSH_FAILED || (code !== 0 && runsCommand);
-    return { code, failure: hasFailed ? await holdScreen(app, `ssh ${name}`, code) : undefined, warning };
+    return {
+      mayHaveFailed,
+      code,
+      failure: hasFailed ? await holdScreen(app, `ssh ${name}`, code) : undefined,
+      warning,
+    };
   });
   reloadHistory(app);
-  if (code !== SSH_FAILED) app.dispatch((state) => [typedForLogins.set(hasLoggedIn.set(state, true), {})]);
+  if (!mayHaveFailed) app.dispatch((state) => [typedForLogins.set(hasLoggedIn.set(state, true), {})]);
   const text = failure ?? warning;
   if (text) app.dispatch(notice(text, failure ? BAD : WARN));
-  if (code === SSH_FAILED)
+  if (mayHaveFailed)
     app.dispatch((state) =>
       tellFeatures(state, (feature, current) => feature.onLoginFailed?.(current, { name, code })),
     );
