@@ -23,6 +23,7 @@ interface Options {
 
 /** One fault may hide another, but hardly more than a few. */
 const MOST_FIXES = 4;
+const MARK_COLOURS = { passed: 'green', failed: 'red', question: 'magenta', running: 'dim' } as const;
 
 /** Prints each step once, when it has passed or failed. */
 function stepPrinter(): { show(steps: readonly DiagnosisStep[]): void; end(): void } {
@@ -31,10 +32,7 @@ function stepPrinter(): { show(steps: readonly DiagnosisStep[]): void; end(): vo
   return {
     show(steps) {
       for (const { label, state } of steps.slice(shown).filter((step) => step.state !== 'running')) {
-        write(
-          1,
-          `${isLineOpen ? '   ' : ''}${coloured(state === 'passed' ? 'green' : 'red', STEP_MARKS[state])} ${printable(label)}`,
-        );
+        write(1, `${isLineOpen ? '   ' : ''}${coloured(MARK_COLOURS[state], STEP_MARKS[state])} ${printable(label)}`);
         isLineOpen = true;
         shown++;
       }
@@ -77,7 +75,7 @@ async function run(config: Config, name: string, user: string | undefined, isJso
   printer.show(diagnosis.steps);
   printer.end();
   if (diagnosis.cause) printFinding(diagnosis.cause);
-  else print(`The login to ${printable(name)} works.`);
+  else print(`The login to ${printable(name)} works. ${diagnosis.untried ?? ''}`.trimEnd());
   diagnosis.warnings.forEach(printFinding);
   return diagnosis;
 }

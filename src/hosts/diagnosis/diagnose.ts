@@ -18,6 +18,8 @@ export interface Diagnosis {
   /** Nothing if the login works. */
   readonly cause: Finding | undefined;
   readonly warnings: readonly Finding[];
+  /** A sentence on what a real login does beyond this one. */
+  readonly untried?: string | undefined;
 }
 
 export interface Watcher {
@@ -96,8 +98,9 @@ export async function diagnose(config: Config, name: string, watcher: Watcher, u
   const cause = findings.find(({ severity }) => severity === 'error');
   if (cause?.rule === 'bad-value') return stoppedAtConfig(cause);
   return {
-    steps: stepsOf(trial, cause?.rule),
+    steps: stepsOf(trial, cause),
     cause,
     warnings: findings.filter(({ severity }) => severity === 'warning'),
+    untried: hops.at(-1)?.value('remotecommand') && 'Its RemoteCommand was not run, and may still fail.',
   };
 }

@@ -36,9 +36,13 @@ export interface Finding extends Problem {
   /** The words of ssh, a ProxyCommand or the server, unescaped. */
   readonly said?: readonly string[] | undefined;
   readonly fix?: Fix | undefined;
+  /** Nothing is known to be broken: a login would go on here, once the user had answered ssh. */
+  readonly isQuestion?: boolean | undefined;
+  /** It is about a host key that `key trust` would offer to file. */
+  readonly canBeTrusted?: boolean | undefined;
 }
 
-interface Details extends Pick<Finding, 'said' | 'fix'> {
+interface Details extends Pick<Finding, 'said' | 'fix' | 'isQuestion' | 'canBeTrusted'> {
   readonly line?: Directive | undefined;
   readonly severity?: Problem['severity'];
 }
@@ -90,6 +94,11 @@ export class Suspect {
     return keys.flatMap((key) => this.lines(key))[0];
   }
 
+  /** The line that keeps ssh from asking the user anything. */
+  get batchMode(): Directive | undefined {
+    return this.lines('batchmode').find(({ value }) => /^(?:yes|true)$/i.test(value));
+  }
+
   runOf(line: Directive): Run | undefined {
     return this.runs.find(({ directives }) => directives.includes(line));
   }
@@ -130,7 +139,7 @@ export class Suspect {
     rule: string,
     message: string,
     remedy: string,
-    { line, severity = 'error', said, fix }: Details = {},
+    { line, severity = 'error', said, fix, ...traits }: Details = {},
   ): Finding {
     const at = line ?? ownBlocks(this.config, this.name)[0]?.header;
     return {
@@ -143,6 +152,7 @@ export class Suspect {
       remedy,
       host: this.name,
       blamed: line && `${this.origin(line)}: ${lineText(line)}`,
+      ...traits,
       said: said && quoted(said),
       fix: fix && 'settings' in fix && this.hop?.usesConfig === false ? undefined : fix,
     };

@@ -11,7 +11,7 @@ export function changedHostKey(suspect: Suspect, { hop, log }: HopTrial): Findin
     'host-key-changed',
     `${hop.name} shows the host key ${log.hostKey}, which is not the one ${place ? `at ${suspect.short(place)}` : 'on file'}. Either the server was reinstalled or replaced, or someone is intercepting the connection.`,
     `Check the fingerprint with its administrator. If it is right, run: sshm key trust ${shellWord(hop.name)}`,
-    { severity: log.isLoggedIn ? 'warning' : 'error' },
+    { severity: log.isLoggedIn ? 'warning' : 'error', canBeTrusted: true },
   );
 }
 
@@ -32,6 +32,13 @@ export function hostKeyFault(suspect: Suspect, trial: HopTrial): Finding | undef
       "Check this machine's clock, and ask the server's administrator to renew the certificate.",
     );
   const changed = changedHostKey(suspect, trial);
+  if (!changed && invalid === 'name is not a listed principal')
+    return suspect.finding(
+      'host-key-unknown',
+      `The host certificate of ${hop.name} is signed by an authority that you trust, but not for the name ${hop.value('hostkeyalias') ?? hop.hostname}.`,
+      `Ask its administrator which names it is for, and check that this is that server. Then run: ${suspect.edit} -o HostKeyAlias=NAME`,
+      { line: suspect.line('hostkeyalias', 'hostname') },
+    );
   if (changed || !log.has(/^Host key verification failed/)) return changed;
   if (log.has(/^Host '.*' is known and matches|^Error checking host key|^KnownHostsCommand.*failed/)) return undefined;
   const isStrict = /^(?:true|yes)$/.test(hop.value('stricthostkeychecking') ?? '');
@@ -42,6 +49,8 @@ export function hostKeyFault(suspect: Suspect, trial: HopTrial): Finding | undef
     `Check the fingerprint with its administrator. Then run "${login}" and answer yes.`,
     {
       line: isStrict ? suspect.line('stricthostkeychecking') : undefined,
+      canBeTrusted: true,
+      isQuestion: !isStrict && !invalid && !suspect.batchMode,
       said: invalid ? [`Certificate invalid: ${invalid}`] : undefined,
     },
   );

@@ -85,6 +85,15 @@ export function unusableKey(suspect: Suspect, hop: Hop, key: Key): Finding | und
       `Run: chmod go-rwx ${typed}`,
       modeFix(suspect, path, stats.mode, stats.mode & 0o700),
     );
+  if (fault === 'Invalid key length') {
+    const least = hop.value('requiredrsasize') ?? '1024';
+    return suspect.finding(
+      'key-unusable',
+      `${shown} is an RSA key of fewer than ${least} bits, so ssh does not offer it.`,
+      `Have a longer key installed on the server, and name it: ${another}`,
+      { line: suspect.line('requiredrsasize') ?? line },
+    );
+  }
   if (fault && textOf(path).startsWith('PuTTY-User-Key-File'))
     return unusable(
       `${shown} is in PuTTY's format, which ssh cannot read.`,
@@ -106,9 +115,27 @@ export function unusableKey(suspect: Suspect, hop: Hop, key: Key): Finding | und
       `Write it anew: ssh-keygen -y -f ${typed} > ${typed}.pub`,
     );
   if (!hasPassphrase(path) || !(wasAccepted || (key.wasTried && !key.fingerprint))) return undefined;
-  return unusable(
-    `${wasAccepted ? `${hop.name} accepts ${shown}, but that` : shown} has a passphrase and is in no agent. ssh asks for it at a login; a diagnosis does not.`,
-    `Run: ssh-add ${typed}`,
+  return lockedKey(suspect, hop, key);
+}
+
+function lockedKey(suspect: Suspect, hop: Hop, { name: path, line, wasAccepted }: Key): Finding {
+  const shown = suspect.short(path);
+  const opening = wasAccepted ? `${hop.name} accepts ${shown}, which` : shown;
+  const hasAgent = agentSocket(hop.value('identityagent'), suspect.config.machine) !== undefined;
+  const add = `${hasAgent ? '' : 'eval "$(ssh-agent)"; '}ssh-add ${suspect.typed(path)}`;
+  const { batchMode } = suspect;
+  if (batchMode)
+    return suspect.finding(
+      'key-unusable',
+      `${opening} has a passphrase and is in no agent. BatchMode keeps ssh from asking for the passphrase.`,
+      `Run: ${add}`,
+      { line: batchMode },
+    );
+  return suspect.finding(
+    'key-unusable',
+    `Nothing is wrong so far. ${opening} has a passphrase and is in no agent, and a diagnosis does not ask for it.`,
+    `On a terminal, ssh asks for the passphrase when you log in.\nFor scripts, and to check the rest, run: ${add}`,
+    { line, isQuestion: true },
   );
 }
 

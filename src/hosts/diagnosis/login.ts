@@ -56,6 +56,15 @@ function refusedKeys(suspect: Suspect, { hop, log }: HopTrial, offered: readonly
   return suspect.finding('key-refused', message + local, remedy, { line, said });
 }
 
+function secondKey(suspect: Suspect, { hop }: HopTrial): Finding {
+  return suspect.finding(
+    'key-refused',
+    `${hop.name} lets ${hop.user} past its first check, and then wants a further key. ssh has no other that it accepts.`,
+    'Add an IdentityFile line for that key. Its administrator can tell you what AuthenticationMethods asks for.',
+    { line: suspect.line('identityfile') },
+  );
+}
+
 function needsPassword(suspect: Suspect, { hop, log }: HopTrial, offered: readonly Key[], takesKeys: boolean): Finding {
   const name = shellWord(hop.name);
   const isSecondStep = log.has(/^Authenticated using .* with partial success/);
@@ -67,12 +76,13 @@ function needsPassword(suspect: Suspect, { hop, log }: HopTrial, offered: readon
   const asking = off
     ? `${off.keyword.name} keeps ssh from asking for it.`
     : 'ssh asks for it at a login; a diagnosis does not.';
+  const ownRefused = offered.find(({ isOwn }) => isOwn && !isSecondStep);
   const copy = takesKeys && !isSecondStep ? `\nTo log in with a key instead: sshm key copy ${name}` : '';
   return suspect.finding(
     'needs-password',
     `${hop.name} ${opening}wants a password${isSecondStep ? ' or a code' : ''} for the user ${hop.user}. ${asking}`,
     `To take it from your password manager: ${suspect.edit} --password-from keychain${copy}`,
-    { line: off ?? offered.find(({ isOwn }) => isOwn && !isSecondStep)?.line },
+    { line: off ?? ownRefused?.line, isQuestion: !off && !ownRefused },
   );
 }
 
@@ -81,7 +91,10 @@ function storedPasswordFault(suspect: Suspect, { hop, log, output, password }: H
   const question = /^ssh needs an answer to: (.*)/m.exec(output)?.[1];
   if (question && (!password || password.kind === 'given')) {
     const message = `${hop.name} asks a question that only you can answer, which a diagnosis does not pass on.`;
-    return suspect.finding('needs-password', message, `Log in with: sshm ${shellWord(hop.name)}`, { said: [question] });
+    return suspect.finding('needs-password', message, `Log in with: sshm ${shellWord(hop.name)}`, {
+      said: [question],
+      isQuestion: !suspect.batchMode,
+    });
   }
   if (!password || (password.kind === 'given' && !log.has(/^No more authentication methods to try/))) return undefined;
   const reference = referenceFor(suspect.config, hop.name);
@@ -127,6 +140,7 @@ export async function loginFault(suspect: Suspect, trial: HopTrial): Promise<Fin
   const signature = await signatureFault(suspect, trial);
   if (signature) return signature;
   if (takesPassword) return changedHostKey(suspect, trial) ?? needsPassword(suspect, trial, offered, takesKeys);
-  if (!takesKeys || isHalfIn) return undefined;
+  if (!takesKeys) return undefined;
+  if (isHalfIn) return secondKey(suspect, trial);
   return keyHeldBack(suspect, trial) ?? refusedKeys(suspect, trial, offered);
 }

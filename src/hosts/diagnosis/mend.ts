@@ -35,6 +35,7 @@ export function commitFix(workspace: Workspace, config: Config, host: string, fi
 /** What the login after a fix shows. */
 export function verdictOn(fixed: Finding, { cause }: Diagnosis, undo: string): string {
   if (!cause) return `Fixed: the login works now. ${undo} takes the change back.`;
+  if (cause.isQuestion) return `Fixed, as far as a diagnosis can go. ${undo} takes the change back.`;
   const isSame = cause.rule === fixed.rule && cause.message === fixed.message;
   return `${isSame ? 'The change did not help' : 'The change is made, but the login still fails'}. ${undo} takes it back.`;
 }

@@ -30,6 +30,11 @@ function notConnected(
   const { hostname, port } = hop;
   const from = via ? ` from ${via}` : '';
   const { edit } = suspect;
+  const family = via ? undefined : suspect.line('addressfamily');
+  if (family && /Address family for hostname not supported/i.test(reason)) {
+    const message = `${hostname} has no ${hop.value('addressfamily') === 'inet' ? 'IPv4' : 'IPv6'} address, and AddressFamily allows no other.`;
+    return suspect.finding('no-such-name', message, `Run: ${edit} -o AddressFamily=any`, { line: family });
+  }
   if (NO_NAME.test(reason)) {
     const message = `${via ? `The jump host ${via}` : 'This machine'} finds no address for ${hostname} (${reason}).`;
     const remedy = `Check the spelling, and whether the name needs a VPN. To change it: ${edit} --hostname ADDRESS`;

@@ -1,12 +1,13 @@
 // A login as a row of steps.
 import { type HopTrial, type Trial, triesForwards, wantsSession } from '../../ssh/diagnosis/trial';
+import type { Finding } from './finding';
 
 export interface DiagnosisStep {
   readonly label: string;
-  readonly state: 'passed' | 'failed' | 'running';
+  readonly state: 'passed' | 'failed' | 'question' | 'running';
 }
 
-export const STEP_MARKS = { passed: '✓', failed: '✕', running: '…' } as const;
+export const STEP_MARKS = { passed: '✓', failed: '✕', question: '?', running: '…' } as const;
 
 type Check = readonly [label: string, hasPassed: boolean];
 
@@ -21,8 +22,10 @@ function checksOf({ hop, log }: HopTrial, isProxied: boolean): Check[] {
   ];
 }
 
-/** Up to the first that has not passed. `failedRule` is the cause, once there is one. */
-export function stepsOf({ hops, ending }: Trial, failedRule: string | undefined): DiagnosisStep[] {
+/** Up to the first that has not passed. */
+export function stepsOf({ hops, ending }: Trial, cause: Finding | undefined): DiagnosisStep[] {
+  const failedRule = cause?.rule;
+  const stopped = cause?.isQuestion ? 'question' : 'failed';
   const isFine = ending !== 'running' && !failedRule;
   const checks = hops.flatMap((trial, at): Check[] => {
     const { hop, log } = trial;
@@ -38,6 +41,6 @@ export function stepsOf({ hops, ending }: Trial, failedRule: string | undefined)
   const stop = checks.findIndex(([, hasPassed]) => !hasPassed);
   return [['config', true] as Check, ...(stop < 0 ? checks : checks.slice(0, stop + 1))].map(([label, hasPassed]) => ({
     label,
-    state: hasPassed ? 'passed' : ending === 'running' ? 'running' : 'failed',
+    state: hasPassed ? 'passed' : ending === 'running' ? 'running' : stopped,
   }));
 }

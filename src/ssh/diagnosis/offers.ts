@@ -24,7 +24,9 @@ export function offersIn(log: SshLog): Offer[] {
   const said = (pattern: RegExp): string[] => log.all(pattern).map(([, text = '']) => text);
   const tried = said(/^(?:Offering public key|Trying private key): (.*)/s);
   const accepted = said(/^Server accepts key: (.*)/s);
-  const faults = log.all(/^(?:Load key|no such identity:|signing failed for \S+) "?(.*?)"?(?: from agent)?: ([^:]*)$/);
+  const faults = log.all(
+    /^(?:Load key|Skipping key|no such identity:|signing failed for \S+) "?(.*?)"?(?: from agent)?: ([^:]*)$/,
+  );
   const files = said(/^(?:identity|certificate) file (.*) type -?\d+$/);
   return said(/^Will attempt key: (.*)/s).map((text) => {
     const [, name = text, type = '', fingerprint, marks = ''] = KEY.exec(text) ?? [];

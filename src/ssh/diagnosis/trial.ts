@@ -37,6 +37,10 @@ const SECONDS_PER_JUMP = 5;
 /** A shell that refuses the user ends at once; one that is still there after this is waiting for input. */
 const SETTLING_MS = 500;
 const MOST_OUTPUT = 4096;
+/** How SMTP, FTP, POP3, IMAP, HTTP, Redis, VNC and rsync begin. */
+const OTHER_PROTOCOL = /^(?:220[ -]|\+OK|\* OK |HTTP\/\d|-ERR |RFB \d|@RSYNCD:)/;
+const AFTER_OTHER_PROTOCOL_MS = 500;
+const AFTER_OTHER_TEXT_MS = 3000;
 
 /** Nothing of the user's is run, written or lent to the server, and no master answers in the server's place. */
 const HARMLESS = optionArgs({
@@ -113,6 +117,14 @@ function argsFor(hops: readonly Hop[], folder: string, config: Config): string[]
   return args;
 }
 
+/** An SSH server may send text before its version line, and a ProxyCommand may talk long before it connects. */
+function patienceAfterText({ hop, log }: HopTrial): number {
+  const [first] = log.greeting;
+  if (first === undefined || log.isGreeted) return Infinity;
+  if (OTHER_PROTOCOL.test(first)) return AFTER_OTHER_PROTOCOL_MS;
+  return hop.value('proxycommand') || hop.value('connecttimeout') ? Infinity : AFTER_OTHER_TEXT_MS;
+}
+
 /** The session is a shell that is sent nothing. */
 export async function tryLogin(
   hops: readonly Hop[],
@@ -150,6 +162,7 @@ export async function tryLogin(
     })),
   });
   let settledAt: number | undefined;
+  let textSince: number | undefined;
   try {
     while (child.exitCode === null && child.signalCode === null) {
       await delay(POLL_MS);
@@ -163,6 +176,9 @@ export async function tryLogin(
         settledAt ??= now + SETTLING_MS + Math.min((now - started) / 4, 1500);
       if (settledAt !== undefined && now >= settledAt) return look('working');
       if (settledAt === undefined && isTimeUp) return look('silent');
+      const patience = Math.min(...trial.hops.map(patienceAfterText));
+      textSince = patience === Infinity ? undefined : (textSince ?? now);
+      if (now - (textSince ?? now) >= patience) return look('silent');
       onProgress(trial);
     }
     // A ProxyCommand may outlive ssh, and keep its output open.

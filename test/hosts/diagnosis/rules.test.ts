@@ -45,6 +45,19 @@ const FAULTS: [rule: string, how: string, Staging][] = [
     },
   ],
   [
+    'not-ssh',
+    'a mail server that stays open',
+    {
+      block: async (d) => d.block('h', `ConnectTimeout 600\nPort ${await serve((s) => s.write('220 mail ESMTP\r\n'))}`),
+      says: /220 mail/,
+    },
+  ],
+  [
+    'key-refused',
+    'two keys wanted',
+    { server: 'AuthenticationMethods publickey,publickey', block: (d) => d.block('h'), says: /wants a further key/ },
+  ],
+  [
     'no-common-algorithm',
     'an old cipher',
     { server: 'Ciphers aes128-cbc', block: (d) => d.block('h'), says: /cipher \(it offers aes128-cbc/ },

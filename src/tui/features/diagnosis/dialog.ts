@@ -56,11 +56,11 @@ function previewFix(name: string, cause: Finding, fix: Fix): Effect {
 }
 
 function resultOf(state: State, name: string, diagnosis: Diagnosis, fixed: Finding | undefined): Dialog {
-  const { steps, cause, warnings } = diagnosis;
+  const { steps, cause, warnings, untried = '' } = diagnosis;
   const fix = state.readOnly ? undefined : cause?.fix;
   const verdict = fixed
     ? verdictOn(fixed, diagnosis, `In the table, ${keyFor(state.keymap, 'undo')}`)
-    : !cause && 'The login works.';
+    : !cause && `The login works. ${untried}`.trimEnd();
   const content = (width: number): Line[] => [
     ...stepLines(steps, width),
     ...(verdict ? [[], [[verdict, cause ? WARN : GOOD]] as Line] : []),
@@ -70,7 +70,7 @@ function resultOf(state: State, name: string, diagnosis: Diagnosis, fixed: Findi
   ];
   const exits: Exit[] = [['r', 'try again', (closed) => openDiagnosis(closed, name)]];
   if (cause && fix) exits.unshift(['f', 'fix', (closed) => [closed, previewFix(name, cause, fix)]]);
-  if (cause?.rule.startsWith('host-key-') && cause.host === name && state.keymap.actions.has('trust_key'))
+  if (cause?.canBeTrusted && !state.readOnly && state.keymap.actions.has('trust_key'))
     exits.unshift(['t', 'trust the key', (closed) => runAction(closed, 'trust_key')]);
   return { ...pagerOf({ title: `Diagnosis of ${name}`, content, exits }), width: WIDTH };
 }

@@ -3,7 +3,7 @@ import type { Finding } from '../../../hosts/diagnosis/finding';
 import { type DiagnosisStep, STEP_MARKS } from '../../../hosts/diagnosis/steps';
 import { BAD, BOLD, DIM, GOOD, type Line, lineWidth, PLAIN, WARN } from '../../line';
 
-const MARK_STYLES = { passed: GOOD, failed: BAD, running: DIM };
+const MARK_STYLES = { passed: GOOD, failed: BAD, question: WARN, running: DIM };
 
 /** Broken between steps, never inside one. */
 export function stepLines(steps: readonly DiagnosisStep[], width: number): Line[] {
