@@ -170,10 +170,16 @@ function keyFirst(suspect: Suspect, hop: Hop, wanted: Key, keys: readonly Key[],
   const mustLeaveAgent = ahead.length >= limit;
   if (mustLeaveAgent && (wanted.name.endsWith('.pub') || hasPassphrase(wanted.name))) return undefined;
   const file = wanted.line?.value ?? wanted.name.replaceAll('%', '%%');
+  // The key takes the place of the host's first one, which must not be lost.
+  const displaced = suspect
+    .ownLines('identityfile')
+    .slice(0, 1)
+    .filter(({ value }) => value !== file);
   return {
     summary: `offer ${suspect.short(wanted.name)} to ${hop.name} first`,
     settings: [
       ['IdentityFile', file],
+      ...displaced.map(({ value }) => ['IdentityFile', value] as const),
       ['IdentitiesOnly', 'yes'],
       ...(mustLeaveAgent ? [['IdentityAgent', 'none'] as const] : []),
     ],

@@ -10,7 +10,12 @@ import type { Finding, Fix } from './finding';
 
 /** A host that only a pattern covers gets a block of its own. */
 function intentOf(config: Config, name: string, fix: Extract<Fix, { settings: unknown }>): Intent {
-  const settings = fix.settings.map(([keyword, value]) => literalSetting(keyword, value, config.machine));
+  const given = fix.settings.map(([keyword, value]) => literalSetting(keyword, value, config.machine));
+  // A keyword's second value goes where its first one stood before.
+  const settings = given.map((setting, at) => {
+    const first = given.slice(0, at).find(({ keyword }) => keyword.key === setting.keyword.key);
+    return first ? { ...setting, leads: false, replaces: first.value } : setting;
+  });
   return isListed(config, name)
     ? { kind: 'edit', names: [name], edits: { ...NO_EDITS, set: settings } }
     : { kind: 'add', host: { name, settings, tags: [] } };

@@ -18,6 +18,17 @@ test('the right key goes first for this host alone, though Host * is above; undo
   expect(home.read()).toBe(before);
 });
 
+test.each(['h', '*'])("putting a key first keeps the host's other keys, below Host %s", async (pattern) => {
+  const sshd = await serverWith('MaxAuthTries 2');
+  for (const name of ['a', 'b']) makeKey(sshd.path(name));
+  const line = (name: string): string => `  IdentityFile ${sshd.path(name)}\n`;
+  const home = homeWith(`Host ${pattern}\n${line('a')}\n${keyless(sshd, 'h').trimEnd()}\n${line('b')}${line('id')}`);
+  expect(home.run(['doctor', 'h', ...FIX]).status).toBe(0);
+  const printed = execFileSync('ssh', ['-G', '-F', home.path('config'), 'h'], { encoding: 'utf8' });
+  const [first, ...others] = [...printed.matchAll(/^identityfile .*\/(\w+)/gm)].map(([, name]) => name);
+  expect([first, others.sort()]).toEqual(['id', ['a', 'b']]);
+});
+
 test('nothing changes without a yes, in a dry run, or under --read-only', async () => {
   const { home } = await crowdedHome();
   const before = home.read();
