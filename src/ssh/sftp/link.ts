@@ -1,0 +1,191 @@
+// A login that serves files: `ssh -s HOST sftp`.
+import { spawn } from 'node:child_process';
+import { setTimeout as delay } from 'node:timers/promises';
+import { formatDestination } from '../../config/address';
+import type { Config } from '../../config/model';
+import { resolve } from '../../config/resolve';
+import { isNone, settingsOf } from '../../config/settings';
+import { SshmError } from '../../errors';
+import { printable } from '../../text/printable';
+import { type Child, endChild, startChild } from '../capture';
+import { cannotStart, optionArgs, SSH_FAILED, sshArgs } from '../command';
+import { destinationFlags } from '../effective';
+import { BATCH, causeIn, promptNeeded, withoutExtras } from '../login/batch';
+import { LoginGate } from '../login/gate';
+import type { LoginWatch } from '../login/watch';
+import { Channel } from './channel';
+import type { FileSystem } from './file-system';
+import { remoteFiles } from './remote';
+
+export interface Link {
+  readonly files: FileSystem;
+  /** Gives the reason if the link drops, and nothing after `close`. */
+  readonly ended: Promise<string | undefined>;
+  close(): void;
+}
+
+export interface LinkOptions {
+  /** Cancels the login. It does not end a link that is open. */
+  readonly signal: AbortSignal;
+  readonly user?: string | undefined;
+  readonly port?: string | undefined;
+  /** For ssh. They come first, so they win. */
+  readonly flags?: readonly string[];
+  /** For logins that belong together. Without one, the login has its own. */
+  readonly gate?: LoginGate;
+  /** With this, ssh may prompt on the terminal, and what it says during the login is passed here. */
+  readonly onMessage?: ((text: string) => void) | undefined;
+}
+
+export class LinkError extends SshmError {
+  constructor(
+    readonly host: string,
+    readonly reason: string,
+    /** A person at ssh's prompt might have got in. */
+    readonly needsPrompt = false,
+  ) {
+    super(printable(`${host}: ${reason}`));
+  }
+}
+
+interface Ssh {
+  readonly child: Child;
+  stop(): void;
+}
+
+/** What ssh and the server said, where SFTP did not start. */
+interface NoStart {
+  readonly stderr: string;
+  readonly greeting: string;
+  readonly isLoggedIn: boolean;
+}
+
+const START_SECONDS = 20;
+const KEEP_ALIVE_SECONDS = 15;
+const LAST_WORDS_MS = 200;
+const CLOSED = 'the connection was closed';
+
+function isConfigured(config: Config, name: string, ...keys: string[]): boolean {
+  const { winners, doubts } = settingsOf(resolve(config, name));
+  return [...winners, ...doubts].some(({ keyword, value }) => keys.includes(keyword.key) && !isNone(value));
+}
+
+function sftpArgs(config: Config, name: string, { user, port, flags = [] }: LinkOptions, first: string[]): string[] {
+  const all = [
+    // Before SessionType, with which it would clash.
+    '-s',
+    ...flags,
+    ...first,
+    ...destinationFlags({ user, host: name, port }),
+    ...withoutExtras('default'),
+    ...optionArgs({ ForwardAgent: 'no', ForwardX11: 'no', ControlMaster: 'no', Tunnel: 'no' }),
+    // Without it, a dead link would be waited on for hours.
+    ...(isConfigured(config, name, 'serveraliveinterval')
+      ? []
+      : optionArgs({ ServerAliveInterval: KEEP_ALIVE_SECONDS })),
+  ];
+  return sshArgs(config, all, name, ['sftp']);
+}
+
+/** With `outlivesCtrlC`, ssh ignores that key, so that an interrupted copy can still tidy up on the server. */
+function startOnTerminal(args: readonly string[], env: NodeJS.ProcessEnv, outlivesCtrlC: boolean): Ssh {
+  const child = outlivesCtrlC
+    ? spawn('/bin/sh', ['-c', 'trap "" INT; exec ssh "$@"', 'sshm', ...args], { env })
+    : spawn('ssh', args, { env });
+  const stop = (): void => void child.kill();
+  child.stdin.on('error', () => {});
+  process.once('exit', stop);
+  child.on('exit', () => process.off('exit', stop));
+  return { child, stop };
+}
+
+async function speak(
+  host: string,
+  { child, stop }: Ssh,
+  options: LinkOptions,
+  watch?: LoginWatch,
+): Promise<Link | NoStart> {
+  const channel = new Channel(host, child.stdout, child.stdin);
+  let stderr = '';
+  let { onMessage } = options;
+  let failure: unknown;
+  let timer: NodeJS.Timeout | undefined;
+  let isLoggedIn = false;
+  const close = (): void => channel.end(CLOSED);
+  const noteLoggedIn = (): void => {
+    isLoggedIn = true;
+    timer ??= setTimeout(close, START_SECONDS * 1000).unref();
+  };
+  child.stderr.setEncoding('utf8').on('data', (text: string) => {
+    stderr = (stderr + text).slice(-8192);
+    onMessage?.(text);
+  });
+  child.stdout.once('data', noteLoggedIn);
+  watch?.onLoggedIn(noteLoggedIn);
+  const lose = (): void => channel.end('the connection was lost');
+  child.on('error', (error) => {
+    failure = error;
+    lose();
+  });
+  // A control master or a proxy may keep the pipes open.
+  child.on('close', lose).on('exit', (code) => {
+    isLoggedIn ||= code !== null && code !== SSH_FAILED;
+    void delay(LAST_WORDS_MS, undefined, { ref: false }).then(lose);
+  });
+  const ended = channel.ended.then((reason) => {
+    stop();
+    return reason === CLOSED ? undefined : reason;
+  });
+  options.signal.addEventListener('abort', close);
+  const files = (await channel.started) ? await remoteFiles(channel) : undefined;
+  options.signal.removeEventListener('abort', close);
+  onMessage = undefined;
+  if (failure) throw cannotStart('ssh', failure);
+  if (watch) {
+    watch.earlyStderr = stderr;
+    watch.look();
+    if (isLoggedIn) watch.markLoggedIn();
+  }
+  clearTimeout(timer);
+  return files ? { files, ended, close } : { stderr, greeting: channel.greeting, isLoggedIn };
+}
+
+function whyNot(host: string, { stderr, greeting, isLoggedIn }: NoStart, words = ''): LinkError {
+  const said = stderr + words;
+  if (said.includes('subsystem request failed'))
+    return new LinkError(host, 'the server does not offer SFTP; its sshd_config needs "Subsystem sftp internal-sftp"');
+  if (!isLoggedIn) return new LinkError(host, causeIn(said) || 'ssh ended without a word', Boolean(promptNeeded(said)));
+  const last = causeIn(Buffer.from(greeting, 'latin1').toString() || said);
+  return new LinkError(host, `the login worked, but SFTP did not start${last && `; it said "${last}"`}`);
+}
+
+async function openThrough(gate: LoginGate, config: Config, name: string, options: LinkOptions): Promise<Link> {
+  const { user, onMessage } = options;
+  const host = formatDestination({ user, host: name, port: undefined });
+  if (onMessage) {
+    const { args, env } = gate.passwords.attended(name, sftpArgs(config, name, options, []));
+    // A jump host's ssh would inherit the ignoring, and go on prompting after we have ended.
+    const isDirect = process.platform !== 'win32' && !isConfigured(config, name, 'proxyjump', 'proxycommand');
+    const result = await speak(host, startOnTerminal(args, env, isDirect), options);
+    if ('files' in result) return result;
+    throw whyNot(host, result);
+  }
+  const { last, cause } = await gate.pass(name, (flags, watch) => {
+    const { args, env } = gate.passwords.unattended(name, sftpArgs(config, name, options, [...flags, ...BATCH]));
+    const child = startChild('ssh', args, env);
+    return speak(host, { child, stop: () => endChild(child) }, options, watch);
+  });
+  if (last && 'files' in last.result) return last.result;
+  if (last && !cause) throw whyNot(host, last.result as NoStart, last.watch.words);
+  throw new LinkError(host, cause ?? 'cancelled');
+}
+
+/** Fails with a `LinkError`. It prints nothing. */
+export async function openLink(config: Config, name: string, options: LinkOptions): Promise<Link> {
+  const gate = options.gate ?? new LoginGate(config, options.signal);
+  try {
+    return await openThrough(gate, config, name, options);
+  } finally {
+    if (!options.gate) gate.close();
+  }
+}
