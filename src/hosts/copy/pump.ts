@@ -1,0 +1,82 @@
+// One file's bytes, with many reads and writes in flight.
+import type { OpenFile } from '../../ssh/sftp/file-system';
+import { ignore } from './allowance';
+
+export interface Flow {
+  readonly start: number;
+  /** A guess: a log grows, and files in /proc have no size. */
+  readonly size: number;
+  /** Bytes in one request. */
+  readonly chunk: number;
+  /** Bytes in flight, each way. */
+  readonly window: number;
+  /** The target is a pipe or a device. */
+  readonly isStream: boolean;
+  readonly signal: AbortSignal;
+  /** Every byte before `end` is written. */
+  onWritten(end: number): void;
+}
+
+const MOST_REQUESTS = 128;
+const SMALLEST_READ = 1024;
+const MOST_SPARE = 64;
+const WORTH_KEEPING = 16 * 1024;
+
+// Left to the garbage collector, used buffers pile up to tens of megabytes.
+const spare: Buffer[] = [];
+
+function bufferOf(length: number): Buffer {
+  if (length >= WORTH_KEEPING && spare.at(-1)?.length !== length) spare.pop();
+  return (spare.at(-1)?.length === length && spare.pop()) || Buffer.allocUnsafe(length);
+}
+
+/** Gives the length of the file. When it returns or fails, no request is left in flight. */
+export async function pump(source: OpenFile, target: OpenFile, flow: Flow): Promise<number> {
+  const { size, chunk, isStream, signal } = flow;
+  const depth = Math.min(Math.max(Math.floor(flow.window / chunk), 2), MOST_REQUESTS);
+  const reads: { buffer: Buffer; length: Promise<number> }[] = [];
+  const writes: Promise<unknown>[] = [];
+  let [asked, position] = [flow.start, flow.start];
+  const readAhead = (): void => {
+    // The read at `size` finds the end. If there is more, the window grows with what has come.
+    while (reads.length < depth && asked <= Math.max(size, 2 * position - size)) {
+      const length = asked < size ? size - asked : Math.max(asked - size, SMALLEST_READ);
+      const buffer = bufferOf(Math.min(length, chunk));
+      const reading = source.read(asked, buffer);
+      reading.catch(ignore);
+      reads.push({ buffer, length: reading });
+      asked += buffer.length;
+    }
+  };
+  const write = (buffer: Buffer, length: number): void => {
+    const written = target.write(isStream ? undefined : position, buffer.subarray(0, length));
+    const end = position + length;
+    written.catch(ignore);
+    // Replies come in any order, so a write counts only after all that were before it.
+    const counted = Promise.resolve(writes.at(-1))
+      .finally(() => written)
+      .then(() => {
+        if (length >= WORTH_KEEPING && spare.length < MOST_SPARE) spare.push(buffer);
+        flow.onWritten(end);
+      });
+    counted.catch(ignore);
+    writes.push(counted);
+    position = end;
+  };
+  try {
+    for (let isAtEnd = false; !isAtEnd; ) {
+      signal.throwIfAborted();
+      readAhead();
+      const read = reads.shift() as (typeof reads)[number];
+      const length = await read.length;
+      isAtEnd = length < read.buffer.length;
+      if (!length) break;
+      if (writes.length >= (isStream ? 1 : depth)) await writes.shift();
+      write(read.buffer, length);
+    }
+    await writes.at(-1);
+    return position;
+  } finally {
+    await Promise.allSettled([...reads.map(({ length }) => length), ...writes]);
+  }
+}
