@@ -1,0 +1,91 @@
+// The folder's entry: a copy between two file systems. tree.ts walks the folders, queue.ts runs many files at once, and
+// file.ts writes each one whole. fleet.ts adds the logins for `sshm cp`.
+import { FileError, type FileSystem, unlessMissing } from '../../ssh/sftp/file-system';
+import { inFolder, isEntryName } from '../../ssh/sftp/names';
+import { ignore } from './allowance';
+import { type CopyOptions, FileQueue } from './queue';
+import type { CopyReport } from './report';
+import { requireFitName } from './targets';
+import { TreeWalk } from './tree';
+
+export type { CopyOptions } from './queue';
+export type { CopyReport, Progress } from './report';
+
+export interface CopyRequest {
+  readonly from: FileSystem;
+  readonly sources: readonly string[];
+  readonly to: FileSystem;
+  /** A folder to copy into, or else the new name of the one source. */
+  readonly destination: string;
+  /** The sources' names came from the server, as the matches of a glob do. */
+  readonly isListed?: boolean;
+  /** Paths that other requests have written to, which this one must not overwrite. It adds its own. */
+  readonly taken?: Set<string>;
+}
+
+/** How long a cancelled copy may take to tidy up, which on a dead link it never would. */
+const TIDYING_MS = 3000;
+const LOOKS_AT_ONCE = 256;
+
+/** Gives whether the destination is a folder to copy into. */
+async function isFolder({ to, destination, sources }: CopyRequest): Promise<boolean> {
+  const facts = await unlessMissing(to.stat(destination));
+  if (facts?.kind === 'folder' || sources.length < 2) return facts?.kind === 'folder';
+  // scp, too, makes it only on a server.
+  if (facts || to.host === undefined)
+    throw new FileError('denied', 'several files need a folder to go to, and this is none', to.host, destination);
+  await to.makeFolder(destination);
+  return true;
+}
+
+async function addSources(request: CopyRequest, walk: TreeWalk, queue: FileQueue): Promise<void> {
+  const { from, to, sources, destination, taken = new Set() } = request;
+  const isInto = isFolder(request);
+  const fence = isInto.then((is) => (is && request.isListed ? to.realPath(destination) : undefined));
+  const add = async (source: string): Promise<void> => {
+    const [facts, into] = await Promise.all([from.stat(source), isInto.catch(ignore)]);
+    if (into === undefined) return;
+    const name = from.paths.basename(source);
+    if (!into && facts.kind === 'file' && destination.endsWith('/'))
+      throw new FileError('missing', 'no such folder', to.host, destination);
+    // `folder/.` stands for what is in the folder.
+    const isNamed = into && isEntryName(name);
+    if (isNamed) requireFitName(from, to, destination, name);
+    const target = isNamed ? inFolder(destination, name) : destination;
+    if (facts.kind === 'file' && taken.has(target))
+      throw new FileError('denied', 'another source of this copy has the same name', from.host, source);
+    taken.add(target);
+    await walk.add({ source, facts, target, isNew: false, fence: await fence });
+  };
+  fence.catch((error: unknown) => queue.fail(error));
+  const left = new Set(sources).values();
+  const work = async (): Promise<void> => {
+    for (const source of left)
+      if (!queue.signal.aborted) await add(source).catch((error: unknown) => queue.fail(error));
+  };
+  await Promise.all(Array.from({ length: Math.min(sources.length, LOOKS_AT_ONCE) }, work));
+}
+
+/** It prints nothing, and a file that fails does not stop the others. */
+export function copy(request: CopyRequest, options: CopyOptions): Promise<CopyReport> {
+  const queue = new FileQueue(request.from, request.to, options);
+  const walk = new TreeWalk(request.from, request.to, queue, options);
+  return new Promise((resolve) => {
+    let timer: NodeJS.Timeout | undefined;
+    const end = (): void => {
+      clearTimeout(timer);
+      options.signal.removeEventListener('abort', endSoon);
+      resolve(queue.report);
+    };
+    const endSoon = (): void => {
+      timer = setTimeout(end, TIDYING_MS);
+    };
+    options.signal.addEventListener('abort', endSoon);
+    void addSources(request, walk, queue)
+      .then(() => {
+        queue.report.isCounting = false;
+        return walk.finished();
+      })
+      .then(end);
+  });
+}

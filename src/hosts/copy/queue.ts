@@ -1,0 +1,185 @@
+// Runs the files of one copy, as many at once as handles and memory allow, and keeps its report.
+import { causeOf } from '../../errors';
+import { FileError, type FileFacts, type FileSystem, faultOf, placeOf } from '../../ssh/sftp/file-system';
+import { shownName } from '../../ssh/sftp/names';
+import { Allowance } from './allowance';
+import { copyFile } from './file';
+import { RESUMABLE_BYTES } from './part';
+import { addFailure, addNote, emptyReport, type Progress } from './report';
+import { landingAt } from './targets';
+
+export interface CopyOptions {
+  readonly signal: AbortSignal;
+  readonly recursive?: boolean | undefined;
+  /** Modes and times, as `scp -p`. */
+  readonly preserve?: boolean | undefined;
+  /** How many copies run beside each other. They share the memory, and perhaps one side's handles. */
+  readonly share?: number;
+  /** Called very often, with the same object. */
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+export interface Item {
+  readonly source: string;
+  readonly facts: FileFacts;
+  readonly target: string;
+  /** Its folder was just made, so there is nothing to look for at the target. */
+  readonly isNew: boolean;
+  /** Where a server chose the name: the real path that links at the target may not lead out of. */
+  readonly fence: string | undefined;
+}
+
+/** Half of the 256 that macOS gives a process by default is left for other things. */
+const MOST_HANDLES = 128;
+const MOST_LISTINGS = 16;
+const BYTES_IN_FLIGHT = 8 * 1024 * 1024;
+/** Twice ssh's own window for a channel. */
+const LARGEST_WINDOW = 4 * 1024 * 1024;
+const SMALLEST_WINDOW = 32 * 1024;
+/** How far the reading of folders runs ahead, for the progress bar's totals. */
+const MOST_WAITING = 20_000;
+
+interface Waiting {
+  readonly item: Item;
+  onDone(): void;
+}
+
+export class FileQueue {
+  readonly report = emptyReport();
+  /** For open folders. */
+  readonly listings: Allowance;
+  readonly signal: AbortSignal;
+  private readonly stopper = new AbortController();
+  private readonly handles: Allowance;
+  private readonly memory: Allowance;
+  private readonly backlog: Allowance;
+  private readonly waiting: Waiting[] = [];
+  private isDispatching = false;
+
+  constructor(
+    private readonly from: FileSystem,
+    private readonly to: FileSystem,
+    private readonly options: CopyOptions,
+  ) {
+    const { share = 1 } = options;
+    const offered = Math.min(from.limits.handles, to.limits.handles) / (from === to ? 2 : 1);
+    const handles = Math.floor(Math.min(offered, MOST_HANDLES) / share);
+    this.listings = new Allowance(Math.min(Math.ceil(handles / 8), MOST_LISTINGS));
+    this.handles = new Allowance(handles - this.listings.total);
+    this.memory = new Allowance(Math.floor(BYTES_IN_FLIGHT / share));
+    this.backlog = new Allowance(MOST_WAITING / share);
+    this.signal = AbortSignal.any([options.signal, this.stopper.signal]);
+  }
+
+  /** A lost link ends the copy, and is reported once. */
+  fail(error: unknown): void {
+    if (this.signal.aborted) return;
+    const isLost = error instanceof FileError && error.fault === 'link-lost';
+    addFailure(this.report, shownName(isLost ? `${error.host}: ${error.reason}` : causeOf(error)));
+    this.report.isLinkLost ||= isLost;
+    if (isLost) this.stopper.abort();
+  }
+
+  /** Returns once there is room in the queue. `onDone` is called whatever becomes of the file. */
+  async add(item: Item, onDone: () => void): Promise<void> {
+    await this.backlog.take();
+    this.report.totalFiles++;
+    this.report.totalBytes += item.facts.size;
+    this.waiting.push({ item, onDone });
+    if (!this.isDispatching) void this.dispatch();
+  }
+
+  holdFewer(most = this.handles.total / 4): void {
+    this.handles.total = Math.min(this.handles.total, Math.floor(most));
+    this.listings.total = 1;
+  }
+
+  private async dispatch(): Promise<void> {
+    this.isDispatching = true;
+    for (let next = this.waiting.shift(); next; next = this.waiting.shift()) {
+      const { item, onDone } = next;
+      const { size } = item.facts;
+      // The part and its record.
+      const handles = size >= RESUMABLE_BYTES ? 2 : 1;
+      const window = Math.min(Math.max(size, SMALLEST_WINDOW), LARGEST_WINDOW, this.memory.total);
+      await this.handles.take(handles);
+      await this.memory.take(window);
+      void this.run(item, window).then((isDone) => {
+        this.handles.giveBack(handles);
+        this.memory.giveBack(window);
+        if (!isDone) return this.retry({ item, onDone });
+        this.backlog.giveBack();
+        onDone();
+      });
+    }
+    this.isDispatching = false;
+  }
+
+  private retry(waiting: Waiting): void {
+    this.waiting.unshift(waiting);
+    if (!this.isDispatching) void this.dispatch();
+  }
+
+  /** Gives false where the file should be tried again with fewer beside it. */
+  private async run(item: Item, window: number): Promise<boolean> {
+    const { from, to, report, signal, options } = this;
+    const { source, facts, target } = item;
+    const name = from.paths.basename(source);
+    const allowed = this.handles.total;
+    let [counted, resumed] = [0, 0];
+    const onWritten = (end: number): void => {
+      report.bytes += end - counted;
+      report.current = name;
+      counted = end;
+      options.onProgress?.(report);
+    };
+    const onResumed = (bytes: number): void => {
+      resumed = bytes;
+      report.resumedBytes += bytes;
+      onWritten(bytes);
+    };
+    const onInPlace = (): void =>
+      addNote(report, `${placeOf(to.host, target)} could not be replaced, and was written in place.`);
+    try {
+      signal.throwIfAborted();
+      const { path, existing } = item.isNew
+        ? { path: target, existing: undefined }
+        : await landingAt(to, target, item.fence);
+      if (existing?.kind === 'folder') throw new FileError('denied', 'it is a folder', to.host, target);
+      const preserve = Boolean(options.preserve);
+      await copyFile({
+        from,
+        source,
+        facts,
+        to,
+        target: path,
+        existing,
+        preserve,
+        window,
+        signal,
+        onResumed,
+        onWritten,
+        onInPlace,
+      });
+      report.files++;
+      report.totalBytes += counted - facts.size;
+    } catch (error) {
+      report.bytes -= counted;
+      report.resumedBytes -= resumed;
+      // A server that does not name its limit on handles only says "failure" when it is reached.
+      if (
+        faultOf(error) === 'failed' &&
+        counted === resumed &&
+        allowed > 1 &&
+        /Failure|too many|limit/i.test(causeOf(error))
+      ) {
+        this.holdFewer(allowed / 2);
+        return false;
+      }
+      report.totalBytes -= facts.size;
+      this.fail(error);
+    }
+    options.onProgress?.(report);
+    return true;
+  }
+}
