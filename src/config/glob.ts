@@ -28,7 +28,7 @@ function inClass(token: string, char: string): boolean {
   return ranges.some((range) => range.charAt(0) <= char && char <= range.charAt(range.length - 1)) !== negated;
 }
 
-function segmentMatcher(segment: string): (name: string) => boolean {
+export function segmentMatcher(segment: string): (name: string) => boolean {
   const tokens: string[] = segment.match(TOKEN) ?? [];
   const accepts = (index: number, char: string): boolean => {
     const token = tokens[index] as string;
