@@ -1,0 +1,90 @@
+import { HOSTS_AT_ONCE, runPlan } from '../../hosts/copy/fleet';
+import { type CopyPlan, planCopy } from '../../hosts/copy/plan';
+import { formatBytes } from '../../hosts/copy/rate';
+import { type CopyReport, type Progress, totalOf } from '../../hosts/copy/report';
+import { loadConfig } from '../../hosts/workspace';
+import { printableLines } from '../../text/printable';
+import { count, unique } from '../../text/words';
+import { exactArgs } from '../argv/exact';
+import { defineCommand } from '../command';
+import { cancelOnSignals } from '../shared/cancel';
+import { isTerminal, tell, warn, write } from '../shared/output';
+import { ProgressBar } from '../shared/progress';
+import { canAsk } from '../shared/prompt';
+import { sameMachineNotes } from '../shared/same-machine';
+
+const MOST_NOTES = 5;
+
+function summaryOf({ legs }: CopyPlan, reports: readonly CopyReport[], seconds: number, isCancelled: boolean): string {
+  const { files, bytes, resumedBytes } = totalOf(reports);
+  const resumed = resumedBytes ? `, ${formatBytes(resumedBytes)} of it resumed` : '';
+  const succeeded = reports.filter(({ failureCount }) => !failureCount).length;
+  return [
+    isCancelled && 'Cancelled.',
+    `Copied ${count(files, 'file')} (${formatBytes(bytes)}${resumed}) in ${seconds.toFixed(1)} s.`,
+    legs.length > 1 && !isCancelled && `${succeeded} of ${count(legs.length, 'host')} succeeded.`,
+    (isCancelled || reports.some(({ isLinkLost }) => isLinkLost)) && 'The same command resumes large files.',
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function tellNotes({ machines }: CopyPlan, reports: readonly CopyReport[]): void {
+  const notes = unique(reports.flatMap((report) => report.notes));
+  for (const note of [...sameMachineNotes(machines), ...notes.slice(0, MOST_NOTES)]) tell(note);
+  if (notes.length > MOST_NOTES) tell('The same goes for more files.');
+}
+
+export const command = defineCommand('cp <path...>', {
+  summary: 'copy files to, from or between hosts',
+  synopsis: '[options] <source...> <destination>',
+  examples: ['sshm cp -r site web1:/srv/', 'sshm cp app.conf tag:web:/etc/app/', "sshm cp 'db*:/var/log/*.log' logs"],
+  flags: {
+    '-r, --recursive': 'copy folders',
+    '-p, --preserve': 'keep modes and times',
+    '-P, --port <port>': { description: "in place of the host's own", range: { min: 1, max: 65_535, integer: true } },
+    '-q, --quiet': 'print only failures',
+    '--parallel <count>': {
+      description: 'how many hosts at once (default: 16)',
+      range: { min: 1, max: 64, integer: true },
+    },
+  },
+  async run({ workspace, args, options }) {
+    const { recursive, preserve, quiet, parallel = HOSTS_AT_ONCE } = options;
+    const config = loadConfig(workspace);
+    const plan = await planCopy(config, exactArgs(args), options.port?.toString());
+    const signal = cancelOnSignals();
+    const started = performance.now();
+    const progress = new Map<number, Progress>();
+    const read = (): Progress => {
+      const total = totalOf([...progress.values()]);
+      // Hosts that have not begun are taken to need as much as the others.
+      const scale = plan.legs.length / progress.size;
+      return { ...total, totalBytes: total.totalBytes * scale, totalFiles: Math.round(total.totalFiles * scale) };
+    };
+    const bar = !quiet && isTerminal(2) && process.env.TERM !== 'dumb' ? new ProgressBar(read) : undefined;
+    const reports = await runPlan(config, plan, {
+      signal,
+      recursive,
+      preserve,
+      parallel,
+      onMessage: canAsk() ? (text) => write(2, printableLines(text)) : undefined,
+      onProgress(leg, latest) {
+        progress.set(leg, latest);
+        bar?.start();
+      },
+      onLegDone: (leg, report) => progress.set(leg, report),
+    });
+    bar?.stop();
+    const failures = unique(reports.flatMap((report) => report.failures));
+    const unlisted = reports.reduce((sum, report) => sum + report.failureCount - report.failures.length, 0);
+    const hasSummary =
+      !quiet && (totalOf(reports).files > 0 || plan.legs.length > 1 || !failures.length || reports[0]?.isLinkLost);
+    if (!quiet) tellNotes(plan, reports);
+    if (hasSummary) tell(summaryOf(plan, reports, (performance.now() - started) / 1000, signal.aborted));
+    if (hasSummary && failures.length) tell(`${count(failures.length + unlisted, 'failure')}:`);
+    for (const failure of failures) hasSummary ? tell(`  ${failure}`) : warn(failure);
+    if (unlisted) tell(`  and ${unlisted} more`);
+    return signal.aborted ? signal.reason : failures.length ? 1 : 0;
+  },
+});
