@@ -31,6 +31,7 @@ export const COMMANDS: CommandList = {
   sync: () => import('./sync'),
   ping: () => import('./ping'),
   exec: () => import('./exec'),
+  cp: () => import('./cp'),
   tunnel: {
     summary: 'forward ports: start, list, stop',
     commands: {
