@@ -1,10 +1,11 @@
-import { isIgnoreUnknown, slotOf } from '../../config/keywords';
+import { knowsKeyword } from '../../config/dialect';
+import { isIgnoreUnknown, type Keyword, slotOf } from '../../config/keywords';
 import { isListed } from '../../config/model';
-import { count, pushTo, someOf } from '../../text/words';
+import { count, pushTo, someOf, unique } from '../../text/words';
 import { valuesFor } from '../values';
 import { withHosts } from './add';
 import type { Draft } from './draft';
-import type { NewHost, Setting } from './intent';
+import { type NewHost, type Setting, settingsIn } from './intent';
 import { withTags } from './tag';
 
 interface Imported {
@@ -16,6 +17,10 @@ interface Imported {
 }
 
 const MOST_NAMED = 20;
+
+/** One that only some builds of ssh know, such as a Mac's. It is no typing mistake, so the others may ignore it. */
+export const isForeignKeyword = ({ key, kind, variesByBuild }: Keyword): boolean =>
+  kind === 'unknown' ? key === 'applemultipath' : Boolean(variesByBuild);
 
 const textOf = (settings: readonly Setting[]): string =>
   settings.map(({ keyword, value }) => `${keyword.key} ${value}`).join('\n');
@@ -71,10 +76,16 @@ export function withImported(start: Draft, all: readonly NewHost[], file: string
     ? [`${count(existing.length, 'host')} already there, and left alone: ${someOf(existing, MOST_NAMED)}.`]
     : [];
   const words = count(hosts.length, 'host');
+  const foreign = unique(hosts.flatMap(settingsIn).map(({ keyword }) => keyword)).filter(
+    (keyword) => isForeignKeyword(keyword) && !knowsKeyword(config.machine, keyword),
+  );
   return {
     draft: withHosts(start.noting(notes), blocksOf(hosts), file),
     hosts,
-    ignoreUnknown: all.flatMap(({ settings }) => settings.filter(isIgnoreUnknown).map(({ value }) => value)),
+    ignoreUnknown: [
+      ...all.flatMap(({ settings }) => settings.filter(isIgnoreUnknown).map(({ value }) => value)),
+      ...foreign.map(({ name }) => name),
+    ],
     summary: `import ${words}`,
     report: `Imported ${words}.`,
   };
