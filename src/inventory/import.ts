@@ -1,78 +1,100 @@
-// The folder's entry for importing: bytes → text → rows, by format → hosts → an intent for the one write path.
-import { extname } from 'node:path';
+// The folder's entry for importing: bytes → text → rows, by kind → hosts → an intent for the one write path.
 import type { Machine } from '../config/machine';
 import { type Config, isListed } from '../config/model';
 import { SshmError } from '../errors';
 import { tagList } from '../hosts/change/fields';
-import type { Intent } from '../hosts/change/intent';
-import { findHeader, readCsv } from './kinds/csv';
-import { isLazyssh, readJson, readLazyssh } from './kinds/json';
-import { readSshText } from './kinds/ssh';
-import { BadRow, hostsFrom, localCommandsIn, type Reading } from './rows';
+import type { Intent, NewHost } from '../hosts/change/intent';
+import { count } from '../text/words';
+import { kindOfFolder, kindOfText } from './detect';
+import { bytesOf, isFolder } from './input';
+import { KIND_NAMES, kindNamed } from './kinds';
+import { json, lazyssh } from './kinds/json';
+import type { AddressChoice, Kind, ReadContext } from './kinds/kind';
+import { withoutRefused } from './refused';
+import { BadRow, BadRows, checkedHosts, faultLines, localCommandsIn, type Reading } from './rows';
 import { decodeText } from './text';
 
-export type ImportFormat = 'ssh' | 'csv' | 'json' | 'ansible' | 'lazyssh';
-
 export interface ImportRequest {
-  readonly bytes: Buffer;
-  /** Nothing for standard input. */
+  /** A file or a folder; nothing for standard input. */
   readonly path: string | undefined;
-  readonly format: ImportFormat | undefined;
-  readonly file: string | undefined;
-  readonly tags: readonly string[];
+  /** A kind's name. */
+  readonly from?: string | undefined;
+  readonly address?: AddressChoice | undefined;
+  readonly query?: string | undefined;
+  readonly tags?: readonly string[] | undefined;
+  readonly skipBadRows?: boolean | undefined;
 }
 
-export interface PreparedImport {
-  readonly intent: Intent;
+/** The hosts that can be imported, those that the config has already among them. */
+export interface Offer {
+  readonly kind: Kind;
+  readonly source: string;
+  readonly hosts: readonly NewHost[];
   readonly notes: readonly string[];
-  /** What needs the user's consent, each with its place. */
-  readonly localCommands: readonly string[];
+  /** `Match exec` lines, each with its place. */
+  readonly matchCommands: readonly string[];
 }
 
-function detectFormat(text: string, path = ''): ImportFormat | undefined {
-  const ending = extname(path).toLowerCase();
-  if (/^\s*\[\s*[{\]]/.test(text)) return 'json';
-  if (/^\s*\{/.test(text)) return isLazyssh(text) || /^\s*\{\s*\}\s*$/.test(text) ? 'lazyssh' : 'ansible';
-  if (ending === '.json') return 'json';
-  if (ending === '.csv' || ending === '.tsv' || new Set(findHeader(text)?.roles.values()).size > 1) return 'csv';
-  if (/^[ \t]*(host|match)([ \t]+(?!ansible_)|[ \t]*=)\S/im.test(text)) return 'ssh';
-  if (/^\.(ini|ya?ml)$/.test(ending) || /^\[\S+\]|\bansible_\w+|^\s*(hosts|children):/m.test(text)) return 'ansible';
-  return findHeader(text) ? 'csv' : undefined;
+function kindAskedFor({ from, query }: ImportRequest): Kind | undefined {
+  const kind = from === undefined ? undefined : kindNamed(from);
+  if (from !== undefined && !kind)
+    throw new SshmError(`There is no kind "${from}". Use one of: ${KIND_NAMES.join(', ')}.`);
+  if (query === undefined) return kind;
+  if (kind && kind !== json) throw new SshmError(`--query works only with --from json, not with ${kind.name}.`);
+  return json;
 }
 
-async function read(format: ImportFormat, text: string, path: string | undefined, machine: Machine): Promise<Reading> {
-  if (format === 'ansible') return (await import('./kinds/ansible/read')).readAnsible(text, { path, machine });
-  return { ssh: readSshText, csv: readCsv, json: readJson, lazyssh: readLazyssh }[format](text, machine);
+async function read(request: ImportRequest, machine: Machine): Promise<{ kind: Kind; reading: Reading }> {
+  const { path, address, query } = request;
+  const context: ReadContext = { machine, path, address, query, cwd: process.cwd() };
+  const asked = kindAskedFor(request);
+  if (path && isFolder(path)) {
+    const kind = asked ?? kindOfFolder(path, context);
+    if (!kind.folder) throw new SshmError(`Cannot read ${path} as ${kind.name}: it is a folder.`);
+    return { kind, reading: await kind.folder.read(path, context) };
+  }
+  const { text, notes } = decodeText(await bytesOf(path), path ?? 'stdin');
+  if (!text.trim()) throw new SshmError(`${path ?? 'stdin'} is empty.`);
+  const kind = asked ?? (await kindOfText(text, context));
+  const reading = await kind.read(text, context);
+  return { kind, reading: { ...reading, notes: [...notes, ...reading.notes] } };
 }
 
-export async function prepareImport(config: Config, request: ImportRequest): Promise<PreparedImport> {
-  const { machine } = config;
+/** Writes nothing. */
+export async function readImport({ machine }: Config, request: ImportRequest): Promise<Offer> {
   const source = request.path ?? 'stdin';
-  const { text, notes } = decodeText(request.bytes, source);
-  if (!text.trim()) throw new SshmError(`${source} is empty.`);
-  const format = request.format ?? detectFormat(text, request.path);
-  if (!format)
-    throw new SshmError(`Cannot tell the format of ${source}. Pass --from ssh, csv, json, ansible or lazyssh.`);
-  const reading = await read(format, text, request.path, machine).catch((error) => {
-    throw error instanceof BadRow
-      ? new SshmError(`${source}:${error.line}: ${error.message}\nNothing was imported.`)
-      : error;
+  const extra = tagList(request.tags ?? []);
+  const { kind, reading } = await read(request, machine).catch((error) => {
+    throw error instanceof BadRow ? new SshmError(`${error.describe(source)}\nNothing was imported.`) : error;
   });
-  if (!reading.rows.length && !/json|lazyssh/.test(format))
-    throw new SshmError([`There is no host in ${source}, read as ${format}.`, ...reading.notes].join('\n'));
-  const extra = tagList(request.tags);
-  const hosts = hostsFrom(
-    reading.rows.map((row) => ({ ...row, tags: [...row.tags, ...extra] })),
-    source,
-    machine,
-  );
-  const fresh = hosts.filter(({ name }) => !isListed(config, name));
-  const matchCommands = fresh.length
-    ? (reading.matchCommands ?? []).map(([line, command]) => `${source}:${line}: ${command}`)
-    : [];
-  return {
-    intent: format === 'lazyssh' ? { kind: 'import-tags', hosts } : { kind: 'import', hosts, file: request.file },
-    notes: [...notes, ...reading.notes],
-    localCommands: [...matchCommands, ...localCommandsIn(fresh)],
-  };
+  const rows = reading.rows.map((row) => ({ ...row, tags: [...row.tags, ...extra] }));
+  const checked = checkedHosts(rows, source, machine);
+  // Otherwise the check of the change asks ssh, and stops at the first line that it refuses.
+  const { hosts, faults: refused } = request.skipBadRows ? withoutRefused(checked.hosts) : { ...checked, faults: [] };
+  const faults = [...(reading.faults ?? []).map((fault) => fault.describe(source)), ...checked.faults, ...refused];
+  if (faults.length && !(request.skipBadRows && hosts.length)) {
+    const offer = hosts.length ? [`Pass --skip-bad-rows to import the other ${count(hosts.length, 'host')}.`] : [];
+    throw new BadRows(faults, [...offer, ...(reading.advice ?? [])]);
+  }
+  const notes = [
+    ...reading.notes,
+    ...(reading.partial ? [`warning: ${source} may not hold every host: ${reading.partial.replace(/\.$/, '')}.`] : []),
+    ...(faults.length
+      ? [`Skipped ${count(faults.length, 'bad row')}:`, ...faultLines(faults).map((line) => `  ${line}`)]
+      : []),
+  ];
+  if (!hosts.length && kind !== json && kind !== lazyssh)
+    throw new SshmError([`There is no host in ${source}, read as ${kind.name}.`, ...notes].join('\n'));
+  const matchCommands = (reading.matchCommands ?? []).map(([line, command]) => `${source}:${line}: ${command}`);
+  return { kind, source, hosts, notes, matchCommands };
+}
+
+/** The lines that need the user's consent, each with its place. */
+export function commandsIn(config: Config, offer: Offer, ticked: readonly NewHost[] = offer.hosts): string[] {
+  const fresh = ticked.filter(({ name }) => !isListed(config, name));
+  return [...(fresh.length ? offer.matchCommands : []), ...localCommandsIn(fresh)];
+}
+
+export function importIntent({ kind }: Offer, ticked: readonly NewHost[], file: string | undefined): Intent {
+  return kind === lazyssh ? { kind: 'import-tags', hosts: ticked } : { kind: 'import', hosts: ticked, file };
 }

@@ -40,9 +40,10 @@ function suffixOf(row: Row, holder: Row | undefined): string {
 export function withUsableNames<T extends Row>(
   rows: readonly T[],
   isTaken: (name: string) => boolean = () => false,
+  nameFor: (label: string) => string = usableName,
 ): T[] {
   const wanted = (row: Row): string =>
-    usableName(row.name) || usableName(row.id ?? '') || usableName(row.hostname ?? '') || 'host';
+    nameFor(row.name) || usableName(row.id ?? '') || usableName(row.hostname ?? '') || 'host';
   const rivals = new Map<string, T[]>();
   for (const row of rows) pushTo(rivals, wanted(row).toLowerCase(), row);
   const used = new Set(rivals.keys());

@@ -3,6 +3,11 @@ import { BadRow } from './rows';
 
 export const MOST_DEPTH = 100;
 
+export const tooDeep = (line: number): BadRow => new BadRow(line, `it is nested more than ${MOST_DEPTH} levels deep.`);
+
+/** An INI file's `[section]` does not. */
+export const startsAsJson = (text: string): boolean => /^\s*(\{|\[\s*[{[\]"])/.test(text);
+
 /** Calls `visit` for each character outside the strings, and for each opening quote. */
 export function scanJson(text: string, visit: (char: string, depth: number, line: number) => void): void {
   let [line, depth] = [1, 0];
@@ -20,7 +25,7 @@ export function scanJson(text: string, visit: (char: string, depth: number, line
 
 export function parseJson(text: string): unknown {
   scanJson(text, (_, depth, line) => {
-    if (depth > MOST_DEPTH) throw new BadRow(line, `it is nested more than ${MOST_DEPTH} levels deep.`);
+    if (depth > MOST_DEPTH) throw tooDeep(line);
   });
   try {
     return JSON.parse(text);

@@ -19,6 +19,8 @@ import { count } from '../text/words';
 
 export interface Row extends Omit<FieldTexts, 'option' | 'unset' | 'tag' | 'untag' | 'passwordFrom'> {
   readonly line: number;
+  /** Where it stands, if a folder was read. */
+  readonly file?: string | undefined;
   readonly name: string;
   /** The name as the provider gave it, where `name` was made from that. */
   readonly label?: string | undefined;
@@ -42,6 +44,8 @@ export interface Reading {
   readonly notes: readonly string[];
   /** The rows that could not be read. */
   readonly faults?: readonly BadRow[];
+  /** Ways out of the faults, besides skipping them. */
+  readonly advice?: readonly string[];
   /** Why the rows are not all that the provider has. */
   readonly partial?: string | undefined;
   /** Added to the command, these arguments make it print the next page. */
@@ -54,16 +58,38 @@ export class BadRow extends SshmError {
   constructor(
     readonly line: number,
     message: string,
+    readonly file?: string | undefined,
   ) {
     super(message);
+  }
+
+  describe(source: string): string {
+    return `${this.file ?? source}:${this.line}: ${this.message}`;
+  }
+}
+
+const MOST_FAULTS_SHOWN = 10;
+
+export function faultLines(faults: readonly string[]): string[] {
+  const more = faults.length - MOST_FAULTS_SHOWN;
+  return [
+    ...faults.slice(0, MOST_FAULTS_SHOWN).map((fault) => fault.slice(0, 400)),
+    ...(more > 0 ? [`and ${more} more`] : []),
+  ];
+}
+
+/** Rows that can be skipped, each described with its place. */
+export class BadRows extends SshmError {
+  constructor(faults: readonly string[], advice: readonly string[] = []) {
+    super([...faultLines(faults), `Nothing was imported: ${count(faults.length, 'bad row')}.`, ...advice].join('\n'));
   }
 }
 
 /** The rows that the items give. An item that throws a BadRow becomes a fault, and the rest are still read. */
-export function readEach<T>(
+export function readEach<T, R = Row>(
   items: readonly T[],
-  read: (item: T, at: number) => Row | readonly Row[],
-): { rows: Row[]; faults: BadRow[] } {
+  read: (item: T, at: number) => R | readonly R[],
+): { rows: R[]; faults: BadRow[] } {
   const faults: BadRow[] = [];
   const rows = items.flatMap((item, at) => {
     try {
@@ -77,7 +103,8 @@ export function readEach<T>(
   return { rows, faults };
 }
 
-export function hostFrom(row: Row, source: string, machine: Machine): NewHost {
+export function hostFrom(row: Row, whole: string, machine: Machine): NewHost {
+  const source = row.file ?? whole;
   requireNewName(row.name);
   const { hostname, user, port } = hasUserOrPort(row.hostname ?? '')
     ? withDestination({ ...row, hostname: undefined as string | undefined }, row.hostname)
@@ -112,14 +139,17 @@ export function hostFrom(row: Row, source: string, machine: Machine): NewHost {
   };
 }
 
-const MOST_FAULTS_SHOWN = 10;
+export interface Checked {
+  readonly hosts: NewHost[];
+  /** Each with its place. */
+  readonly faults: string[];
+}
 
-/** All of the rows, or an error that names each bad one. */
-export function hostsFrom(rows: readonly Row[], source: string, machine: Machine): NewHost[] {
+export function checkedHosts(rows: readonly Row[], source: string, machine: Machine): Checked {
   const hosts = new Map<string, { host: NewHost; row: Row }>();
   const faults: string[] = [];
   for (const row of rows) {
-    const origin = `${source}:${row.line}`;
+    const origin = `${row.file ?? source}:${row.line}`;
     try {
       const first = hosts.get(row.name)?.row;
       if (!first) hosts.set(row.name, { host: hostFrom(row, source, machine), row });
@@ -131,10 +161,14 @@ export function hostsFrom(rows: readonly Row[], source: string, machine: Machine
       faults.push(`${origin}: ${error.message}`);
     }
   }
-  if (!faults.length) return [...hosts.values()].map(({ host }) => host);
-  throw new SshmError(
-    [...faults.slice(0, MOST_FAULTS_SHOWN), `Nothing was imported: ${count(faults.length, 'bad row')}.`].join('\n'),
-  );
+  return { hosts: [...hosts.values()].map(({ host }) => host), faults };
+}
+
+/** All of the rows, or an error that names each bad one. */
+export function hostsFrom(rows: readonly Row[], source: string, machine: Machine): NewHost[] {
+  const { hosts, faults } = checkedHosts(rows, source, machine);
+  if (faults.length) throw new BadRows(faults);
+  return hosts;
 }
 
 const RUNS_CODE = [

@@ -20,3 +20,18 @@ export function decodeText(bytes: Buffer, source: string): { text: string; notes
     notes: isLegacy ? [`${source} is not UTF-8, so it was read as Windows-1252.`] : [],
   };
 }
+
+/** The lines that are neither blank nor comments, trimmed. */
+export function contentLines(text: string, most = Infinity): { line: number; content: string }[] {
+  const lines: { line: number; content: string }[] = [];
+  for (let [start, line] = [0, 1]; start < text.length && lines.length < most; line++) {
+    const end = text.indexOf('\n', start) + 1 || text.length;
+    const content = text.slice(start, end).trim();
+    if (content && !/^[#;]/.test(content)) lines.push({ line, content });
+    start = end;
+  }
+  return lines;
+}
+
+/** As an INI file has. */
+export const hasSection = (text: string): boolean => /^\[[^\s\],;]+\][ \t]*$/m.test(text);

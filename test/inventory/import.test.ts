@@ -1,16 +1,7 @@
 import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { homeWith } from '../support/home';
-
-function importing(content, { name = 'data', config = '', args = [] as string[] } = {}) {
-  const home = homeWith({ config, [`../${name}`]: content });
-  return { home, ...home.run(['import', name, ...args]) };
-}
-
-const brief = (home) =>
-  home
-    .json('search', '--all')
-    .map(({ name, hostname, user, port, tags }) => [name, hostname, user, port, tags.join('+')].join(' ').trim());
+import { brief, importing } from './importing';
 
 describe('a CSV as spreadsheets save it', () => {
   const CLEAN = 'name,hostname,user,port,tags\nweb,w.test,zoë,2200,"a, €"\ndb,d.test,,,\n';

@@ -1,7 +1,7 @@
-import { createReadStream } from 'node:fs';
-import { LIMITS, readConfig } from '../../config/read';
-import { causeOf, SshmError } from '../../errors';
-import { prepareImport } from '../../inventory/import';
+import { readConfig } from '../../config/read';
+import { SshmError } from '../../errors';
+import { commandsIn, importIntent, readImport } from '../../inventory/import';
+import { KIND_NAMES } from '../../inventory/kinds';
 import { defineCommand } from '../command';
 import { repeatable } from '../flags';
 import { change, requireAllowed } from '../shared/change';
@@ -10,34 +10,22 @@ import { tell, warn } from '../shared/output';
 import { importPicked, requireTerminalToPick } from '../shared/pick';
 import { canAsk, confirm } from '../shared/prompt';
 
-async function bytesOf(path: string | undefined): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  try {
-    for await (const chunk of (path ? createReadStream(path) : process.stdin) as AsyncIterable<Buffer>) {
-      size += chunk.length;
-      if (size > LIMITS.bytes) throw new Error('it is larger than 64 MB');
-      chunks.push(chunk);
-    }
-  } catch (error) {
-    throw new SshmError(`Cannot read ${path ?? 'stdin'}: ${causeOf(error)}.`);
-  }
-  return Buffer.concat(chunks);
-}
-
 export const command = defineCommand('import <file>', {
-  summary: 'add the hosts of a file; - is standard input',
+  summary: 'add the hosts of a file or a folder; - is standard input',
   examples: [
     'sshm import servers.csv --tag office --dry-run',
     'vagrant ssh-config | sshm import - --file vagrant.conf',
   ],
   flags: {
     ...DRY_RUN_FLAG,
-    '--from <format>': {
-      description: 'the format (default: detected)',
-      choices: ['ssh', 'csv', 'json', 'ansible', 'lazyssh'],
+    '--from <kind>': { description: 'what kind of file it is (default: detected)', choices: KIND_NAMES },
+    '--query <expression>': 'for JSON: a JMESPath expression that gives the hosts',
+    '--address <which>': {
+      description: "which of a cloud machine's addresses to use",
+      choices: ['public', 'private', 'name'],
     },
     '--pick': 'show the hosts, and import those that you tick',
+    '--skip-bad-rows': 'import the good rows, and name the bad ones',
     '--file <file>': 'the config file to put them in',
     '--tag <tag>': repeatable('a tag for all of them'),
     '--allow-commands': 'allow lines that run a local command, such as ProxyCommand',
@@ -46,17 +34,13 @@ export const command = defineCommand('import <file>', {
     requireAllowed(workspace, options);
     if (options.pick) requireTerminalToPick();
     const path = source === '-' ? undefined : source;
-    const request = {
-      bytes: await bytesOf(path),
-      path,
-      format: options.from,
-      file: options.file,
-      tags: options.tag ?? [],
-    };
     const config = readConfig(workspace);
-    const prepared = await prepareImport(config, request);
-    if (options.pick) return importPicked(workspace, config, { ...prepared, label: path ?? 'stdin' }, options);
-    const { intent, notes, localCommands } = prepared;
+    const { from, address, query, skipBadRows, tag: tags } = options;
+    const offer = await readImport(config, { path, from, address, query, skipBadRows, tags });
+    const intent = importIntent(offer, offer.hosts, options.file);
+    if (options.pick)
+      return importPicked(workspace, config, { intent, notes: offer.notes, label: offer.source }, options);
+    const localCommands = commandsIn(config, offer);
     if (localCommands.length) {
       tell(
         ['These lines make ssh run a command on this machine:', ...localCommands.map((line) => `  ${line}`)].join('\n'),
@@ -65,7 +49,8 @@ export const command = defineCommand('import <file>', {
       if (!hasConsent) throw new SshmError('Nothing was imported. If you trust them, pass --allow-commands.');
     }
     const code = change(workspace, intent, options);
-    notes.forEach(warn);
+    offer.notes.forEach(warn);
+    if (offer.kind.isNoisy) warn('To choose among these hosts, pass --pick.');
     return code;
   },
 });

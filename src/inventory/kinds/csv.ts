@@ -1,69 +1,45 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import { keywordFor } from '../../config/keywords';
 import type { HostRecord } from '../../hosts/json';
-import { someOf } from '../../text/words';
-import { BadRow, type Reading, type Row } from '../rows';
-import type { Kind } from './kind';
-
-/** Without blanks and punctuation, in order of preference. */
-const HEADINGS = {
-  name: 'name alias hostalias label nickname servername sessionname session',
-  hostname: 'hostname hostnameip hostnameorip address ipaddress ip ipv4 ipv6 fqdn dnsname dns ansiblehost',
-  user: 'user username login sshuser account ansibleuser',
-  port: 'port sshport portnumber ansibleport',
-  identity: 'identity identityfile key keyfile sshkey keypath privatekey',
-  jump: 'proxyjump jump jumphost bastion',
-  proxyCommand: 'proxycommand',
-  options: 'options sshoptions',
-  tags: 'tags tag groups group labels',
-  // The name or the address, whichever the other columns leave open.
-  either: 'host server',
-};
-type Role = keyof typeof HEADINGS;
+import { passedOverNote } from '../notes';
+import { startsAsJson } from '../parse-json';
+import { BadRow, type Reading, type Row, readEach } from '../rows';
+import { hasSection } from '../text';
+import { ignoredNotes, isSshProtocol, layoutOf, plain, type Role, rolesOf, rowFrom } from './fields';
+import type { Kind, Sample } from './kind';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const FORMULA_START = /^'*[=+\-@\t\r]/;
+const LONGEST_HEADER = 20_000;
 
-const plain = (heading: string): string => heading.toLowerCase().replace(/\(.*\)|[^a-z\d]/g, '');
+interface CsvRecord {
+  readonly cells: readonly string[];
+  readonly line: number;
+}
 
-function rolesOf(headings: readonly string[]): Map<Role, number> {
-  const names = headings.map(plain);
-  const columnsFor = (role: Role): number[] =>
-    HEADINGS[role]
-      .split(' ')
-      .map((each) => names.indexOf(each))
-      .filter((at) => at >= 0);
-  const roles = new Map(
-    (Object.keys(HEADINGS) as Role[]).flatMap((role) =>
-      columnsFor(role)
-        .slice(0, 1)
-        .map((at) => [role, at] as const),
-    ),
-  );
-  const either = roles.get('either');
-  roles.delete('either');
-  const [address, secondAddress] = columnsFor('hostname');
-  if (either !== undefined && !roles.has('name')) roles.set('name', either);
-  else if (either !== undefined && address === undefined) roles.set('hostname', either);
-  else if (!roles.has('name') && address !== undefined)
-    roles.set('name', address).set('hostname', secondAddress ?? address);
-  return roles;
+export interface Table {
+  readonly headings: readonly string[];
+  readonly delimiter: string;
+  /** Without empty rows, comments and repeats of the header. */
+  readonly records: readonly CsvRecord[];
 }
 
 interface Header {
   readonly index: number;
   readonly delimiter: string;
+  readonly cells: readonly string[];
   readonly roles: Map<Role, number>;
 }
 
 /** The line with the most headings that we know; a title may stand above it. */
-export function findHeader(text: string): Header | undefined {
+function findHeader(text: string): Header | undefined {
   let best: Header | undefined;
   const known = (header: Header | undefined): number => new Set(header?.roles.values()).size;
   for (const [index, line] of text.split('\n', 30).entries()) {
     for (const delimiter of DELIMITERS) {
-      const cells = line.match(new RegExp(`(?<=^|[${delimiter}])(?: *"[^"]*" *|[^${delimiter}]*)`, 'g')) ?? [];
-      const header = { index, delimiter, roles: rolesOf(cells) };
+      const cells =
+        line.slice(0, LONGEST_HEADER).match(new RegExp(`(?<=^|[${delimiter}])(?: *"[^"]*" *|[^${delimiter}]*)`, 'g')) ??
+        [];
+      const header = { index, delimiter, cells, roles: rolesOf(cells) };
       if (header.roles.has('name') && known(header) > known(best)) best = header;
     }
     if (known(best) > 1) break;
@@ -71,8 +47,13 @@ export function findHeader(text: string): Header | undefined {
   return best;
 }
 
-function recordsIn(text: string, { index, delimiter }: Header): { cells: string[]; line: number }[] {
-  const records: { cells: string[]; line: number }[] = [];
+/** Without blanks and punctuation; none if the text has no header. */
+export function headingsIn(text: string): string[] {
+  return startsAsJson(text) ? [] : (findHeader(text)?.cells.map(plain) ?? []);
+}
+
+function recordsIn(text: string, { index, delimiter }: Header): CsvRecord[] {
+  const records: CsvRecord[] = [];
   let line = index + 1;
   const on_record = (record: string[], { lines }: { lines: number }): null => {
     const cells = record.map((cell) =>
@@ -104,59 +85,48 @@ function recordsIn(text: string, { index, delimiter }: Header): { cells: string[
   return records;
 }
 
-export function readCsv(text: string): Reading {
+export function readTable(text: string): Table {
   const header = findHeader(text);
   if (!header) throw new BadRow(1, 'there is no header line with a column such as name, host or hostname.');
   const [first, ...records] = recordsIn(text, header);
   const headings = first?.cells ?? [];
-  const used = new Set(header.roles.values());
-  const others = [...headings.entries()].filter(([at, heading]) => heading && !used.has(at));
-  const isKeyword = ([, heading]: [number, string]): boolean =>
-    !['unknown', 'structure', 'obsolete'].includes(keywordFor(plain(heading)).kind) &&
-    !/^(hostname|user|port|tag)$/.test(plain(heading));
-  const keywordColumns = others.filter(isKeyword);
-  const ignored = others.filter((column) => !isKeyword(column)).map(([, heading]) => heading);
-  const isData = ({ cells }: { cells: string[] }): boolean =>
+  const isData = ({ cells }: CsvRecord): boolean =>
     cells.some(Boolean) && `${cells}` !== `${headings}` && !cells[0]?.startsWith('#');
-  const rows = records.filter(isData).map(({ cells, line }): Row => {
-    if (cells.slice(headings.length).some(Boolean))
-      throw new BadRow(
-        line,
-        `the row has more cells than the header's ${headings.length}. Put quotes around a cell with "${header.delimiter}" in it.`,
-      );
-    const cell = (role: Role): string => cells[header.roles.get(role) ?? -1] ?? '';
-    if (cell('hostname').includes('/')) throw new BadRow(line, `"${cell('hostname')}" is not an address.`);
-    if (/^(yes|no|true|false|n\/a)$/i.test(cell('jump')))
-      throw new BadRow(line, `"${cell('jump')}" is not a jump host; name one, or leave the cell empty.`);
-    const extras = keywordColumns.flatMap(([at, heading]) => (cells[at] ? [`${plain(heading)} ${cells[at]}`] : []));
-    return {
-      line,
-      name: cell('name'),
-      hostname: cell('hostname'),
-      user: cell('user'),
-      port: cell('port').replace(/(?<=\d)[.,]00?$/, ''),
-      identity: cell('identity'),
-      jump: cell('jump'),
-      proxyCommand: cell('proxyCommand'),
-      options: [
-        ...cell('options')
-          .split('\n')
-          .filter((each) => each.trim()),
-        ...extras,
-      ],
-      tags: cell('tags').split(cell('tags').includes(',') ? /[,\n]/ : /[;|\n]/),
-    };
-  });
-  return { rows, notes: ignored.length ? [`These columns were left out: ${someOf(ignored, 8)}.`] : [] };
+  return { headings, delimiter: header.delimiter, records: records.filter(isData) };
 }
 
-export const csv: Kind = {
-  name: 'csv',
-  title: 'CSV',
-  isGeneral: true,
-  fits: ({ text }) => findHeader(text) !== undefined,
-  read: readCsv,
-};
+export function requireNoMoreCells({ cells, line }: CsvRecord, { headings, delimiter }: Table): void {
+  if (cells.slice(headings.length).some(Boolean))
+    throw new BadRow(
+      line,
+      `the row has more cells than the header's ${headings.length}. Put quotes around a cell with "${delimiter}" in it.`,
+    );
+}
+
+function readCsv(text: string): Reading {
+  const table = readTable(text);
+  const layout = layoutOf(table.headings);
+  const passedOver: string[] = [];
+  const read = readEach(table.records, (record): Row | Row[] => {
+    requireNoMoreCells(record, table);
+    const cellAt = (at: number): string => record.cells[at] ?? '';
+    if (isSshProtocol(cellAt(layout.protocol))) return rowFrom(layout, cellAt, record.line);
+    passedOver.push(cellAt(layout.protocol));
+    return [];
+  });
+  return { ...read, notes: [...passedOverNote(passedOver), ...ignoredNotes('columns', layout.ignored)] };
+}
+
+function fits({ text, ending }: Sample): boolean {
+  if (startsAsJson(text)) return false;
+  if (ending === '.csv' || ending === '.tsv') return true;
+  const header = hasSection(text) ? undefined : findHeader(text);
+  if (!header) return false;
+  // A single known word is a heading only where it is not a key of YAML, a comment or a tag of XML.
+  return new Set(header.roles.values()).size > 1 || (ending !== '.ini' && !/[:#<=]/.test(header.cells.join('')));
+}
+
+export const csv: Kind = { name: 'csv', title: 'CSV', isGeneral: true, fits, read: readCsv };
 
 const COLUMNS = [
   'name',

@@ -2,11 +2,24 @@
 import { ansible } from './ansible/kind';
 import { CLOUD_KINDS } from './cloud';
 import { csv } from './csv';
+import { hostsFile } from './hosts-file';
 import { json, lazyssh } from './json';
 import type { Kind } from './kind';
+import { knownHosts } from './known-hosts';
+import { MANAGER_KINDS } from './managers';
 import { ssh } from './ssh';
 
-export const KINDS: readonly Kind[] = [ssh, csv, json, ansible, lazyssh, ...CLOUD_KINDS];
+export const KINDS: readonly Kind[] = [
+  ssh,
+  csv,
+  ansible,
+  json,
+  ...MANAGER_KINDS,
+  lazyssh,
+  knownHosts,
+  hostsFile,
+  ...CLOUD_KINDS,
+];
 
 export const KIND_NAMES: readonly string[] = KINDS.map(({ name }) => name);
 

@@ -1,104 +1,138 @@
-// Our own JSON, and lazyssh's metadata.json.
-import { causeOf } from '../../errors';
+// A list of hosts with the fields of a CSV, and lazyssh's metadata.json.
+import { causeOf, SshmError } from '../../errors';
 import { isObject } from '../../store/json-file';
-import { BadRow, type Reading, type Row } from '../rows';
-import type { Kind } from './kind';
-
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const offset = Number(/position (\d+)/.exec(causeOf(error))?.[1] ?? text.length);
-    throw new BadRow(
-      text.slice(0, offset).trimEnd().split('\n').length,
-      `this is not valid JSON (${causeOf(error).replace(/\s+/g, ' ')}).`,
-    );
-  }
-}
+import { usableTags, withUsableNames } from '../names';
+import { passedOverNote } from '../notes';
+import { parseJson, scanJson, startsAsJson } from '../parse-json';
+import { BadRow, type Reading, type Row, readEach } from '../rows';
+import { ignoredNotes, isSshProtocol, type Layout, layoutOf, rolesOf, rowFrom } from './fields';
+import type { Kind, ReadContext } from './kind';
 
 /** The line on which each member of the outermost array or object starts. */
 function memberLines(text: string): number[] {
   const lines: number[] = [];
-  let [line, depth, isDue] = [1, 0, false];
-  for (const [token] of text.matchAll(/"(?:[^"\\]|\\.)*"|[^ \t]/gs)) {
-    if (token === '\n') line++;
-    else {
-      if (isDue) lines.push(line);
-      depth += '[{'.includes(token) ? 1 : ']}'.includes(token) ? -1 : 0;
-      isDue = depth === 1 && '[{,'.includes(token);
-    }
-  }
+  let isDue = false;
+  scanJson(text, (char, depth, line) => {
+    if (isDue) lines.push(line);
+    isDue = depth === 1 && '[{,'.includes(char);
+  });
   return lines;
 }
 
+/** Labels such as `{"env": "prod"}` become `env=prod`. */
 function tagsIn(value: unknown, line: number): string[] {
+  if (isObject(value) && !Object.values(value).some((each) => each && typeof each === 'object'))
+    return usableTags(Object.entries(value).map(([key, each]) => ((each ?? '') === '' ? key : `${key}=${each}`)));
   const tags: unknown[] = Array.isArray(value) ? value : value === undefined || value === null ? [] : [value];
   if (!tags.every((tag) => typeof tag === 'string')) throw new BadRow(line, '"tags" must be a list of strings.');
   return tags;
 }
 
-export function readJson(text: string): Reading {
-  const records = parsed(text);
-  if (!Array.isArray(records)) throw new BadRow(1, 'expected a list of hosts, as "sshm export --format json" prints.');
-  const lines = memberLines(text);
-  const rows = records.map((record: unknown, at): Row => {
-    const line = lines[at] ?? 1;
-    if (!isObject(record)) throw new BadRow(line, 'a host must be an object.');
-    const textOf = (key: string): string => {
-      const value = record[key] ?? '';
-      if (typeof value !== 'string' && typeof value !== 'number') throw new BadRow(line, `"${key}" must be a string.`);
-      return `${value}`.trim();
-    };
-    return {
-      line,
-      name: textOf('name'),
-      hostname: textOf('hostname'),
-      user: textOf('user'),
-      port: textOf('port'),
-      identity: textOf('identity'),
-      jump: textOf('proxy_jump'),
-      proxyCommand: textOf('proxy_command'),
-      options: textOf('options')
-        .split(/\r?\n/)
-        .filter((each) => each.trim()),
-      tags: tagsIn(record.tags, line),
-    };
-  });
-  return { rows, notes: [] };
+async function selected(content: unknown, query: string): Promise<unknown[]> {
+  const { search } = await import('@jmespath-community/jmespath');
+  let found: unknown;
+  try {
+    found = search(content as Parameters<typeof search>[0], query);
+  } catch (error) {
+    throw new SshmError(`The query "${query}" is not usable JMESPath: ${causeOf(error).replace(/\.$/, '')}.`);
+  }
+  if (found === null || found === undefined) throw new SshmError(`The query "${query}" finds nothing in this JSON.`);
+  // A bare text is an address, as in a list of them from Terraform.
+  return [found].flat().map((each) => (typeof each === 'string' ? { address: each } : each));
 }
 
-export function isLazyssh(text: string): boolean {
-  return /"(pinned_at|last_seen|ssh_count|tags)"\s*:/.test(text) && !/"(hosts|children|_meta)"\s*:/.test(text);
+function listIn(content: unknown): unknown[] {
+  if (Array.isArray(content)) return content;
+  const entries = isObject(content) ? Object.entries(content) : [];
+  if (rolesOf(entries.map(([key]) => key)).has('hostname')) return [content];
+  const [key] = entries.find(([name, value]) => /^[a-z]\w*$/i.test(name) && Array.isArray(value)) ?? [];
+  const example = key ?? "'servers[].{name: title, hostname: ip}'";
+  throw new BadRow(
+    1,
+    `expected a list of hosts. Say where they are with a JMESPath expression, as in --query ${example}.`,
+  );
+}
+
+async function readJson(text: string, { query }: ReadContext): Promise<Reading> {
+  const content = parseJson(text);
+  const records = query === undefined ? listIn(content) : await selected(content, query);
+  const lines = records === content ? memberLines(text) : [];
+  const layouts = new Map<string, Layout>();
+  const passedOver: string[] = [];
+  const { rows, faults } = readEach(records, (record, index): Row | Row[] => {
+    const line = lines[index] ?? index + 1;
+    if (!isObject(record)) throw new BadRow(line, 'a host must be an object.');
+    const keys = Object.keys(record);
+    const shape = keys.join('\n');
+    const layout = layouts.get(shape) ?? layoutOf(keys);
+    layouts.set(shape, layout);
+    const tagsAt = layout.roles.get('tags');
+    const optionsAt = layout.roles.get('options');
+    const cellAt = (at: number): string => {
+      const value = at < 0 || at === tagsAt ? '' : (record[keys[at] as string] ?? '');
+      if (typeof value === 'boolean' && layout.keywords.some(([each]) => each === at)) return value ? 'yes' : 'no';
+      if (at === optionsAt && Array.isArray(value)) return value.join('\n');
+      if (typeof value !== 'string' && typeof value !== 'number')
+        throw new BadRow(line, `"${keys[at]}" must be a string.`);
+      return `${value}`.trim();
+    };
+    if (!isSshProtocol(cellAt(layout.protocol))) {
+      passedOver.push(cellAt(layout.protocol));
+      return [];
+    }
+    if (!layout.roles.has('name'))
+      throw new BadRow(
+        line,
+        `a host needs a field such as name, host or hostname; this has ${keys.slice(0, 8).join(', ') || 'none'}.`,
+      );
+    const id = typeof record.id === 'string' || typeof record.id === 'number' ? `${record.id}` : '';
+    const tags = tagsIn(tagsAt === undefined ? undefined : record[keys[tagsAt] as string], line);
+    return { ...rowFrom(layout, cellAt, line), id: id || undefined, tags };
+  });
+  const ignored = new Set([...layouts.values()].flatMap((layout) => layout.ignored));
+  // A source knows its hosts by the id that its query gives.
+  if (query !== undefined) ignored.delete('id');
+  return {
+    rows: query === undefined ? rows : withUsableNames(rows),
+    faults,
+    notes: [...passedOverNote(passedOver), ...ignoredNotes('fields', [...ignored])],
+  };
 }
 
 /** Its rows have only tags, for hosts that are in the config already. */
-export function readLazyssh(text: string): Reading {
-  const hosts = parsed(text);
+function readLazyssh(text: string): Reading {
+  const hosts = parseJson(text);
   if (!isObject(hosts))
     throw new BadRow(1, "expected an object with a key for each alias, as in lazyssh's metadata.json.");
   const lines = memberLines(text);
-  const rows = Object.entries(hosts).map(([name, facts], at): Row => {
+  const read = readEach(Object.entries(hosts), ([name, facts], at): Row => {
     const line = lines[at] ?? 1;
     if (!isObject(facts)) throw new BadRow(line, `the entry of "${name}" must be an object.`);
     // Go writes a time that was never set as the year 1.
     const isPinned = typeof facts.pinned_at === 'string' && /^[1-9]/.test(facts.pinned_at);
     return { line, name, options: [], tags: [...tagsIn(facts.tags, line), ...(isPinned ? ['pinned'] : [])] };
   });
-  return { rows, notes: [] };
+  return { ...read, notes: [] };
 }
 
 export const json: Kind = {
   name: 'json',
   title: 'JSON',
   isGeneral: true,
-  fits: (sample) => Array.isArray(sample.json),
+  fits: ({ text, ending }) => startsAsJson(text) || ending === '.json',
   read: readJson,
 };
+
+function isLazysshMetadata(content: unknown): boolean {
+  if (!isObject(content) || !Object.values(content).every(isObject)) return false;
+  const keys = [...new Set(Object.values(content).flatMap((facts) => Object.keys(facts as object)))];
+  const isOwn = (key: string): boolean => /^(pinned_at|last_seen|ssh_count|tags)$/.test(key);
+  return !keys.length || (keys.some(isOwn) && !keys.includes('hosts') && !rolesOf(keys).has('name'));
+}
 
 export const lazyssh: Kind = {
   name: 'lazyssh',
   title: 'lazyssh',
-  isGeneral: true,
-  fits: (sample) => isObject(sample.json) && isLazyssh(sample.text),
+  fits: (sample) => isLazysshMetadata(sample.json),
   read: readLazyssh,
 };

@@ -8,6 +8,8 @@ export interface ReadContext {
   readonly machine: Machine;
   /** Nothing for standard input and for a command's output. */
   readonly path?: string | undefined;
+  /** Where the provider's command would run, for settings that it takes from there. */
+  readonly cwd?: string | undefined;
   /** Which of a machine's addresses to use. Without it, the kind takes the best that there is. */
   readonly address?: AddressChoice | undefined;
   /** A JMESPath expression that gives the rows. */
@@ -33,6 +35,13 @@ export interface Kind {
   readonly env?: Readonly<Record<string, string>>;
   /** A format that many programs write. It yields to one program's kind that also fits. */
   readonly isGeneral?: boolean;
+  /** Most of its hosts are of no interest, so the user picks. */
+  readonly isNoisy?: boolean;
+  /** For a kind that can be a folder of files. */
+  readonly folder?: {
+    fits(path: string, machine: Machine): boolean;
+    read(path: string, context: ReadContext): Reading | Promise<Reading>;
+  };
   /** Quick, and never throws. */
   fits(sample: Sample): boolean;
   /** Throws a BadRow if the text as a whole is not of this kind. */

@@ -1,4 +1,5 @@
 // ssh config text. Each host takes along what the text's own patterns gave it, so it means the same anywhere.
+import { keywordFor } from '../../config/keywords';
 import { quoteWord } from '../../config/line';
 import type { Machine } from '../../config/machine';
 import { type Config, lineText, ownBlocks } from '../../config/model';
@@ -7,10 +8,12 @@ import { readConfig } from '../../config/read';
 import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
 import { settingsOf } from '../../config/settings';
+import { PASSWORD_MARK } from '../../config/sift';
 import { namesOfMachine } from '../../hosts/aliases';
 import { tagsNamed } from '../../hosts/select';
 import { BadRow, type Reading, type Row } from '../rows';
-import type { Kind } from './kind';
+import { contentLines, hasSection } from '../text';
+import type { Kind, Sample } from './kind';
 
 const PATH = '/imported';
 
@@ -42,26 +45,42 @@ function rowFor(config: Config, name: string): Row {
   };
 }
 
-export function readSshText(text: string, real: Machine): Reading {
+function readSshText(text: string, real: Machine): Reading {
   // The text sees no file of this machine.
   const read: Machine['read'] = (path) =>
     path === PATH ? { kind: 'file', bytes: Buffer.from(text), realPath: PATH } : { kind: 'missing' };
   const config = readConfig({ machine: { ...real, read, list: () => [] }, path: PATH, systemPath: undefined });
-  const fault = readingProblems(config).find(({ cause }) => cause !== undefined);
-  if (fault) throw new BadRow(fault.line, `${fault.cause}.`);
+  if (config.main?.isBinary) throw new BadRow(1, 'it is encrypted or binary.');
+  const faults = readingProblems(config).flatMap(({ line, cause }) => (cause ? [new BadRow(line, `${cause}.`)] : []));
   const blocks = config.runs.flatMap(({ block, opensBlock }) => (block && opensBlock ? [block] : []));
+  const badLines = new Set(faults.map(({ line }) => line));
+  // Without a header, it is not known which hosts its block is for.
+  const broken = blocks.find(({ header }) => badLines.has(header.line));
+  if (broken) throw faults.find(({ line }) => line === broken.header.line);
+  const isSound = (name: string): boolean =>
+    !badLines.size ||
+    !resolve(config, name).runs.some(({ directives }) => directives.some(({ line }) => badLines.has(line)));
   const general = blocks.filter(({ condition }) => condition.kind !== 'host' || !condition.names.length);
   const notes = [
     ...(general.length
       ? [`Patterns and Match blocks (${general.length}) were not copied; each host has the settings that they gave it.`]
       : []),
     ...(/(^|\s)#(?!\s*(file)?tags)/im.test(text) ? ['Comments were not copied.'] : []),
+    ...(text.includes(PASSWORD_MARK)
+      ? ['Password references are never imported. Set your own with "sshm edit HOST --password-from REFERENCE".']
+      : []),
     ...config.includes.map(({ directive }) => `"${lineText(directive)}" on line ${directive.line} was not followed.`),
   ];
   const matchCommands = blocks
     .filter(({ condition }) => condition.kind === 'match' && condition.criteria.some((each) => each.name === 'exec'))
     .map(({ header }) => [header.line, lineText(header)] as const);
-  return { rows: config.names.map((name) => rowFor(config, name)), notes, matchCommands };
+  return { rows: config.names.filter(isSound).map((name) => rowFor(config, name)), faults, notes, matchCommands };
+}
+
+function fits({ text }: Sample): boolean {
+  if (hasSection(text) || !/^[ \t]*(host|match)([ \t\xa0]+(?!ansible_)|[ \t]*=)\S/im.test(text)) return false;
+  const words = contentLines(text, 200).map(({ content }) => content.replace(/[\s=].*/, ''));
+  return words.filter((word) => keywordFor(word).kind !== 'unknown').length * 2 >= words.length;
 }
 
 export const ssh: Kind = {
@@ -69,6 +88,6 @@ export const ssh: Kind = {
   title: 'ssh config',
   command: ['vagrant', 'ssh-config'],
   isGeneral: true,
-  fits: ({ text }) => /^[ \t]*(host|match)([ \t]+(?!ansible_)|[ \t]*=)\S/im.test(text),
+  fits,
   read: (text, { machine }) => readSshText(text, machine),
 };

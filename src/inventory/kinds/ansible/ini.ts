@@ -1,6 +1,6 @@
 import { attempt } from '../../../store/machine';
 import { BadRow } from '../../rows';
-import { Inventory, type Variables } from './inventory';
+import type { Inventory, Variables } from './inventory';
 
 /** Splits as a POSIX shell does, which is how Ansible reads a host's line and its ssh arguments. */
 export function shellWords(text: string, line: number, hasComments = false): string[] {
@@ -30,8 +30,21 @@ function assignment(text: string, line: number): [string, string] {
   return [text.slice(0, at).trim(), literal(text.slice(at + 1).trim())];
 }
 
-export function parseIni(text: string): Inventory {
-  const inventory = new Inventory();
+/** Nothing if the line is bad, which the inventory then notes. */
+function hostOn(content: string, line: number, inventory: Inventory): [pattern: string, vars: Variables] | undefined {
+  try {
+    const [pattern = '', ...words] = shellWords(content, line, true);
+    if (pattern.includes('=') || words[0]?.startsWith('='))
+      throw new BadRow(line, `"${pattern.replace(/=.*/, '')}" is a setting, where a host's name belongs.`);
+    return [pattern, Object.fromEntries(words.map((word) => assignment(word, line)))];
+  } catch (error) {
+    if (!(error instanceof BadRow)) throw error;
+    inventory.refuse(line, error.message);
+    return undefined;
+  }
+}
+
+export function addIni(inventory: Inventory, text: string): void {
   let group = inventory.group('ungrouped');
   let kind = 'hosts';
   for (const [at, content] of text
@@ -49,10 +62,8 @@ export function parseIni(text: string): Inventory {
     else if (kind === 'children') inventory.group(content.replace(/\s.*/, '')).parents.add(group);
     else if (kind === 'vars') Object.assign(group.vars, Object.fromEntries([assignment(content, line)]));
     else {
-      const [pattern = '', ...words] = shellWords(content, line, true);
-      const vars: Variables = Object.fromEntries(words.map((word) => assignment(word, line)));
-      inventory.addHosts(pattern, group, vars, line);
+      const host = hostOn(content, line, inventory);
+      if (host) inventory.addHosts(host[0], group, host[1], line);
     }
   }
-  return inventory;
 }

@@ -1,4 +1,5 @@
 // An Ansible inventory, whichever syntax it was written in.
+import { MOST_DEPTH } from '../../parse-json';
 import { BadRow } from '../../rows';
 
 export type Variables = Record<string, unknown>;
@@ -11,11 +12,15 @@ export interface Group {
 
 export interface Member {
   readonly line: number;
+  readonly file: string | undefined;
   readonly vars: Variables;
   readonly groups: Set<Group>;
 }
 
 const MOST_HOSTS = 200_000;
+/** A host counts once for each group that lists it. */
+const MOST_LISTED = 2_000_000;
+const LONGEST_PATTERN = 1000;
 const LETTERS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ';
 
 /** `web[01:03]`, `db-[a:c]` and `n[0:10:5]`. */
@@ -41,6 +46,15 @@ function expandRanges(pattern: string, line: number): string[] {
 export class Inventory {
   readonly groups = new Map<string, Group>();
   readonly hosts = new Map<string, Member>();
+  readonly faults: BadRow[] = [];
+  /** The file being read, where there are several. */
+  file: string | undefined;
+  private listed = 0;
+  private readonly depths = new Map<Group, number>();
+
+  refuse(line: number, message: string): void {
+    this.faults.push(new BadRow(line, message, this.file));
+  }
 
   group(name: string): Group {
     if (!this.groups.has(name)) this.groups.set(name, { name, vars: {}, parents: new Set() });
@@ -48,13 +62,21 @@ export class Inventory {
   }
 
   addHosts(pattern: string, group: Group, vars: Variables, line: number): void {
+    if (pattern.length > LONGEST_PATTERN)
+      throw new BadRow(line, `a host's name has more than ${LONGEST_PATTERN} characters.`);
     const [, bare = pattern, port] =
       /^(\[[\da-f:]*:[\da-f:]*:[\da-f]*\]|(?:[^:[\]]|\[[^\]]*\])+):(\d+)$/i.exec(pattern) ?? [];
     for (const name of expandRanges(bare.replace(/^\[(.*::.*)\]$/, '$1'), line)) {
-      const host = this.hosts.get(name) ?? { line, vars: port ? { ansible_port: port } : {}, groups: new Set<Group>() };
+      const host = this.hosts.get(name) ?? {
+        line,
+        file: this.file,
+        vars: port ? { ansible_port: port } : {},
+        groups: new Set<Group>(),
+      };
       Object.assign(host.vars, vars);
       host.groups.add(group);
       this.hosts.set(name, host);
+      if (++this.listed > MOST_LISTED) throw new BadRow(line, `the groups list more than ${MOST_LISTED} hosts.`);
     }
     if (this.hosts.size > MOST_HOSTS) throw new BadRow(line, `the inventory has more than ${MOST_HOSTS} hosts.`);
   }
@@ -69,10 +91,13 @@ export class Inventory {
   /** The weakest first, as Ansible merges their variables: by depth, then priority, then name. */
   inPrecedence(groups: readonly Group[], line: number): Group[] {
     const depthOf = (group: Group, steps: number): number => {
-      if (steps > this.groups.size) throw new BadRow(line, `the group "${group.name}" is its own child.`);
-      return group.name === 'all'
-        ? 0
-        : 1 + Math.max(0, ...[...group.parents].map((parent) => depthOf(parent, steps + 1)));
+      if (steps > MOST_DEPTH)
+        throw new BadRow(line, `the group "${group.name}" is its own child, or more than ${MOST_DEPTH} levels deep.`);
+      if (group.name === 'all') return 0;
+      const depth =
+        this.depths.get(group) ?? 1 + Math.max(0, ...[...group.parents].map((parent) => depthOf(parent, steps + 1)));
+      this.depths.set(group, depth);
+      return depth;
     };
     const priorityOf = ({ vars }: Group): number => Number(vars.ansible_group_priority ?? 1);
     const sorted = groups.map((group) => ({ group, depth: depthOf(group, 0) }));

@@ -1,135 +1,166 @@
 // An inventory's hosts with their variables merged as Ansible merges them, and its groups as tags.
-import { dirname, join } from 'node:path';
-import { LIMITS } from '../../../config/read';
+import { basename, dirname, join } from 'node:path';
+import type { Machine } from '../../../config/machine';
 import { SshmError } from '../../../errors';
 import { shared } from '../../../ssh/slots';
-import { someOf } from '../../../text/words';
-import { BadRow, type Reading, type Row } from '../../rows';
-import { decodeText } from '../../text';
+import { findProgram } from '../../../store/machine';
+import { count, shellWord } from '../../../text/words';
+import { entriesOf, isFolder, textAt } from '../../input';
+import { noteAbout, PASSWORDS_NOTE } from '../../notes';
+import { BadRow, type Reading, readEach } from '../../rows';
 import type { ReadContext } from '../kind';
-import { parseIni, shellWords } from './ini';
-import type { Variables } from './inventory';
-import { parseVariables, parseYaml } from './yaml';
+import { configAt, findConfig, inventoryFiles, isYaml } from './files';
+import { addIni } from './ini';
+import { Inventory, type Variables } from './inventory';
+import { type Defaults, rowsFor } from './row';
+import { addYaml, parseVariables } from './yaml';
 
-const FLAGS: Record<string, string> = { J: 'ProxyJump', i: 'IdentityFile', p: 'Port', l: 'User' };
-const SWITCHES: Record<string, string> = {
-  A: 'ForwardAgent yes',
-  C: 'Compression yes',
-  4: 'AddressFamily inet',
-  6: 'AddressFamily inet6',
-};
+const PASSWORDS = ['ansible_password', 'ansible_ssh_pass', 'ansible_ssh_password', 'ansible_become_password'];
 
-function optionsIn(args: string, line: number): string[] {
-  const words = shellWords(args, line);
-  const options: string[] = [];
-  for (let word = words.shift(); word !== undefined; word = words.shift()) {
-    const letter = word.startsWith('-') ? word.charAt(1) : '';
-    if (letter === 'o' || FLAGS[letter])
-      options.push(`${FLAGS[letter] ?? ''} ${word.slice(2) || (words.shift() ?? '')}`.trim());
-    else if (word.length === 2 && SWITCHES[letter]) options.push(SWITCHES[letter]);
-    else if (!/^-[qv]+$/.test(word))
-      throw new BadRow(line, `the ssh argument "${word}" has no place in a config; write it with -o.`);
+const isEncrypted = (text: string): boolean => text.startsWith('$ANSIBLE_VAULT');
+const needsAnsible = (text: string): boolean => text.startsWith('#!') || /^plugin:[ \t]*\S/m.test(text);
+
+const inFile = (error: unknown, file: string | undefined): unknown =>
+  error instanceof BadRow ? new BadRow(error.line, error.message, error.file ?? file) : error;
+
+function add(inventory: Inventory, text: string, file: string | undefined): void {
+  inventory.file = file;
+  try {
+    (isYaml(text) ? addYaml : addIni)(inventory, text);
+  } catch (error) {
+    throw inFile(error, file);
   }
-  return options;
 }
 
-/** Fills in `{{ variable }}`. Anything more needs Ansible itself. */
-function rendered(value: unknown, vars: Variables, line: number, depth = 0): string {
-  const text = `${value ?? ''}`;
-  const raw = /^\{% raw %\}(.*)\{% endraw %\}$/s.exec(text);
-  if (raw) return raw[1] as string;
-  const filled = text.replace(/\{\{\s*(\w+)\s*\}\}/g, (whole, name: string) =>
-    Object.hasOwn(vars, name) && depth < 5 ? rendered(vars[name], vars, line, depth + 1) : whole,
-  );
-  if (/\{[{%]|^\$ANSIBLE_VAULT/.test(filled))
-    throw new BadRow(line, `only Ansible can work out "${text.slice(0, 60)}". Give it a plain value.`);
-  return filled;
-}
-
-function rowsFor(name: string, line: number, vars: Variables, groups: readonly string[]): Row[] {
-  // Where both are set, Ansible's ssh connection takes the longer name.
-  const value = (key: string): string => rendered(vars[`ansible_ssh_${key}`] ?? vars[`ansible_${key}`], vars, line);
-  const own = (key: string): string[] => rendered(vars[key], vars, line).split('\n').filter(Boolean);
-  const options = [...optionsIn(`${value('common_args')} ${value('extra_args')}`, line), ...own('sshm_options')];
-  const tags = 'sshm_tags' in vars ? own('sshm_tags') : groups;
-  const aliases = rendered(vars.sshm_aliases, vars, line).match(/\S+/g) ?? [];
-  return [name, ...aliases].map((each) => ({
-    line,
-    name: each,
-    id: each,
-    machine: name,
-    hostname: value('host') || (aliases.length ? name : ''),
-    user: value('user'),
-    port: value('port'),
-    identity: value('private_key_file'),
-    options,
-    tags,
-  }));
-}
-
-export function isYaml(text: string): boolean {
-  return /^(---|\{|[^\s=:[]+:\s*(#.*)?$|[^\s=:[]+: )/.test(/^[ \t]*[^\s#;].*/m.exec(text)?.[0].trim() ?? '');
-}
-
-export function readAnsible(text: string, { path: source, machine }: ReadContext): Reading {
-  const folder = source && dirname(source);
-  const inventory = isYaml(text) ? parseYaml(text) : parseIni(text);
-  const notes: string[] = [];
+/** Looks up group_vars and host_vars in a folder, and lists the encrypted files that it meets. */
+function variablesBeside(
+  folder: string | undefined,
+  machine: Machine,
+  encrypted: string[],
+): (kind: string, name: string) => Variables {
   const fromFile = (path: string): Variables => {
-    const read = machine.read(path, LIMITS.bytes);
-    if (read.kind === 'folder')
-      return Object.assign(
-        {},
-        ...machine
-          .list(path)
-          .filter((name) => /^[^.]+(\.(ya?ml|json))?$/.test(name))
-          .sort()
-          .map((name) => fromFile(join(path, name))),
-      );
-    const content = read.kind === 'file' ? decodeText(read.bytes, path).text : '';
-    if (content.startsWith('$ANSIBLE_VAULT')) notes.push(`${path} is encrypted, and was left out.`);
+    if (isFolder(path)) {
+      const parts = entriesOf(path, machine).filter((entry) => /^[^.]+(\.(ya?ml|json))?$/.test(basename(entry)));
+      return Object.assign({}, ...parts.map(fromFile));
+    }
+    const content = textAt(path, machine);
+    if (isEncrypted(content)) encrypted.push(path);
     try {
-      return content.startsWith('$ANSIBLE_VAULT') || !content ? {} : parseVariables(content);
+      return isEncrypted(content) || !content ? {} : parseVariables(content);
     } catch (error) {
-      throw error instanceof BadRow ? new SshmError(`${path}:${error.line}: ${error.message}`) : error;
+      // Not a BadRow: no one host is at fault.
+      throw error instanceof BadRow ? new SshmError(error.describe(path)) : error;
     }
   };
   const files = new Map<string, Variables>();
   const listings = new Map<string, Set<string>>();
-  const beside = (kind: string, name: string): Variables => {
+  return (kind, name) => {
     const listed = shared(listings, kind, () => new Set(folder ? machine.list(join(folder, kind)) : []));
     const file = ['', '.yml', '.yaml', '.json'].map((ending) => name + ending).find((each) => listed.has(each));
     return folder && file ? shared(files, `${kind}/${file}`, () => fromFile(join(folder, kind, file))) : {};
   };
+}
+
+function defaultsFor(
+  { machine, cwd }: ReadContext,
+  folder: string | undefined,
+): { defaults: Defaults; notes: string[] } {
+  const config = findConfig(machine, cwd, folder);
+  const { env } = machine;
+  const defaults = {
+    user: env.ANSIBLE_REMOTE_USER || config?.value('remote_user') || '',
+    port: env.ANSIBLE_REMOTE_PORT || config?.value('remote_port') || '',
+    identity: env.ANSIBLE_PRIVATE_KEY_FILE || config?.paths('private_key_file')[0] || '',
+  };
+  const given = Object.entries(defaults).flatMap(([field, value]) => (value ? [`${field} ${value}`] : []));
+  return {
+    defaults,
+    notes: noteAbout(`Ansible's defaults (${config?.path ?? 'the environment'}) apply where a host has none`, given),
+  };
+}
+
+function throughAnsible({ machine, path }: ReadContext): string[] {
+  if (!path || !findProgram('ansible-inventory', machine.env)) return [];
+  const pipeline = `ansible-inventory -i ${shellWord(path)} --list | sshm import - --skip-bad-rows`;
+  return [`To include what plugins, scripts and encrypted files hold, run: ${pipeline}`];
+}
+
+function readingOf(
+  inventory: Inventory,
+  folder: string | undefined,
+  context: ReadContext,
+  encrypted: string[],
+): Reading {
+  const beside = variablesBeside(folder, context.machine, encrypted);
+  const { defaults, notes } = defaultsFor(context, folder);
   const elsewhere: string[] = [];
-  const rows = [...inventory.hosts].flatMap(([name, host]) => {
-    const named = inventory.groupsOf(host).filter((group) => group.name !== 'ungrouped');
-    const groups = inventory.inPrecedence(named.length ? named : [inventory.group('ungrouped')], host.line);
-    const layers = [
-      ...groups.map((group) => group.vars),
-      ...groups.map((group) => beside('group_vars', group.name)),
-      host.vars,
-      beside('host_vars', name),
-    ];
-    const vars: Variables = Object.assign(
-      { inventory_hostname: name, inventory_hostname_short: name.split('.')[0] },
-      ...layers,
-    );
-    if (/ssh|smart|paramiko|network_cli|netconf/.test(`${vars.ansible_connection ?? 'ssh'}`))
-      return rowsFor(
-        name,
-        host.line,
-        vars,
-        named.map((group) => group.name),
+  let hasPasswords = false;
+  const { rows, faults } = readEach([...inventory.hosts], ([name, host]) => {
+    try {
+      const named = inventory.groupsOf(host).filter((group) => group.name !== 'ungrouped');
+      const groups = inventory.inPrecedence(named.length ? named : [inventory.group('ungrouped')], host.line);
+      const vars: Variables = Object.assign(
+        { inventory_hostname: name, inventory_hostname_short: name.split('.')[0] },
+        ...groups.map((group) => group.vars),
+        ...groups.map((group) => beside('group_vars', group.name)),
+        host.vars,
+        beside('host_vars', name),
       );
+      hasPasswords ||= PASSWORDS.some((key) => key in vars);
+      const tags = named.map((group) => group.name);
+      if (/ssh|smart|paramiko|network_cli|netconf/.test(JSON.stringify(vars.ansible_connection ?? 'ssh')))
+        return rowsFor(name, host, vars, tags, defaults);
+    } catch (error) {
+      throw inFile(error, host.file);
+    }
     elsewhere.push(name);
     return [];
   });
   return {
     rows,
+    faults: [...inventory.faults, ...faults],
+    advice: throughAnsible(context),
     notes: [
       ...notes,
-      ...(elsewhere.length ? [`Left out, since Ansible does not reach them by ssh: ${someOf(elsewhere)}.`] : []),
+      ...noteAbout(`Left out ${count(encrypted.length, 'encrypted file')}`, encrypted),
+      ...noteAbout('Left out, since Ansible does not reach them by ssh', elsewhere),
+      ...(hasPasswords ? [PASSWORDS_NOTE] : []),
     ],
+  };
+}
+
+export function readAnsible(text: string, context: ReadContext): Reading {
+  if (isEncrypted(text) || needsAnsible(text)) {
+    const what = isEncrypted(text) ? 'it is encrypted' : 'it is a script or the settings of a plugin';
+    throw new BadRow(1, [`${what}, so only Ansible can read it.`, ...throughAnsible(context)].join('\n'));
+  }
+  const inventory = new Inventory();
+  add(inventory, text, undefined);
+  return readingOf(inventory, context.path && dirname(context.path), context, []);
+}
+
+export function readAnsibleFolder(folder: string, context: ReadContext): Reading {
+  const { machine } = context;
+  // Read as an inventory, a project's playbooks and roles would give hosts that are none.
+  const named = configAt(join(folder, 'ansible.cfg'), machine)?.paths('inventory') ?? [];
+  if (named.some((path) => path !== folder) || isFolder(join(folder, 'roles')))
+    throw new SshmError(
+      `${folder} is an Ansible project. Name its inventory${named.length ? `: ${named.join(' or ')}` : ''}.`,
+    );
+  const inventory = new Inventory();
+  const [encrypted, dynamic]: [string[], string[]] = [[], []];
+  const { faults } = readEach(inventoryFiles(folder, machine), (path) => {
+    const text = textAt(path, machine);
+    if (isEncrypted(text)) encrypted.push(path);
+    else if (needsAnsible(text)) dynamic.push(path);
+    else add(inventory, text, path);
+    return [];
+  });
+  const reading = readingOf(inventory, folder, context, encrypted);
+  const left = noteAbout('Left out, since only Ansible can run them', dynamic);
+  return {
+    ...reading,
+    faults: [...faults, ...(reading.faults ?? [])],
+    notes: [...reading.notes, ...left, ...(dynamic.length ? throughAnsible(context) : [])],
   };
 }

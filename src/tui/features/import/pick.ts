@@ -4,7 +4,6 @@ import { type Config, isListed } from '../../../config/model';
 import { hasTag } from '../../../config/tags';
 import type { Intent, NewHost, Setting } from '../../../hosts/change/intent';
 import { parseQuery, type Term } from '../../../hosts/query';
-import type { PreparedImport } from '../../../inventory/import';
 import { localCommandsIn } from '../../../inventory/rows';
 import { someOf } from '../../../text/words';
 import { ACCENT, BOLD, DIM, type Line, WARN } from '../../line';
@@ -14,7 +13,9 @@ import { checklistOf } from '../../widgets/checklist';
 import type { ChecklistRow } from '../../widgets/checklist-model';
 import { confirmOf } from '../../widgets/confirm';
 
-export interface Offer extends Pick<PreparedImport, 'intent' | 'notes'> {
+export interface Offer {
+  readonly intent: Intent;
+  readonly notes: readonly string[];
   /** What the hosts come from. */
   readonly label: string;
   /** Lines that run a command need no question. */
