@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import path from 'node:path';
 import { requirePrograms } from '../scripts/system-packages';
 import { changing, connecting, searching } from './commands';
+import { copying } from './copying';
 import { type Benchmark, rowOf } from './figure';
 import type { Program } from './measure';
 import { executing, pinging } from './network';
@@ -18,6 +19,7 @@ const GROUPS: Record<string, Benchmark> = {
   table: browsing,
   ping: pinging,
   exec: executing,
+  cp: copying,
 };
 
 function buildBinary(): Program {

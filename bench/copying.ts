@@ -1,0 +1,89 @@
+import { randomBytes } from 'node:crypto';
+import { appendFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { type AddressInfo, connect, createServer, type Server, type Socket } from 'node:net';
+import path from 'node:path';
+import { requirePrograms } from '../scripts/system-packages';
+import { startSshd } from '../test/support/sshd';
+import { amounts, type Figure, ratios } from './figure';
+import { homeWith } from './homes';
+import { interleaved, type Program, weighed } from './measure';
+
+const ROUND_TRIP_MS = 20;
+const LARGE_MB = 1000;
+
+async function slowLinkTo(port: number): Promise<Server> {
+  const relay = (source: Socket, sink: Socket): void => {
+    source.on('data', (chunk) => setTimeout(() => sink.write(chunk), ROUND_TRIP_MS / 2));
+    source.on('end', () => setTimeout(() => sink.end(), ROUND_TRIP_MS / 2));
+    source.on('error', () => sink.destroy());
+  };
+  const options = { noDelay: true, allowHalfOpen: true };
+  const server = createServer(options, (near) => {
+    const far = connect({ host: '127.0.0.1', port, ...options });
+    relay(near, far);
+    relay(far, near);
+  });
+  await new Promise<void>((listening) => server.listen(0, '127.0.0.1', listening));
+  return server;
+}
+
+function makeTree(root: string, folders: number, filesInEach: number, bytes: number): void {
+  for (let folder = 0; folder < folders; folder++) {
+    mkdirSync(path.join(root, `d${folder}`), { recursive: true });
+    for (let file = 0; file < filesInEach; file++)
+      writeFileSync(path.join(root, `d${folder}/f${file}`), randomBytes(bytes));
+  }
+}
+
+export async function* copying(programs: readonly Program[]): AsyncGenerator<Figure> {
+  requirePrograms(['rsync']);
+  const sshd = await startSshd();
+  const link = await slowLinkTo(sshd.port);
+  const slowly = `Port ${(link.address() as AddressInfo).port}\n  HostKeyAlias [127.0.0.1]:${sshd.port}`;
+  const home = homeWith({ config: sshd.block('near') + sshd.block('far', slowly) });
+  const [config, out] = [path.join(home, '.ssh/config'), path.join(home, 'out')];
+  const scp = ['scp', '-F', config, '-r'];
+  const rsync = ['rsync', '-e', `ssh -F ${config}`, '-r'];
+  const ours = programs.map((program) => [...program, 'cp', '-r']);
+  const ways = (host: string, name: string): [string, string[]][] => [
+    ['up', [path.join(home, name), `${host}:${out}`]],
+    ['down', [`${host}:${path.join(home, name)}`, out]],
+  ];
+  const afresh = (command: Program): ReturnType<typeof weighed> => {
+    rmSync(out, { recursive: true, force: true });
+    return weighed(command, home);
+  };
+  const timesOf = (commands: Program[], operands: string[], rounds: number): Promise<number[]> =>
+    interleaved(
+      commands.map((command) => async () => (await afresh([...command, ...operands])).ms),
+      rounds,
+    );
+  const memoryOf = async (work: string, operands: string[]): Promise<Figure> => {
+    const peaks: number[] = [];
+    for (const command of ours) peaks.push((await afresh([...command, ...operands])).megabytes);
+    return amounts(work, 150, ' MB', peaks);
+  };
+  try {
+    makeTree(path.join(home, 'small'), 10, 30, 2000);
+    for (const [way, operands] of ways('far', 'small')) {
+      // Once, since it takes half a minute and its round trips do not vary.
+      const { ms: scpMs } = await afresh([...scp, ...operands]);
+      const [rsyncMs = 0, ...times] = await timesOf([rsync, ...ours], operands, 5);
+      yield ratios(`\`cp\`, 300 small files ${way} at ${ROUND_TRIP_MS} ms, against \`scp -r\``, 1 / 8, times, scpMs);
+      yield ratios('… against `rsync -r`', Infinity, times, rsyncMs);
+    }
+    const megabyte = randomBytes(1_000_000);
+    for (let size = 0; size < LARGE_MB; size++) appendFileSync(path.join(home, 'large'), megabyte);
+    for (const [way, operands] of ways('near', 'large')) {
+      const [scpMs = 0, ...times] = await timesOf([scp, ...ours], operands, 3);
+      yield ratios(`\`cp\`, one file of 1 GB ${way} on loopback, against \`scp\``, 1.5, times, scpMs);
+      yield await memoryOf('… its memory', operands);
+    }
+    makeTree(path.join(home, 'many'), 2, 50_000, 10);
+    for (const [way, operands] of ways('near', 'many'))
+      yield await memoryOf(`\`cp\`, memory for 100,000 files ${way}`, operands);
+  } finally {
+    link.close();
+    sshd.stop();
+  }
+}

@@ -1,0 +1,50 @@
+import { randomBytes } from 'node:crypto';
+import { chmodSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { fileServer, plant } from '../../support/files';
+import { open } from '../../support/terminal';
+
+const served = fileServer();
+
+function interrupted(way: string, quirks: string) {
+  const { home, at, box, setQuirks } = served(quirks);
+  plant(home.dir, { large: randomBytes(8_000_000), 'out/large': 'old' });
+  utimesSync(at('large'), 1e9, 1e9);
+  chmodSync(at('out/large'), 0o640);
+  const args = ['cp', ...(way === 'up' ? ['large', box('out')] : [box('large'), 'out'])];
+  const finish = () => {
+    expect(readFileSync(at('out/large'), 'utf8')).toBe('old');
+    setQuirks('');
+    const said = home.ok(...args);
+    expect(readFileSync(at('out/large')).equals(readFileSync(at('large')))).toBe(true);
+    expect([readdirSync(at('out')), statSync(at('out/large')).mode & 0o777]).toEqual([['large'], 0o640]);
+    return said;
+  };
+  return { home, at, args, finish };
+}
+
+test.each([
+  ['up', 'cut:5000000', 'the connection was lost'],
+  ['down', 'cut:5000000', 'the connection was lost'],
+  ['up', `plain,lose:${32_768 * 40},cut:3000000`, 'the connection was lost'],
+  ['up', 'blocks:6000', 'out/large: the server says "Failure"'],
+])('%s with %s, the old file stays and the next try resumes', (way, quirks, cause) => {
+  const { home, args, finish } = interrupted(way, quirks);
+  expect(home.refusal(...args)).toContain(cause);
+  expect(finish()).toContain('of it resumed');
+});
+
+test.each(['up', 'down'])('%s, a source that changed is sent whole, even with its size and time', (way) => {
+  const { home, at, args, finish } = interrupted(way, 'cut:5000000');
+  home.refusal(...args);
+  writeFileSync(at('large'), randomBytes(8_000_000));
+  utimesSync(at('large'), 1e9, 1e9);
+  expect(finish()).not.toContain('resumed');
+});
+
+test.each(['up', 'down'])('%s, a terminal shows progress, and Ctrl+C leaves the old file', async (way) => {
+  const { home, args, finish } = interrupted(way, 'plain,slow:1000000');
+  const ui = await open(home, { args, until: /^large +█+░+ +[\d.]+ MB +\d+% +[\d.]+ [kM]B\/s +0:\d\d left$/m });
+  await ui.press('C-c').sees(/^.{0,2}Cancelled\..*\n?.*\nended 130/);
+  expect(finish()).toContain('of it resumed');
+});
