@@ -1,4 +1,5 @@
 // The folder's entry for importing: bytes → text → rows, by kind → hosts → an intent for the one write path.
+import { parseJumps } from '../config/address';
 import type { Machine } from '../config/machine';
 import { type Config, isListed } from '../config/model';
 import { SshmError } from '../errors';
@@ -10,8 +11,9 @@ import { bytesOf, isFolder } from './input';
 import { KIND_NAMES, kindNamed } from './kinds';
 import { json, lazyssh } from './kinds/json';
 import type { AddressChoice, Kind, ReadContext } from './kinds/kind';
+import { noteAbout } from './notes';
 import { withoutRefused } from './refused';
-import { BadRow, BadRows, checkedHosts, faultLines, localCommandsIn, type Reading } from './rows';
+import { BadRow, BadRows, checkedHosts, faultLines, localCommandsIn, type Reading, type Row } from './rows';
 import { decodeText } from './text';
 
 export interface ImportRequest {
@@ -60,6 +62,21 @@ async function read(request: ImportRequest, machine: Machine): Promise<{ kind: K
   return { kind, reading: { ...reading, notes: [...notes, ...reading.notes] } };
 }
 
+/** A skipped row may be the jump host of a good one. */
+function strandedNotes(hosts: readonly NewHost[], rows: readonly Row[]): string[] {
+  const skipped = new Set(rows.map(({ name }) => name));
+  for (const { name } of hosts) skipped.delete(name);
+  const stranded = hosts.filter(({ settings }) =>
+    settings.some(
+      ({ keyword, value }) => keyword.key === 'proxyjump' && parseJumps(value)?.some(({ host }) => skipped.has(host)),
+    ),
+  );
+  return noteAbout(
+    'warning: these jump through a host that was skipped',
+    stranded.map(({ name }) => name),
+  );
+}
+
 /** Writes nothing. */
 export async function readImport({ machine }: Config, request: ImportRequest): Promise<Offer> {
   const source = request.path ?? 'stdin';
@@ -82,6 +99,7 @@ export async function readImport({ machine }: Config, request: ImportRequest): P
     ...(faults.length
       ? [`Skipped ${count(faults.length, 'bad row')}:`, ...faultLines(faults).map((line) => `  ${line}`)]
       : []),
+    ...(faults.length ? strandedNotes(hosts, rows) : []),
   ];
   if (!hosts.length && kind !== json && kind !== lazyssh)
     throw new SshmError([`There is no host in ${source}, read as ${kind.name}.`, ...notes].join('\n'));

@@ -64,7 +64,8 @@ export class BadRow extends SshmError {
   }
 
   describe(source: string): string {
-    return `${this.file ?? source}:${this.line}: ${this.message}`;
+    // It may quote a line of any length.
+    return `${this.file ?? source}:${this.line}: ${this.message.replace(/(\S{200})\S+/g, '$1…').slice(0, 1000)}`;
   }
 }
 

@@ -16,7 +16,7 @@ export function decodeText(bytes: Buffer, source: string): { text: string; notes
     ? content.toString('latin1').replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80))
     : content.toString();
   return {
-    text: text.replace(/^\ufeff+|\x1a$/gm, '').replace(/\r+\n|\r/g, '\n'),
+    text: text.replace(/^\ufeff+|\x1a$/gm, '').replace(/\r{1,3}\n|\r/g, '\n'),
     notes: isLegacy ? [`${source} is not UTF-8, so it was read as Windows-1252.`] : [],
   };
 }

@@ -100,6 +100,11 @@ test('--skip-bad-rows also skips what only ssh refuses', () => {
   expect(brief(importing(content, { args: ['--skip-bad-rows'] }).home)).toEqual(['ok   22']);
 });
 
+test('a host whose jump host was skipped is named', () => {
+  const { stderr } = importing('name,port,jump\ngate,x,\ndb,22,gate\n', { args: ['--skip-bad-rows'] });
+  expect(stderr).toContain('jump through a host that was skipped: db.');
+});
+
 describe('Ansible', () => {
   const VAULT = '$ANSIBLE_VAULT;1.1;AES256\n3031\n';
 
@@ -147,6 +152,7 @@ describe('limits', () => {
       /aliases stand for more/,
     ],
     ['a YAML loop', 'all: &a\n  children:\n    b: *a\n', /no finished anchor/],
+    ['line ends', `x${'\r'.repeat(1e6)}y`, /Pass --from/],
     ['ranges', '[web]\nw[0:99999][0:99999]\n', /more than 200000 hosts/],
     [
       'variables',

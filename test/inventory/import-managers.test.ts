@@ -61,6 +61,8 @@ describe.each([
     const { home, stderr } = importing(text);
     expect([stderr, brief(home)]).toEqual([expect.stringMatching(note), hosts]);
     expect(home.read().split(/\n */)).toEqual(expect.arrayContaining(lines));
+    for (const [host, address] of hosts.map((each) => each.split(' ')))
+      expect(home.ssh(host)?.hostname).toEqual([address]);
     expect(home.read() + stderr).not.toContain('hunter2');
     expect(stderr.includes('passwords are never imported')).toBe(text.includes('hunter2'));
     expect(home.ok('import', 'data')).toContain('Nothing to change');

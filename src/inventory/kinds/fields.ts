@@ -86,6 +86,9 @@ export const isSshProtocol = (protocol: string): boolean => /ssh|^(sftp|scp|mosh
 
 export const isKeyItself = (text: string): boolean => /PRIVATE KEY-|^PuTTY-User-Key-File/.test(text);
 
+/** A spreadsheet may save 22 as 22.0. */
+export const plainPort = (cell: string): string => cell.replace(/(?<=\d)[.,]00?$/, '');
+
 /** `cellAt` gives the text under a heading, and nothing for -1. */
 export function rowFrom({ roles, keywords }: Layout, cellAt: (at: number) => string, line: number): Row {
   const cell = (role: Role): string => cellAt(roles.get(role) ?? -1);
@@ -99,7 +102,7 @@ export function rowFrom({ roles, keywords }: Layout, cellAt: (at: number) => str
     name: cell('name'),
     hostname: cell('hostname'),
     user: cell('user'),
-    port: cell('port').replace(/(?<=\d)[.,]00?$/, ''),
+    port: plainPort(cell('port')),
     identity: cell('identity'),
     jump: cell('jump'),
     proxyCommand: cell('proxyCommand'),

@@ -4,7 +4,7 @@ import { causeOf } from '../../../errors';
 import { MOST_DEPTH, tooDeep } from '../../parse-json';
 import { BadRow, type Reading } from '../../rows';
 import { headingsIn, readTable } from '../csv';
-import { plain } from '../fields';
+import { plain, plainPort } from '../fields';
 import type { Kind, ReadContext } from '../kind';
 import { readingOf, type Session } from './sessions';
 
@@ -90,7 +90,7 @@ function sessionOf(node: Node): Session {
     protocol: /^(container|root)$/i.test(node.own('Type')) ? 'folder' : value('Protocol') || 'no protocol',
     address: value('Hostname'),
     user: value('Username'),
-    port: value('Port'),
+    port: plainPort(value('Port')),
     groups: [...folders.reverse(), ...node.own('Folder').split('\\')],
     via: value('SSHTunnelConnectionName'),
     lost: [
