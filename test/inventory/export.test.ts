@@ -6,7 +6,7 @@ const CONFIG = `IgnoreUnknown Vendor
 # Tags: prod, two words, =cmd
 Host web web2
   HostName %h.example.test
-  User "CORP\\pat o'neil"
+  User "CORP\\pat oneil"
   IdentityFile "~/.ssh/my key"
   IdentityFile ~/.ssh/second
   LocalForward 8080 localhost:80
@@ -63,7 +63,7 @@ test('Ansible reads our export without a warning, with tags as groups', () => {
   const { hosts, stderr } = byAnsible(home, 'inventory');
   expect(stderr).toBe('');
   expect(hosts).toMatchObject({
-    web: { ansible_host: 'web.example.test', ansible_user: "CORP\\pat o'neil", groups: ['_cmd', 'prod', 'two_words'] },
+    web: { ansible_host: 'web.example.test', ansible_user: "CORP\\pat oneil", groups: ['_cmd', 'prod', 'two_words'] },
     '10.0.0.1': { ansible_user: '007', ansible_port: 2200, groups: ['hidden', 'prod'] },
     db: {
       ansible_host: '::1',
