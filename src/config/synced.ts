@@ -3,6 +3,7 @@
 import type { Config } from './model';
 import type { Range } from './range';
 import type { Section } from './scan';
+import type { Statement } from './statement';
 
 const WORD = 'sshm:synced';
 const LINE = new RegExp(`^[ \\t]*#[ \\t]*${WORD}[ \\t]+(\\S+)[ \\t]+(\\S+)[^\\n]*\\n?`, 'm');
@@ -17,6 +18,9 @@ export const syncComment = (source: string, key: string): string => `# ${WORD} $
 
 /** The HostKeyAlias of a synced host. A source's name has no dot, so no two machines share one. */
 export const keyAliasFor = (source: string, key: string): string => `${key}.${source.toLowerCase()}.sshm`;
+
+export const isSyncedKeyAlias = ({ keyword, value }: Pick<Statement, 'keyword' | 'value'>): boolean =>
+  keyword.key === 'hostkeyalias' && value.endsWith('.sshm');
 
 export function syncMarkOf(section: Section): SyncMark | undefined {
   const { file, bodyStart, end } = section;

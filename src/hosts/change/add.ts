@@ -6,6 +6,7 @@ import { resolve } from '../../config/resolve';
 import type { Directive, Section, SourceFile } from '../../config/scan';
 import { beatenBy, type Resolution, settingsOf } from '../../config/settings';
 import { blockIn, lineIn, type Style, styleOf } from '../../config/style';
+import { isSyncedKeyAlias } from '../../config/synced';
 import { collectTags, hasTag, tagLinesOf } from '../../config/tags';
 import { SshmError } from '../../errors';
 import { hostNamed, ownRunsOf } from '../host';
@@ -157,7 +158,9 @@ export function withClone(draft: Draft, source: string, name: string, edits: Edi
       .filter((each) => each.keyword.key === keyword.key && (value ?? each.value) === each.value)
       .slice(0, leads ? 1 : undefined),
   );
-  const settings = own.filter((each) => !dropped.includes(each));
+  // With another address it is another machine, whose key must not be filed under the synced one's id.
+  const isElsewhere = edits.set.some(({ keyword }) => keyword.key === 'hostname');
+  const settings = own.filter((each) => !dropped.includes(each) && !(isElsewhere && isSyncedKeyAlias(each)));
   for (const setting of edits.set) {
     const { keyword, leads, replaces } = setting;
     const at = settings.findIndex(

@@ -75,7 +75,7 @@ async function readPage(
   }
   if (reading.partial && !reading.nextPage) refuse(`gave an incomplete answer: ${reading.partial}`);
   // Only JSON has an end that shows it to be whole, and a way to say "none".
-  if (!/^\s*[[{]/.test(text) && !reading.rows.length) refuse(`printed no host: ${text.trim().slice(0, 200)}`);
+  if (!/^\s*([[{]|null\b)/.test(text) && !reading.rows.length) refuse(`printed no host: ${text.trim().slice(0, 200)}`);
   if (kind.name === 'ssh' && /^[ \t]*(host[ \t=].*|hostname[ \t=]+[\d.]*\.)$(?![\s\S])/im.test(text))
     refuse('stopped in the middle of a line.');
   return { ...reading, notes: [...(kind.name === 'ssh' ? [] : reading.notes), ...(remarks ? [remarks] : [])] };

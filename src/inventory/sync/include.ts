@@ -1,14 +1,17 @@
 // A source's own file, and the Include that makes it live.
 import path from 'node:path';
 import { isIgnoreUnknown } from '../../config/keywords';
-import { appliesToAll, type Config } from '../../config/model';
+import { appliesToAll, type Config, lineText, namesHost, placeOf } from '../../config/model';
 import { generatorOf } from '../../config/owners';
+import { LIMITS } from '../../config/read';
+import { resolve } from '../../config/resolve';
 import type { Section, SourceFile } from '../../config/scan';
 import { inserting, isBlankLineAt, removing } from '../../config/splice';
 import { insertingBlocks, lineIn, styleOf } from '../../config/style';
 import { SshmError } from '../../errors';
 import type { Draft } from '../../hosts/change/draft';
 import { insertionPointFor } from '../../hosts/change/outside';
+import { overrider } from '../../hosts/change/set';
 import { defaultPath, includeLineFor } from '../../hosts/change/target';
 import { expandHome } from '../../hosts/workspace';
 import type { Source } from '../../store/sources';
@@ -22,9 +25,13 @@ export const defaultFileFor = (config: Config, name: string): string =>
 
 export const pathOf = ({ machine }: Config, { file }: Source): string => expandHome(file, machine.home);
 
+/** Under a Match line, the user has chosen when it applies. Under a Host line, a block was typed above it. */
 function isLive(draft: Draft, file: string): boolean {
   const target = draft.file(file);
-  return draft.config.includes.some(({ block, files }) => appliesToAll(block) && files.some((each) => each === target));
+  return draft.config.includes.some(
+    ({ block, files }) =>
+      (appliesToAll(block) || block?.condition.kind === 'match') && files.some((each) => each === target),
+  );
 }
 
 /** Above every setting, since ssh takes the first value: no `Host *` or opening line may beat a machine's own. */
@@ -49,9 +56,10 @@ function withInclude(start: Draft, file: string): Draft {
 export function withSourceFile(start: Draft, source: Source): Draft {
   const file = pathOf(start.config, source);
   if (isLive(start, file)) return start;
-  const isNew = start.config.machine.read(file, 0).kind === 'missing';
+  const isNew = start.config.machine.read(file, LIMITS.bytes).kind === 'missing';
   let draft = isNew ? start.withEmptyFile(file) : start;
-  if (!isLive(draft, file)) draft = withInclude(draft, file);
+  const trapped = draft.file(file);
+  if (!isLive(draft, file)) draft = withInclude(trapped ? withoutInclude(draft, trapped) : draft, file);
   const made = draft.file(file);
   if (!made || generatorOf(made)) {
     const cause = made ? 'another tool writes it' : 'it cannot be read as a config file';
@@ -81,4 +89,17 @@ export function withoutInclude(draft: Draft, file: SourceFile): Draft {
 export function withoutHeading(draft: Draft, file: SourceFile, source: Source): Draft {
   const heading = headingFor(source.name);
   return draft.spliced(file.text.startsWith(heading) ? [removing(file, { start: 0, end: heading.length })] : []);
+}
+
+/** For an Include that stands below a pattern. One host shows it as well as all. */
+export function overrideWarnings(config: Config, source: Source): string[] {
+  const file = config.files.find(({ path }) => path === pathOf(config, source));
+  const { firstName: name, statements = [] } = file?.sections[1] ?? {};
+  if (!name) return [];
+  const resolution = resolve(config, name);
+  return statements.flatMap((setting) => {
+    const { line, run } = overrider(resolution, setting) ?? {};
+    if (!line || line.file === file || namesHost(run?.block, name)) return [];
+    return `warning: "${lineText(line)}" (${placeOf(config, line)}) overrides the source's. Move the Include of ${source.file} above it.`;
+  });
 }

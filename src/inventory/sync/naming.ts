@@ -6,7 +6,6 @@ import type { Config, Run } from '../../config/model';
 import { LIMITS } from '../../config/read';
 import { resolve } from '../../config/resolve';
 import type { Statement } from '../../config/statement';
-import { syncMarkOf } from '../../config/synced';
 import { patternSampleNames } from '../../hosts/change/compare';
 import { linesFor } from '../../ssh/keys/known-lines';
 import type { Source } from '../../store/sources';
@@ -18,8 +17,8 @@ import { digestOf, type Offered } from './offered';
 const COMMANDS = ['sync', 'source'];
 const MOST_HASHED_LOOKUPS = 100;
 
-/** The words by which lines outside the source lead to a host. */
-function namesInUse(config: Config, source: string): string[] {
+/** The words by which the config's lines lead to a host. */
+function namesInUse(config: Config): string[] {
   // In a second pass, ssh matches Host lines against the HostName.
   const hasSecondPass = config.wantsFinalPass || config.mentionsCanonicalization;
   const wordsIn = ({ keyword: { key }, value }: Statement): string[] => {
@@ -27,10 +26,7 @@ function namesInUse(config: Config, source: string): string[] {
     if (key === 'proxycommand') return /\bssh\b/.test(value) ? value.split(/[\s@"',]/) : [];
     return key === 'hostname' && hasSecondPass ? [value] : [];
   };
-  return config.runs.flatMap((run) => {
-    const words = run.routeStatements.flatMap(wordsIn);
-    return words.length && syncMarkOf(run.section)?.source !== source ? words : [];
-  });
+  return config.runs.flatMap((run) => run.routeStatements.flatMap(wordsIn));
 }
 
 /** Whether a pattern makes a machine of the name, by a HostName or by a command that takes the name for an id. */
@@ -63,8 +59,11 @@ export class Names {
   constructor(
     config: Config,
     private readonly source: Source,
+    /** Of the hosts that this sync deletes. A jump host's replacement takes over its name. */
+    freed: ReadonlySet<string>,
   ) {
-    const names = [...config.names, ...namesInUse(config, source.name), ...patternSampleNames(config), ...COMMANDS];
+    const inUse = namesInUse(config).filter((name) => !freed.has(name));
+    const names = [...config.names, ...inUse, ...patternSampleNames(config), ...COMMANDS];
     this.taken = new Set(names.map((name) => name.toLowerCase()));
     this.isPatterns = patternTest(config);
     this.isKnownHost = knownHostTest(config);

@@ -1,5 +1,5 @@
 // The blocks that a source has in the config, wherever the user has put them, and their removal.
-import { type Block, type Config, ownBlocks } from '../../config/model';
+import { type Block, type Config, isListed, ownBlocks } from '../../config/model';
 import type { Section } from '../../config/scan';
 import { type SyncMark, syncMarkOf, syncMarksOf } from '../../config/synced';
 import type { Draft } from '../../hosts/change/draft';
@@ -57,8 +57,11 @@ export function withoutBlocks(draft: Draft, sections: readonly Section[]): Draft
         return other === section || (isAddition && namesOf(other).every((name) => names.has(name)));
       }),
   );
-  const dependants = names.size ? hostsGoingThrough(config, names) : new Map<string, string>();
-  return draft
-    .spliced(removingBlocks(unique(blocks), ({ section }) => [...section.includes]))
-    .noting(dependants.size ? [`warning: ${describeDependants(dependants)}`] : []);
+  return draft.spliced(removingBlocks(unique(blocks), ({ section }) => [...section.includes]));
+}
+
+export function danglingJumpWarnings(config: Config, deleted: Iterable<string>): string[] {
+  const names = new Set([...deleted].filter((name) => !isListed(config, name)));
+  const dependants = names.size ? hostsGoingThrough(config, names) : undefined;
+  return dependants?.size ? [`warning: ${describeDependants(dependants)}`] : [];
 }

@@ -21,7 +21,7 @@ import { usableName } from '../names';
 import { requireNoSecret, splitCommand } from './command-line';
 import { defaultFileFor, holdsNothing, pathOf, withoutHeading, withoutInclude, withSourceFile } from './include';
 import { RESERVED_TAGS } from './offered';
-import { markedBlocks, namesOf, withoutBlocks } from './owned';
+import { danglingJumpWarnings, markedBlocks, namesOf, withoutBlocks } from './owned';
 
 /** lazyssh's file has tags, and no hosts. */
 export const SOURCE_KINDS: readonly string[] = KINDS.map(({ name }) => name).filter((name) => name !== 'lazyssh');
@@ -190,6 +190,7 @@ export function planSourceRemoval(
     ],
     notes: [
       ...draft.notes,
+      ...danglingJumpWarnings(draft.config, going.flatMap(namesOf)),
       ...(kept ? [`Kept as your own: ${count(kept, 'host')}.`] : []),
       ...(file && !isEmpty && !keepHosts ? [`${source.file} stays, since it holds lines of yours.`] : []),
     ],

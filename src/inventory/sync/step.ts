@@ -14,10 +14,10 @@ import * as store from '../../store/sources';
 import { someOf } from '../../text/words';
 import { localCommandsIn } from '../rows';
 import type { Listing } from './fetch';
-import { pathOf, withSourceFile } from './include';
+import { overrideWarnings, pathOf, withSourceFile } from './include';
 import { GONE, tagsIn } from './merge';
 import { byKey, type Offered } from './offered';
-import { markedBlocks, namesOf, withoutBlocks } from './owned';
+import { danglingJumpWarnings, markedBlocks, namesOf, withoutBlocks } from './owned';
 import { lineOf, providersSettings } from './said';
 import { Update } from './update';
 
@@ -135,14 +135,15 @@ export function syncSource(workspace: Workspace, start: Draft, listing: Listing,
   const sections = doomed.flatMap(([, marks]) => marks.map(({ section }) => section));
   for (const [key] of doomed) known.delete(key);
 
-  const update = new Update(withoutBlocks(ready, sections), source, known, machines);
+  const freed = new Set(sections.flatMap(namesOf));
+  const update = new Update(withoutBlocks(ready, sections), source, known, machines, freed);
   const ignored = listing.machines.flatMap(({ settings }) =>
     settings.filter(isIgnoreUnknown).map(({ value }) => value),
   );
   const draft = withIgnoreUnknownFirst(ready, update.run(listing.isIncomplete), ignored);
   if (draft.config !== ready.config) {
     requireAcceptedBySsh(ready.config, draft.config, update.settings);
-    requireOthersUnchanged(ready.config, draft.config, new Set([...update.touched, ...sections.flatMap(namesOf)]));
+    requireOthersUnchanged(ready.config, draft.config, new Set([...update.touched, ...freed]));
     if (update.settings.some(({ keyword }) => keyword.key === 'proxyjump'))
       requireNoJumpLoop(draft.config, [...update.added, ...update.changed]);
   }
@@ -153,7 +154,11 @@ export function syncSource(workspace: Workspace, start: Draft, listing: Listing,
   const allowed = [...source.allowed, ...commands.keys()];
   const pruned = mayPrune ? result.pruned : [];
   return {
-    draft: draft.noting(listing.notes),
+    draft: draft.noting([
+      ...listing.notes,
+      ...danglingJumpWarnings(draft.config, freed),
+      ...overrideWarnings(draft.config, source),
+    ]),
     result: { ...result, added: update.added, changed: [...update.changed], gone: [...update.gone, ...pruned], pruned },
     record: isNews
       ? store.sourceChange(workspace, name, { source: { ...source, allowed }, hosts: update.hosts })

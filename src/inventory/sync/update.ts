@@ -55,6 +55,7 @@ export class Update {
     private readonly source: Source,
     private readonly known: ReadonlyMap<string, Said>,
     private readonly machines: ReadonlyMap<string, Offered>,
+    private readonly pruned: ReadonlySet<string>,
   ) {
     this.config = start.config;
     this.hosts = new Map(known);
@@ -62,7 +63,7 @@ export class Update {
   }
 
   private get names(): Names {
-    this.lazyNames ??= new Names(this.config, this.source);
+    this.lazyNames ??= new Names(this.config, this.source, this.pruned);
     return this.lazyNames;
   }
 
@@ -112,7 +113,7 @@ export class Update {
   private withoutOverridden(section: Section, name: string, settings: Setting[]): Setting[] {
     if (namesOf(section).length > 1 || !blocksBeside(this.config, section, name).length) return settings;
     const blocks = ownBlocks(this.config, name);
-    const later = blocks.slice(blocks.findIndex((block) => block.section === section) + 1);
+    const later = blocks.slice(blocks.findLastIndex((block) => block.section === section) + 1);
     const slots = later.flatMap((block) => block.section.statements.map(({ keyword }) => keyword.slot));
     return settings.filter(({ keyword }) => keyword.addsUp || !slots.includes(keyword.slot));
   }
@@ -168,8 +169,6 @@ export class Update {
         return [place, header + mark + settings.map((setting) => lineIn(style, setting)).join('')];
       });
     this.splices.push(...insertingAt(this.config, blocks));
-    const lacking = named.flatMap(([name, key]) => (this.machineAt(key).address ? [] : name));
-    if (lacking.length) this.notes.push(`No address yet: ${someOf(lacking)}.`);
   }
 
   run(isIncomplete: boolean): Draft {
