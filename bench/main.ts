@@ -10,12 +10,14 @@ import type { Program } from './measure';
 import { executing, pinging } from './network';
 import { againstRelease } from './release';
 import { browsing } from './screen';
+import { syncing } from './sync';
 
 const GROUPS: Record<string, Benchmark> = {
   release: againstRelease,
   connect: connecting,
   search: searching,
   change: changing,
+  sync: syncing,
   table: browsing,
   ping: pinging,
   exec: executing,
