@@ -1,8 +1,9 @@
 import { cpSync, readdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { ROOT } from '../support/home';
 import { homeWithSource, server } from '../support/sources';
+import { startSshd } from '../support/sshd';
 
 const FILE = 'sshm-sources/cloud.conf';
 const [web, db] = [server(1, 'web'), server(2, 'db')];
@@ -266,4 +267,34 @@ test('a new machine becomes the jump host only by replacing the one that was', (
   home.answer([web, db]);
   expect(home.ok('sync', '--prune')).toContain('still jump through gate');
   expect(home.sync([web, db, server(5, 'gate')]).added).toEqual(['gate-cloud']);
+});
+
+test("a query's rows without ids do not trade places when their order changes", () => {
+  const home = homeWithSource({}, '--from', 'json', '--query', 'vms[].{name: label, hostname: ip}');
+  const vms = [1, 2].map((last) => ({ label: 'my twin', ip: `192.0.2.${last}` }));
+  expect(home.sync({ vms }).added).toHaveLength(2);
+  expect(home.sync({ vms: vms.toReversed() })).toMatchObject({ added: [], changed: [], gone: [] });
+  expect(home.sync({ error: 'denied' }).ok).toBe(false);
+});
+
+test('ssh looks up host keys by id, so a new machine at a known address is not trusted', async () => {
+  const [one, two] = await Promise.all([startSshd(), startSshd()]);
+  onTestFinished(() => void [one.stop(), two.stop()]);
+  const home = homeWithSource({}, '--from', 'json', '--query', '@', '--identity', one.path('id'));
+  const row = (id, { port }) => ({ id, name: id, hostname: '127.0.0.1', port });
+  const login = (name, checking) =>
+    home.run([
+      '-o',
+      `UserKnownHostsFile=${home.path('known_hosts')}`,
+      '-o',
+      `StrictHostKeyChecking=${checking}`,
+      name,
+      'true',
+    ]);
+  home.sync([row('a', one)]);
+  expect(login('a', 'accept-new').status).toBe(0);
+  expect(home.read('known_hosts')).toMatch(/^a\.cloud\.sshm /);
+  home.sync([row('a', two), row('b', one)]);
+  expect(login('a', 'yes').stderr).toContain('HAS CHANGED');
+  expect(login('b', 'yes').stderr).toMatch(/No \S+ host key is known for b\.cloud\.sshm/);
 });

@@ -54,8 +54,9 @@ async function readPage(
   const kind = kindOf(source.kind);
   const command = [...commandOf(source), ...more];
   const PATH = unique(`${machine.env.PATH ?? ''}${delimiter}${source.path}`.split(delimiter).filter(Boolean));
+  const folder = folderFor(source, kind, machine);
   const { bytes, remarks } = await runTool(command, {
-    folder: folderFor(source, kind, machine),
+    folder,
     env: { ...machine.env, ...kind.env, PATH: PATH.join(delimiter) },
     seconds: timeout ?? source.timeout ?? DEFAULT_TIMEOUT,
     signal,
@@ -67,7 +68,9 @@ async function readPage(
   if (!text.trim()) refuse('printed nothing.');
   let reading: Reading;
   try {
-    reading = await kind.read(text, { machine, address: source.address, query: source.query });
+    reading = await kind.read(text, { machine, cwd: folder, address: source.address, query: source.query });
+    // A line that is no config line may be an error message in place of the rest.
+    if (kind.name === 'ssh' && reading.faults?.[0]) throw reading.faults[0];
   } catch (error) {
     if (!(error instanceof BadRow)) throw error;
     const start = /^\s*[[{]/.test(text) ? '' : `\nIt starts: ${text.trim().slice(0, 200).replace(/\s+/g, ' ')}`;
@@ -78,7 +81,13 @@ async function readPage(
   if (!/^\s*([[{]|null\b)/.test(text) && !reading.rows.length) refuse(`printed no host: ${text.trim().slice(0, 200)}`);
   if (kind.name === 'ssh' && /^[ \t]*(host[ \t=].*|hostname[ \t=]+[\d.]*\.)$(?![\s\S])/im.test(text))
     refuse('stopped in the middle of a line.');
-  return { ...reading, notes: [...(kind.name === 'ssh' ? [] : reading.notes), ...(remarks ? [remarks] : [])] };
+  return {
+    ...reading,
+    notes: [
+      ...(kind.name === 'ssh' ? [] : reading.notes),
+      ...(remarks ? [`warning: ${command[0]} says: ${remarks}`] : []),
+    ],
+  };
 }
 
 async function list(source: Source, machine: Machine, options: FetchOptions): Promise<Listing> {
@@ -99,6 +108,7 @@ async function list(source: Source, machine: Machine, options: FetchOptions): Pr
   const notes = [
     ...unique(pages.flatMap((page) => page.notes)),
     ...(first ? [`warning: ${count(faults.length, 'row')} left out. ${faults.slice(0, 3).join(' ')}`] : []),
+    ...(unread.length ? ['warning: until every row can be read, no host counts as gone.'] : []),
     ...(matches.length ? [`warning: a block that runs a command to match is left out: ${someOf(matches)}.`] : []),
   ];
   return { source, machines, isIncomplete: unread.length > 0, notes };

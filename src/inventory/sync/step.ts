@@ -155,7 +155,7 @@ export function syncSource(workspace: Workspace, start: Draft, listing: Listing,
   const pruned = mayPrune ? result.pruned : [];
   return {
     draft: draft.noting([
-      ...listing.notes,
+      ...listing.notes.filter((note) => isNews || note.startsWith('warning')),
       ...danglingJumpWarnings(draft.config, freed),
       ...overrideWarnings(draft.config, source),
     ]),
