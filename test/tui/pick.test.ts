@@ -16,7 +16,8 @@ async function picking(text: string, ...flags: string[]) {
 test('only ticked hosts are imported, and one that exists cannot be ticked', async () => {
   const { home, ui, names } = await picking(CSV);
   await ui.sees(/ - {2}db .* exists/);
-  await ui.press('Enter').sees('Nothing is ticked');
+  await ui.sees('3 of 4 ticked');
+  await ui.press('n', 'Enter').sees('Nothing is ticked');
   await ui.press('a').sees('3 of 4 ticked');
   await ui.press('n', 'Down', 'Space', 'Space').sees('1 of 4 ticked');
   await ui.press('Enter').sees(/Imported 1 host\..*ended 0/s);
@@ -26,7 +27,7 @@ test('only ticked hosts are imported, and one that exists cannot be ticked', asy
 
 test('"all" ticks what the filter leaves, and ticks out of sight are counted', async () => {
   const { ui, names } = await picking(CSV);
-  await ui.type('/tag:eu !mail').press('Enter', 'a').sees('1 of 4 ticked');
+  await ui.type('n/tag:eu !mail').press('Enter', 'a').sees('1 of 4 ticked');
   await ui.press('Escape').type('/mail').press('Enter', 'Space').sees('2 of 4 ticked, 1 not shown');
   await ui.press('Enter').sees('ended 0');
   expect(names()).toEqual(['db', 'mail', 'web1']);
@@ -34,17 +35,17 @@ test('"all" ticks what the filter leaves, and ticks out of sight are counted', a
 
 test('leaving writes nothing, nor does a dry run', async () => {
   const left = await picking(CSV);
-  await left.ui.press('a', 'Escape').sees('Leave without saving?');
+  await left.ui.press('Space', 'Escape').sees('Leave without saving?');
   await left.ui.press('y').sees(/Nothing was imported\.\s+ended 0/);
   expect(left.home.snapshot()).toEqual({ config: OWN });
   const dry = await picking(CSV, '--dry-run');
-  await dry.ui.press('Space', 'Enter').sees(/\+Host web1.*ended 0/s);
+  await dry.ui.press('n', 'Space', 'Enter').sees(/\+Host web1.*ended 0/s);
   expect(dry.home.snapshot()).toEqual({ config: OWN });
 });
 
 test('a ticked line that runs a command needs consent, and a missing jump host is named', async () => {
   const { ui, names } = await picking(PROXIED);
-  await ui.press('Down', 'Space', 'Enter').sees('needed as a jump host: gate');
+  await ui.press('n', 'Down', 'Space', 'Enter').sees('needed as a jump host: gate');
   expect(ui.screen()).not.toContain('ProxyCommand');
   await ui.press('n', 'a', 'Enter').sees('piped: ProxyCommand nc %h %p');
   await ui.press('Enter').seesNo('Import anyway?');
@@ -56,7 +57,7 @@ test('with the file on stdin, the keys come from the terminal', async () => {
   const home = homeWith({ config: OWN, '../hosts.csv': CSV });
   const ui = new Ui(home, `cat hosts.csv | ${commandLine(['import', '-', '--pick'])}; echo "ended $?"; exec cat`);
   await ui.sees('Import from stdin');
-  await ui.press('Space', 'Enter').sees(/Imported 1 host\..*ended 0/s);
+  await ui.press('n', 'Space', 'Enter').sees(/Imported 1 host\..*ended 0/s);
   expect(home.read()).toContain('Host web1');
 });
 

@@ -37,9 +37,7 @@ export const command = defineCommand('import <file>', {
     const config = readConfig(workspace);
     const { from, address, query, skipBadRows, tag: tags } = options;
     const offer = await readImport(config, { path, from, address, query, skipBadRows, tags });
-    const intent = importIntent(offer, offer.hosts, options.file);
-    if (options.pick)
-      return importPicked(workspace, config, { intent, notes: offer.notes, label: offer.source }, options);
+    if (options.pick) return importPicked(workspace, config, offer, options);
     const localCommands = commandsIn(config, offer);
     if (localCommands.length) {
       tell(
@@ -48,7 +46,7 @@ export const command = defineCommand('import <file>', {
       const hasConsent = options.allowCommands || options.dryRun || (path && canAsk() && confirm('Import them?'));
       if (!hasConsent) throw new SshmError('Nothing was imported. If you trust them, pass --allow-commands.');
     }
-    const code = change(workspace, intent, options);
+    const code = change(workspace, importIntent(offer, offer.hosts, options.file), options);
     offer.notes.forEach(warn);
     if (offer.kind.isNoisy) warn('To choose among these hosts, pass --pick.');
     return code;

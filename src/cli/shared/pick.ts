@@ -3,8 +3,9 @@ import type { Config } from '../../config/model';
 import { SshmError } from '../../errors';
 import type { Intent } from '../../hosts/change/intent';
 import type { Workspace } from '../../hosts/workspace';
+import type { Offer } from '../../inventory/import';
 import { attempt } from '../../store/machine';
-import type { Offer } from '../../tui/features/import/pick';
+import type { State, Step } from '../../tui/state';
 import { change } from './change';
 import { isTerminal, tell } from './output';
 
@@ -21,36 +22,34 @@ export function requireTerminalToPick(): void {
     throw new SshmError('--pick needs a terminal. Without it, all hosts are imported; --dry-run shows them first.');
 }
 
-/** An intent for the hosts that the user ticks; nothing if the screen is left. */
-async function pickHosts(workspace: Workspace, config: Config, offer: Offer): Promise<Intent | undefined> {
-  const { runApp } = await import('../../tui/app');
-  const { openPick } = await import('../../tui/features/import/pick');
-  let picked: Intent | undefined;
-  await runApp(workspace, {
-    config,
-    commandNames: [],
-    looksForUpdates: false,
-    prepare: (state) =>
-      openPick({ ...state, notice: undefined, isFormOnly: true }, offer, (current, intent) => [
-        current,
-        (app) => {
-          picked = intent;
-          app.quit();
-        },
-      ])[0],
-  });
-  return picked;
+interface PickFlags {
+  readonly file?: string | undefined;
+  readonly allowCommands?: boolean | undefined;
+  readonly dryRun?: boolean | undefined;
 }
 
+/** Imports the hosts that the user ticks, and nothing if the screen is left. */
 export async function importPicked(
   workspace: Workspace,
   config: Config,
   offer: Offer,
-  options: { readonly allowCommands?: boolean | undefined; readonly dryRun?: boolean | undefined },
+  flags: PickFlags,
 ): Promise<number> {
-  const allowsCommands = Boolean(options.allowCommands || options.dryRun);
-  const intent = await pickHosts(workspace, config, { ...offer, allowsCommands });
-  if (intent) return change(workspace, intent, options, offer.notes);
+  const { runApp } = await import('../../tui/app');
+  const { openPick } = await import('../../tui/features/import/pick');
+  let picked: Intent | undefined;
+  const onPicked = (state: State, intent: Intent): Step => [
+    state,
+    (app) => {
+      picked = intent;
+      app.quit();
+    },
+  ];
+  const options = { file: flags.file, allowsCommands: Boolean(flags.allowCommands || flags.dryRun), onPicked };
+  const prepare = (state: State): State =>
+    openPick({ ...state, notice: undefined, isFormOnly: true }, offer, options)[0];
+  await runApp(workspace, { config, prepare, commandNames: [], looksForUpdates: false });
+  if (picked) return change(workspace, picked, flags, offer.notes);
   tell('Nothing was imported.');
   return 0;
 }

@@ -17,6 +17,7 @@ export interface ChecklistSpec {
   readonly rows: readonly ChecklistRow[];
   /** Under the rows. */
   readonly notes: readonly Line[];
+  readonly startsTicked: boolean;
   readonly submitLabel: string;
   /** The rows that a filter leaves, by their places in `rows`. */
   search(text: string): readonly number[];
@@ -29,6 +30,8 @@ export interface Checklist extends ChecklistSpec, Dialog {
   /** 1 at the place of each ticked row. */
   readonly ticks: Uint8Array;
   readonly tickCount: number;
+  /** The user has ticked or unticked something, so leaving asks first. */
+  readonly isChanged: boolean;
   /** Ticked rows that the filter leaves out. */
   readonly unlistedTickCount: number;
   readonly listed: readonly number[];

@@ -52,8 +52,10 @@ function wantedWidths({ rows, headings }: Checklist): { cells: number[]; remark:
 function columnWidths(list: Checklist, width: number): number[] {
   const { cells, remark } = wantedWidths(list);
   let room = width - GUTTER - remark;
+  // One long name must not push out the second column.
+  const second = Math.min(cells[1] ?? 0, room >> 1);
   return cells.map((wanted, at) => {
-    const given = Math.min(wanted, room - GAP);
+    const given = Math.min(wanted, room - GAP - (at === 0 && second ? second + GAP : 0));
     if (!wanted || (at > 0 && given < Math.min(wanted, NARROWEST_COLUMN))) return 0;
     room -= given + GAP;
     return Math.max(1, given);

@@ -11,15 +11,14 @@ import { isKey, keyByPlace, keyOf, rowsMoved } from './keys';
 import { type Editor, edit, editorWith } from './line-editor';
 import { pagerOf } from './pager';
 
-/** Leaving with this many ticks or more asks first. */
-const TICKS_WORTH_KEEPING = 2;
-
 export function checklistOf(spec: ChecklistSpec): Checklist {
+  const ticks = new Uint8Array(spec.rows.map(({ obstacle }) => Number(spec.startsTicked && !obstacle)));
   return {
     ...spec,
     width: 'full-screen',
-    ticks: new Uint8Array(spec.rows.length),
-    tickCount: 0,
+    ticks,
+    tickCount: ticks.reduce((sum, tick) => sum + tick, 0),
+    isChanged: false,
     unlistedTickCount: 0,
     listed: spec.rows.map((_, place) => place),
     filter: editorWith(''),
@@ -43,7 +42,7 @@ function withTicks(list: Checklist, places: readonly number[], tick: 0 | 1): Che
     ticks[place] = tick;
     tickCount += tick ? 1 : -1;
   }
-  return { ...list, ticks, tickCount };
+  return { ...list, ticks, tickCount, isChanged: list.isChanged || tickCount !== list.tickCount };
 }
 
 function withFilter(list: Checklist, filter: Editor): Checklist {
@@ -66,8 +65,8 @@ function submit(state: State, list: Checklist): Step {
 }
 
 function leave(state: State, list: Checklist): Step {
-  if (list.tickCount < TICKS_WORTH_KEEPING) return [closing(state)];
-  const lines: Line[] = [[[`${list.tickCount} rows are ticked, and nothing has been saved.`]]];
+  if (!list.isChanged || !list.tickCount) return [closing(state)];
+  const lines: Line[] = [[['What you ticked has not been saved.']]];
   return [opening(state, confirmOf({ title: 'Leave without saving?', lines, onYes: (asked) => [closing(asked)] }))];
 }
 

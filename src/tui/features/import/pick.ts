@@ -1,9 +1,10 @@
 // The hosts of an import, to tick. The table and `import --pick` both show this screen.
 import { parseJumps } from '../../../config/address';
-import { type Config, isListed } from '../../../config/model';
+import { type Config, isListed, shortPath } from '../../../config/model';
 import { hasTag } from '../../../config/tags';
 import type { Intent, NewHost, Setting } from '../../../hosts/change/intent';
 import { parseQuery, type Term } from '../../../hosts/query';
+import { commandsIn, importIntent, type Offer } from '../../../inventory/import';
 import { localCommandsIn } from '../../../inventory/rows';
 import { someOf } from '../../../text/words';
 import { ACCENT, BOLD, DIM, type Line, WARN } from '../../line';
@@ -13,26 +14,19 @@ import { checklistOf } from '../../widgets/checklist';
 import type { ChecklistRow } from '../../widgets/checklist-model';
 import { confirmOf } from '../../widgets/confirm';
 
-export interface Offer {
-  readonly intent: Intent;
-  readonly notes: readonly string[];
-  /** What the hosts come from. */
-  readonly label: string;
+interface PickOptions {
+  /** The config file to put them in. */
+  readonly file?: string | undefined;
   /** Lines that run a command need no question. */
   readonly allowsCommands?: boolean;
+  /** Gets the state with the screen still open, and an intent for the ticked hosts alone. */
+  onPicked(state: State, intent: Intent): Step;
 }
 
 const HEADINGS = ['NAME', 'HOSTNAME', 'USER', 'PORT', 'TAGS'];
 
 const settingOf = ({ settings }: NewHost, key: string): string =>
   settings.find(({ keyword }) => keyword.key === key)?.value ?? '';
-
-function commandsIn(hosts: readonly NewHost[]): string[] {
-  const matches = hosts.flatMap(({ name, conditional = [] }) =>
-    conditional.map(({ criteria }) => `${name}: Match ${criteria}`),
-  );
-  return [...matches, ...localCommandsIn(hosts)];
-}
 
 /** An import of tags alone is for the hosts that are there; any other is for those that are not. */
 function obstacleOf(config: Config, { name, tags }: NewHost, isTagsOnly: boolean): string | undefined {
@@ -45,7 +39,7 @@ function rowOf(config: Config, host: NewHost, isTagsOnly: boolean): ChecklistRow
   return {
     cells: [host.name, ...['hostname', 'user', 'port'].map((key) => settingOf(host, key)), host.tags.join(' ')],
     obstacle: obstacleOf(config, host, isTagsOnly),
-    warning: commandsIn([host]).length ? 'command' : undefined,
+    warning: host.conditional?.length || localCommandsIn([host]).length ? 'command' : undefined,
   };
 }
 
@@ -93,27 +87,30 @@ function doubtsAbout(commands: readonly string[], jumps: readonly string[]): Lin
   return [...lines, ...commands.map((command): Line => [[`  ${command}`]])];
 }
 
-/** `onPicked` gets the state with the screen still open, and an intent for the ticked hosts alone. */
-export function openPick(state: State, offer: Offer, onPicked: (state: State, intent: Intent) => Step): Step {
-  const { intent } = offer;
-  if (intent.kind !== 'import' && intent.kind !== 'import-tags') throw new Error(`"${intent.kind}" is no import.`);
+export function openPick(state: State, offer: Offer, { file, allowsCommands, onPicked }: PickOptions): Step {
   const { config } = state.table.catalog;
-  const { hosts } = intent;
-  const isTagsOnly = intent.kind === 'import-tags';
+  const { hosts } = offer;
+  const isTagsOnly = importIntent(offer, [], file).kind === 'import-tags';
+  const { home } = config.machine;
+  const shortened = (text: string): string => text.replace(offer.source, () => shortPath(offer.source, home));
   const rows = hosts.map((host) => rowOf(config, host, isTagsOnly));
   const submit = (current: State, places: readonly number[]): Step => {
     const ticked = places.map((place) => hosts[place] as NewHost);
-    const onYes = (asked: State): Step => onPicked(asked, { ...intent, hosts: ticked });
-    const lines = doubtsAbout(offer.allowsCommands ? [] : commandsIn(ticked), untickedJumps(config, hosts, ticked));
+    const onYes = (asked: State): Step => onPicked(asked, importIntent(offer, ticked, file));
+    const lines = doubtsAbout(
+      allowsCommands ? [] : commandsIn(config, offer, ticked).map(shortened),
+      untickedJumps(config, hosts, ticked),
+    );
     return lines.length ? [opening(current, confirmOf({ title: 'Import anyway?', lines, onYes }))] : onYes(current);
   };
   const isAllThere = !isTagsOnly && rows.length > 0 && rows.every(({ obstacle }) => obstacle);
   const notes = [...(isAllThere ? ['All of these hosts are in the config already.'] : []), ...offer.notes];
   const checklist = checklistOf({
-    title: `Import ${isTagsOnly ? 'tags ' : ''}from ${offer.label}`,
+    title: `Import ${isTagsOnly ? 'tags ' : ''}from ${shortened(offer.source)}`,
     headings: HEADINGS,
     rows,
-    notes: notes.flatMap((note) => note.split('\n')).map((note): Line => [[note, WARN]]),
+    notes: notes.flatMap((note) => note.split('\n')).map((note): Line => [[shortened(note), WARN]]),
+    startsTicked: !offer.kind.isNoisy,
     submitLabel: 'import',
     search: searchIn(hosts, rows),
     details: (place) => detailsOf(hosts[place] as NewHost),
