@@ -24,6 +24,7 @@ import { filterFeature } from './filter';
 import { findingsFeature } from './findings';
 import { generalFeature } from './general';
 import { helpFeature } from './help';
+import { importFeature } from './import';
 import { mouseFeature } from './mouse';
 import { newReleaseFeature } from './new-release';
 import { openEditorFeature } from './open-editor';
@@ -49,6 +50,7 @@ export const FEATURES: readonly Feature[] = [
   execFeature,
   editFeature,
   patternsFeature,
+  importFeature,
   trustFeature,
   undoFeature,
   openEditorFeature,
