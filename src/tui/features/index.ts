@@ -33,6 +33,7 @@ import { passwordsFeature } from './passwords';
 import { patternsFeature } from './patterns';
 import { pingFeature } from './ping';
 import { sftpFeature } from './sftp';
+import { sourcesFeature } from './sources';
 import { tmuxFeature } from './tmux';
 import { trustFeature } from './trust';
 import { tunnelsFeature } from './tunnels';
@@ -51,6 +52,7 @@ export const FEATURES: readonly Feature[] = [
   editFeature,
   patternsFeature,
   importFeature,
+  sourcesFeature,
   trustFeature,
   undoFeature,
   openEditorFeature,

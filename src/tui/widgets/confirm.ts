@@ -13,6 +13,8 @@ interface ConfirmSpec {
   readonly top?: number;
   /** Gets the state with the question closed. */
   onYes(state: State): Step;
+  /** Likewise, and also for Esc. */
+  onNo?(state: State): Step;
 }
 
 export type Confirm = ConfirmSpec & Dialog;
@@ -44,7 +46,8 @@ function updateConfirm(state: State, confirm: Confirm, input: Input, room: Size)
   if (rows) return [withTopDialog(state, { ...confirm, top: top + rows })];
   const key = keyByPlace(input).toLowerCase();
   if (key === 'y' || (key === 'enter' && confirm.isYes)) return confirm.onYes(closing(state));
-  if (key === 'n' || key === 'enter' || isKey(input, 'close')) return [closing(state)];
+  if (key === 'n' || key === 'enter' || isKey(input, 'close'))
+    return confirm.onNo?.(closing(state)) ?? [closing(state)];
   const isSwitch = ['left', 'right', 'tab', 'shift+tab'].includes(key);
   return [isSwitch ? withTopDialog(state, { ...confirm, isYes: !confirm.isYes }) : state];
 }
