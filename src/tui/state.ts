@@ -148,6 +148,8 @@ export interface Feature {
   detailLines?(state: State, host: Host, aliases: readonly string[]): readonly Line[];
   /** Above the footer, when there is no room for the detail pane. */
   statusLine?(state: State): Line | undefined;
+  /** In a table that has no host, under its own words. */
+  emptyLines?(state: State, room: Size): readonly Line[];
   /** Replaces the footer's hints. */
   footer?(state: State): readonly Hint[] | undefined;
 }

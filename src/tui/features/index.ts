@@ -38,6 +38,7 @@ import { tmuxFeature } from './tmux';
 import { trustFeature } from './trust';
 import { tunnelsFeature } from './tunnels';
 import { undoFeature } from './undo';
+import { welcomeFeature } from './welcome';
 
 export const FEATURES: readonly Feature[] = [
   mouseFeature,
@@ -53,6 +54,7 @@ export const FEATURES: readonly Feature[] = [
   patternsFeature,
   importFeature,
   sourcesFeature,
+  welcomeFeature,
   trustFeature,
   undoFeature,
   openEditorFeature,

@@ -1,6 +1,5 @@
 // state → the lines on the screen.
 
-import { shortPath } from '../../config/model';
 import { count } from '../../text/words';
 import { hintFor, keyFor } from '../keymap';
 import { ACCENT, BOLD, DIM, type Frame, fit, type Line, type Span, spread, wrap } from '../line';
@@ -12,8 +11,9 @@ import { activeRow, hostAt } from '../table/table';
 import { viewEditor } from '../widgets/line-editor';
 import { fullScreen, withDialog } from './box';
 import { detailLines } from './details';
+import { emptyLines } from './empty';
 import { hintLine, moreLine } from './hints';
-import { FILTER_ROW, type Layout, layoutOf } from './layout';
+import { FILTER_ROW, layoutOf } from './layout';
 import { withLongNoticeOpen } from './notice';
 import { headingsLine, rowLines } from './rows';
 
@@ -71,24 +71,6 @@ function footer(state: State): Line {
   const hints = firstAnswer(state, (feature) => feature.footer?.(state)) ?? actionHints(state);
   const always = [hintFor(keymap, 'palette', 'more'), hintFor(keymap, 'help'), hintFor(keymap, 'quit')];
   return hintLine([...hints, ...always], size.width, size.width < 80 ? 2 : 3);
-}
-
-function emptyLines({ table, keymap, readOnly }: State, { tableWidth, rowCount }: Layout): Line[] {
-  const { config, entries } = table.catalog;
-  const press = (action: string, rest: string): Line => [
-    ['  Press '],
-    [keyFor(keymap, action), ACCENT + BOLD],
-    [` ${rest}`],
-  ];
-  let lines: Line[] = [[['  No host matches.']]];
-  if (!entries.length) {
-    lines = [[[`  No hosts in ${shortPath(config.path, config.machine.home)} yet.`, BOLD]]];
-    if (!readOnly)
-      lines.push([], press('add', 'to add your first host.'), [
-        ['  "sshm import" takes a CSV file or an Ansible inventory.', DIM],
-      ]);
-  } else if (!table.terms.length) lines = [[['  Every host is hidden.']], press('show_hidden', 'to show them.')];
-  return [...(rowCount > 6 ? [[]] : []), ...lines].flatMap((line) => wrap(line, tableWidth - 1));
 }
 
 function paneLines(state: State, width: number, height: number): Line[] {
