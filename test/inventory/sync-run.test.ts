@@ -53,6 +53,7 @@ test('source add runs nothing and checks its flags; rm and undo leave no trace',
     '--port=x': 'Port',
     '--prefix=*': 'cannot start',
     '--password-from=keychain': 'no password',
+    '--query=a[[': 'not JMESPath',
     '--hostname=a': '--address',
     '--read-only': '--read-only',
   };

@@ -4,7 +4,7 @@ import { shortPath } from '../../config/model';
 import { removing } from '../../config/splice';
 import { syncMarksOf } from '../../config/synced';
 import { hasTag } from '../../config/tags';
-import { SshmError } from '../../errors';
+import { causeOf, SshmError } from '../../errors';
 import { missingKeyWarnings, requireAcceptedBySsh, requireOthersUnchanged } from '../../hosts/change/check';
 import type { Writable } from '../../hosts/change/commit';
 import { Draft } from '../../hosts/change/draft';
@@ -105,6 +105,17 @@ function requireSoundRequest(workspace: Workspace, { name, kind, prefix, query, 
     );
   kindOf(kind);
   if (query !== undefined && kind !== 'json') throw new SshmError('--query is for the kind json.', 'query');
+}
+
+/** Apart from the plan, since the library is loaded only for a query. */
+export async function requireSoundQuery(query: string | undefined): Promise<void> {
+  if (query === undefined) return;
+  const { compile } = await import('@jmespath-community/jmespath');
+  try {
+    compile(query);
+  } catch (error) {
+    throw new SshmError(`The query "${query}" is not JMESPath: ${causeOf(error).replace(/\.$/, '')}.`, 'query');
+  }
 }
 
 function fieldsOf({ name, fields = {} }: SourceRequest): store.Source['fields'] {

@@ -1,5 +1,5 @@
 import { SshmError } from '../../../errors';
-import { planNewSource, SOURCE_KINDS } from '../../../inventory/sync/sources';
+import { planNewSource, requireSoundQuery, SOURCE_KINDS } from '../../../inventory/sync/sources';
 import { defineCommand } from '../../command';
 import { repeatable } from '../../flags';
 import { DRY_RUN_FLAG, HOST_FLAGS } from '../../shared/change-flags';
@@ -27,12 +27,13 @@ export const command = defineCommand('add <name> [arguments...]', {
     '--replace': 'define a source anew, and keep its hosts',
     ...DRY_RUN_FLAG,
   },
-  run({ workspace, args, options, afterDashes }) {
+  async run({ workspace, args, options, afterDashes }) {
     const [name, stray] = args.slice(0, args.length - afterDashes.length);
     if (name === undefined || stray !== undefined)
       throw new SshmError('Give one name, and any arguments for its command after --: sshm source add NAME … -- …');
     const kind = options.from;
     if (!kind) throw new SshmError(`Pass --from with one of: ${SOURCE_KINDS.join(', ')}.`);
+    await requireSoundQuery(options.query);
     const request = { ...options, name, kind, args: afterDashes, fields: options };
     return changeSources(workspace, () => planNewSource(workspace, request), options);
   },
