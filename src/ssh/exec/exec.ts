@@ -35,6 +35,8 @@ export interface ExecOptions {
   /** 0 for none. */
   readonly timeoutMs: number;
   readonly signal: AbortSignal;
+  /** In place of a gate of its own. It is closed at the end. */
+  readonly gate?: LoginGate | undefined;
   /** With this, whole lines are handed on as they come, and none are kept. */
   readonly onLines?: ((name: string, stream: StreamName, lines: readonly string[]) => void) | undefined;
   onResult(result: ExecResult): void;
@@ -42,6 +44,7 @@ export interface ExecOptions {
 
 export const EXEC_DEFAULTS = { parallel: 16, timeoutSeconds: 300 };
 const TIMED_OUT = 124;
+const LAST_OUTPUT_MS = 200;
 
 const KEPT_PER_STREAM = 1024 * 1024;
 const KEPT_IN_ALL = 64 * 1024 * 1024;
@@ -58,7 +61,11 @@ function runOnce(
     const child = startChild('ssh', args, env);
     let hasTimedOut = false;
     let isEarly = true;
-    const stop = (): void => endChild(child);
+    const stop = (): void => {
+      endChild(child);
+      // A control master holds these pipes for as long as the remote command runs.
+      setTimeout(() => [child.stdout, child.stderr].map((pipe) => pipe.destroy()), LAST_OUTPUT_MS).unref();
+    };
     const giveUp = (): void => {
       hasTimedOut = true;
       stop();
@@ -66,6 +73,7 @@ function runOnce(
     const timer = timeoutMs ? setTimeout(giveUp, timeoutMs) : undefined;
     // What a jump host's ssh says before the login is held back, in case another try makes it moot.
     const release = (): void => {
+      if (!isEarly) return;
       outputs.stderr.add(watch.isProxied ? withoutPostQuantumWarning(watch.earlyStderr) : watch.earlyStderr);
       watch.earlyStderr = '';
       isEarly = false;
@@ -101,8 +109,7 @@ function runOnce(
 }
 
 export async function execOnHosts(config: Config, names: readonly string[], options: ExecOptions): Promise<void> {
-  const { command, parallel, signal, onLines, onResult } = options;
-  const gate = new LoginGate(config, signal);
+  const { command, parallel, signal, gate = new LoginGate(config, signal), onLines, onResult } = options;
   const room = Math.min(KEPT_PER_STREAM, Math.floor(KEPT_IN_ALL / names.length / 2));
   const common = [...BATCH, ...withoutExtras('default')];
   setMaxListeners(0, signal);

@@ -3,6 +3,7 @@
 import { SshmError } from '../../../errors';
 import type { Host } from '../../../hosts/host';
 import { describeFailure, EXEC_DEFAULTS, type ExecResult, execOnHosts } from '../../../ssh/exec/exec';
+import { SharingGate } from '../../../ssh/login/shared';
 import { padded, widestOf } from '../../../text/width';
 import { count, someOf } from '../../../text/words';
 import { inBatches, Job } from '../../effects/job';
@@ -124,7 +125,13 @@ function runOnHosts(app: Runtime, names: readonly string[], command: string): Pr
   };
   return inBatches<ExecResult>(
     job,
-    (signal, onResult) => execOnHosts(app.config(), names, { ...options, signal, onResult }),
+    (signal, onResult) =>
+      execOnHosts(app.config(), names, {
+        ...options,
+        signal,
+        onResult,
+        gate: new SharingGate(app.config(), signal, names.length),
+      }),
     (results) => app.dispatch((state) => [withRunResults(state, results)]),
   );
 }
