@@ -15,8 +15,8 @@ export const hetzner: Provider = {
     name: textAt(item, 'name'),
     public: [
       textAt(item, 'public_net', 'ipv4', 'ip'),
-      // A server is given a whole network, and Hetzner's images take its first address.
-      textAt(item, 'public_net', 'ipv6', 'ip').replace(/::\/\d+$/, '::1'),
+      // A server is given a whole network, and Hetzner's images take its first address. hcloud may drop the /64.
+      textAt(item, 'public_net', 'ipv6', 'ip').replace(/::(\/\d+)?$/, '::1'),
     ],
     private: listAt(item, 'private_net').map((network) => textAt(network, 'ip')),
     isStopped: ['off', 'stopping', 'deleting'].includes(textAt(item, 'status')),
