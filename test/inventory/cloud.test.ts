@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { CLOUD_KINDS } from '../../src/inventory/kinds/cloud';
-import { ROOT } from '../support/home';
+import { homeWith, ROOT } from '../support/home';
 
 const sample = (kind) => readFileSync(path.join(ROOT, `test/fixtures/cloud/${kind}.json`), 'utf8');
 const items = (kind) => JSON.parse(sample(kind));
@@ -140,8 +140,23 @@ test.each([
   expect(read(kind, { ...answer, ...more })).toMatchObject({ rows, partial: expect.any(String) });
 });
 
-test('vultr asks for the next page', () => {
-  expect(read('vultr', { instances: [], meta: { links: { next: '-x' } } }).nextPage).toEqual(['--cursor=-x']);
+test("a sync follows vultr-cli's cursor", () => {
+  const home = homeWith('');
+  const [first, second] = items('vultr').instances;
+  home.write('../first', asText({ instances: [first], meta: { links: { next: '-x' } } }));
+  home.write('../second', asText({ instances: [{ ...second, label: 'web' }], meta: { links: { next: '' } } }));
+  home.fake('vultr-cli', 'case "$*" in *" --cursor=-x") cat second ;; *) cat first ;; esac');
+  home.ok('source', 'add', 'lab', '--from', 'vultr');
+  expect(home.json('sync')).toMatchObject([{ ok: true, added: ['web', 'web-v-2'] }]);
+  expect(home.ssh('web-v-2')?.hostname).toEqual(['2001:db8::2']);
+});
+
+test('import tells each provider from the content', () => {
+  for (const kind of Object.keys(HOSTS)) {
+    const home = homeWith({ config: '', '../list.json': sample(kind) });
+    home.ok('import', 'list.json');
+    expect(home.ssh('web')?.hostname, kind).toEqual([HOSTS[kind][0].split(' ')[2]]);
+  }
 });
 
 test('an answer that would make hosts look gone, or take their addresses, is refused with its cause', () => {
