@@ -2,6 +2,7 @@
 // alone, its cost reserved; if it is accepted the rest go freely, and if it is refused that answers for them.
 
 import { setTimeout as delay } from 'node:timers/promises';
+import type { Destination } from '../../config/address';
 import type { Config } from '../../config/model';
 import { SshmError } from '../../errors';
 import { BUDGET_SECONDS, Budget } from '../../store/budget';
@@ -103,8 +104,9 @@ export class LoginGate {
     this.passwords.close();
   }
 
-  async pass<T>(name: string, login: Login<T>): Promise<Passage<T>> {
-    const stop = await this.routes.to(name).catch((error: unknown) => {
+  /** `typed` is a user or a port that the login has in place of the config's. */
+  async pass<T>(name: string, login: Login<T>, typed?: Omit<Destination, 'host'>): Promise<Passage<T>> {
+    const stop = await this.routes.to(name, typed).catch((error: unknown) => {
       if (error instanceof SshmError && !error.message.startsWith('Cannot start')) return error.message;
       throw error;
     });

@@ -2,7 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
-import { parseJumps } from '../../config/address';
+import { type Destination, parseJumps } from '../../config/address';
 import { splitWords } from '../../config/line';
 import type { Config } from '../../config/model';
 import { referenceFor } from '../../config/password-from';
@@ -112,8 +112,8 @@ export class LoginRoutes {
     this.knownHosts = new KnownHosts(config.machine);
   }
 
-  async to(name: string): Promise<Stop> {
-    const host = await effectiveSettings(this.config, { host: name, user: undefined, port: undefined });
+  async to(name: string, typed?: Omit<Destination, 'host'>): Promise<Stop> {
+    const host = await effectiveSettings(this.config, { host: name, user: typed?.user, port: typed?.port });
     const { winners } = settingsOf(resolve(this.config, name));
     const lines: Lines = (key) => [
       ...new Set([

@@ -11,7 +11,7 @@ import { type Child, endChild, startChild } from '../capture';
 import { cannotStart, optionArgs, SSH_FAILED, sshArgs } from '../command';
 import { destinationFlags } from '../effective';
 import { BATCH, causeIn, promptNeeded, withoutExtras } from '../login/batch';
-import { LoginGate } from '../login/gate';
+import { type Login, LoginGate } from '../login/gate';
 import type { LoginWatch } from '../login/watch';
 import { Channel } from './channel';
 import type { FileSystem } from './file-system';
@@ -87,10 +87,13 @@ function sftpArgs(config: Config, name: string, { user, port, flags = [] }: Link
   return sshArgs(config, all, name, ['sftp']);
 }
 
-/** With `outlivesCtrlC`, ssh ignores that key, so that an interrupted copy can still tidy up on the server. */
+// Blocked rather than ignored: at a prompt, ssh would take an ignored Ctrl+C for an empty password.
+const WITHOUT_CTRL_C = 'env --block-signal=INT true 2>/dev/null && exec env --block-signal=INT ssh "$@"; exec ssh "$@"';
+
+/** With `outlivesCtrlC` and GNU's env, ssh does not get that key, so that an interrupted copy can still tidy up on the server. */
 function startOnTerminal(args: readonly string[], env: NodeJS.ProcessEnv, outlivesCtrlC: boolean): Ssh {
   const child = outlivesCtrlC
-    ? spawn('/bin/sh', ['-c', 'trap "" INT; exec ssh "$@"', 'sshm', ...args], { env })
+    ? spawn('/bin/sh', ['-c', WITHOUT_CTRL_C, 'sshm', ...args], { env })
     : spawn('ssh', args, { env });
   const stop = (): void => void child.kill();
   child.stdin.on('error', () => {});
@@ -160,21 +163,23 @@ function whyNot(host: string, { stderr, greeting, isLoggedIn }: NoStart, words =
 }
 
 async function openThrough(gate: LoginGate, config: Config, name: string, options: LinkOptions): Promise<Link> {
-  const { user, onMessage } = options;
+  const { user, port, onMessage } = options;
   const host = formatDestination({ user, host: name, port: undefined });
+  if (options.signal.aborted) throw new LinkError(host, 'cancelled');
   if (onMessage) {
     const { args, env } = gate.passwords.attended(name, sftpArgs(config, name, options, []));
-    // A jump host's ssh would inherit the ignoring, and go on prompting after we have ended.
+    // A jump host's ssh would inherit that, and go on prompting after we have ended.
     const isDirect = process.platform !== 'win32' && !isConfigured(config, name, 'proxyjump', 'proxycommand');
     const result = await speak(host, startOnTerminal(args, env, isDirect), options);
     if ('files' in result) return result;
     throw whyNot(host, result);
   }
-  const { last, cause } = await gate.pass(name, (flags, watch) => {
+  const logIn: Login<Link | NoStart> = (flags, watch) => {
     const { args, env } = gate.passwords.unattended(name, sftpArgs(config, name, options, [...flags, ...BATCH]));
     const child = startChild('ssh', args, env);
     return speak(host, { child, stop: () => endChild(child) }, options, watch);
-  });
+  };
+  const { last, cause } = await gate.pass(name, logIn, { user, port });
   if (last && 'files' in last.result) return last.result;
   if (last && !cause) throw whyNot(host, last.result as NoStart, last.watch.words);
   throw new LinkError(host, cause ?? 'cancelled');
