@@ -58,7 +58,8 @@ async function writeInPlace(job: FileCopy, source: OpenFile): Promise<void> {
 
 /** Gives whether the part now has the owner, group and mode of the file that it replaces. */
 async function takesOver(file: OpenFile, { uid, gid, mode }: FileFacts): Promise<boolean> {
-  const own = await file.stat();
+  const own = await file.stat().catch(ignore);
+  if (!own) return false;
   if (uid !== undefined && gid !== undefined && (own.uid !== uid || own.gid !== gid)) {
     const isGiven = await file.setAttributes({ owner: { uid, gid } }).then(() => true, ignore);
     if (!isGiven) return false;
@@ -124,7 +125,7 @@ async function write(job: FileCopy, source: OpenFile): Promise<void> {
     await to.requireWritable(target).catch((error: unknown) => {
       if (faultOf(error) !== 'failed') throw error;
     });
-  const identity = `${from.host} ${from.paths.basename(job.source)}`;
+  const identity = `${from.host} ${from.paths.basename(job.source)} ${Boolean(existing)}`;
   const part = new Part(to, target, { file: source, facts, identity, chunk: chunkOf(job) });
   try {
     const file = await part

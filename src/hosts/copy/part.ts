@@ -16,7 +16,7 @@ const SAMPLE_BYTES = 16 * 1024;
 export interface PartSource {
   readonly file: OpenFile;
   readonly facts: FileFacts;
-  /** Its host and name. */
+  /** A part is resumed only where this and the source's version are the same. */
   readonly identity: string;
   /** Bytes in one request. */
   readonly chunk: number;

@@ -1,14 +1,15 @@
 // One file's bytes, with many reads and writes in flight.
 import type { OpenFile } from '../../ssh/sftp/file-system';
 import { ignore } from './allowance';
+import { Window } from './window';
 
 export interface Flow {
   readonly start: number;
   /** A guess: a log grows, and files in /proc have no size. */
   readonly size: number;
-  /** Bytes in one request. */
+  /** The most bytes in one request. */
   readonly chunk: number;
-  /** Bytes in flight, each way. */
+  /** The most bytes in flight, each way. */
   readonly window: number;
   /** The target is a pipe or a device. */
   readonly isStream: boolean;
@@ -17,7 +18,6 @@ export interface Flow {
   onWritten(end: number): void;
 }
 
-const MOST_REQUESTS = 128;
 const SMALLEST_READ = 1024;
 const MOST_SPARE = 64;
 const WORTH_KEEPING = 16 * 1024;
@@ -32,23 +32,23 @@ function bufferOf(length: number): Buffer {
 
 /** Gives the length of the file. When it returns or fails, no request is left in flight. */
 export async function pump(source: OpenFile, target: OpenFile, flow: Flow): Promise<number> {
-  const { size, chunk, isStream, signal } = flow;
-  const depth = Math.min(Math.max(Math.floor(flow.window / chunk), 2), MOST_REQUESTS);
-  const reads: { buffer: Buffer; length: Promise<number> }[] = [];
+  const { size, isStream, signal } = flow;
+  const window = new Window(flow.window, flow.chunk);
+  const reads: { buffer: Buffer; length: Promise<number>; askedAt: number }[] = [];
   const writes: Promise<unknown>[] = [];
   let [asked, position] = [flow.start, flow.start];
   const readAhead = (): void => {
     // The read at `size` finds the end. If there is more, the window grows with what has come.
-    while (reads.length < depth && asked <= Math.max(size, 2 * position - size)) {
+    while (reads.length < window.requests && asked <= Math.max(size, 2 * position - size)) {
       const length = asked < size ? size - asked : Math.max(asked - size, SMALLEST_READ);
-      const buffer = bufferOf(Math.min(length, chunk));
+      const buffer = bufferOf(Math.min(length, window.chunk));
       const reading = source.read(asked, buffer);
       reading.catch(ignore);
-      reads.push({ buffer, length: reading });
+      reads.push({ buffer, length: reading, askedAt: performance.now() });
       asked += buffer.length;
     }
   };
-  const write = (buffer: Buffer, length: number): void => {
+  const write = (buffer: Buffer, length: number, askedAt: number): void => {
     const written = target.write(isStream ? undefined : position, buffer.subarray(0, length));
     const end = position + length;
     written.catch(ignore);
@@ -57,6 +57,7 @@ export async function pump(source: OpenFile, target: OpenFile, flow: Flow): Prom
       .finally(() => written)
       .then(() => {
         if (length >= WORTH_KEEPING && spare.length < MOST_SPARE) spare.push(buffer);
+        window.noteWritten(length, performance.now() - askedAt);
         flow.onWritten(end);
       });
     counted.catch(ignore);
@@ -71,8 +72,8 @@ export async function pump(source: OpenFile, target: OpenFile, flow: Flow): Prom
       const length = await read.length;
       isAtEnd = length < read.buffer.length;
       if (!length) break;
-      if (writes.length >= (isStream ? 1 : depth)) await writes.shift();
-      write(read.buffer, length);
+      while (writes.length >= (isStream ? 1 : window.requests)) await writes.shift();
+      write(read.buffer, length, read.askedAt);
     }
     await writes.at(-1);
     return position;

@@ -1,6 +1,7 @@
 // Runs the files of one copy, as many at once as handles and memory allow, and keeps its report.
+import { setTimeout as delay } from 'node:timers/promises';
 import { causeOf } from '../../errors';
-import { FileError, type FileFacts, type FileSystem, faultOf, placeOf } from '../../ssh/sftp/file-system';
+import { FileError, type FileFacts, type FileSystem, placeOf } from '../../ssh/sftp/file-system';
 import { shownName } from '../../ssh/sftp/names';
 import { Allowance } from './allowance';
 import { copyFile } from './file';
@@ -29,13 +30,13 @@ export interface Item {
   readonly fence: string | undefined;
 }
 
-/** Half of the 256 that macOS gives a process by default is left for other things. */
 const MOST_HANDLES = 128;
 const MOST_LISTINGS = 16;
 const BYTES_IN_FLIGHT = 8 * 1024 * 1024;
 /** Twice ssh's own window for a channel. */
 const LARGEST_WINDOW = 4 * 1024 * 1024;
 const SMALLEST_WINDOW = 32 * 1024;
+const PAUSE_MS = 100;
 /** How far the reading of folders runs ahead, for the progress bar's totals. */
 const MOST_WAITING = 20_000;
 
@@ -54,7 +55,10 @@ export class FileQueue {
   private readonly memory: Allowance;
   private readonly backlog: Allowance;
   private readonly waiting: Waiting[] = [];
+  private readonly mostHandles: number;
   private isDispatching = false;
+  private pausesLeft = 20;
+  private recoveriesLeft = 3;
 
   constructor(
     private readonly from: FileSystem,
@@ -63,9 +67,10 @@ export class FileQueue {
   ) {
     const { share = 1 } = options;
     const offered = Math.min(from.limits.handles, to.limits.handles) / (from === to ? 2 : 1);
-    const handles = Math.floor(Math.min(offered, MOST_HANDLES) / share);
+    const handles = Math.floor(Math.min(offered / share, MOST_HANDLES));
     this.listings = new Allowance(Math.min(Math.ceil(handles / 8), MOST_LISTINGS));
-    this.handles = new Allowance(handles - this.listings.total);
+    this.mostHandles = handles - this.listings.total;
+    this.handles = new Allowance(this.mostHandles);
     this.memory = new Allowance(Math.floor(BYTES_IN_FLIGHT / share));
     this.backlog = new Allowance(MOST_WAITING / share);
     this.signal = AbortSignal.any([options.signal, this.stopper.signal]);
@@ -101,12 +106,12 @@ export class FileQueue {
       const { size } = item.facts;
       // The part and its record.
       const handles = size >= RESUMABLE_BYTES ? 2 : 1;
-      const window = Math.min(Math.max(size, SMALLEST_WINDOW), LARGEST_WINDOW, this.memory.total);
+      const bytes = Math.min(size, LARGEST_WINDOW, this.memory.total);
       await this.handles.take(handles);
-      await this.memory.take(window);
-      void this.run(item, window).then((isDone) => {
+      await this.memory.take(bytes);
+      void this.run(item, Math.max(bytes, SMALLEST_WINDOW)).then((isDone) => {
         this.handles.giveBack(handles);
-        this.memory.giveBack(window);
+        this.memory.giveBack(bytes);
         if (!isDone) return this.retry({ item, onDone });
         this.backlog.giveBack();
         onDone();
@@ -118,6 +123,21 @@ export class FileQueue {
   private retry(waiting: Waiting): void {
     this.waiting.unshift(waiting);
     if (!this.isDispatching) void this.dispatch();
+  }
+
+  /** A server that does not name its limit on handles only says "failure" when it is reached. */
+  private async madeRoomAfter(error: unknown, allowed: number): Promise<boolean> {
+    if (!(error instanceof FileError) || error.fault !== 'failed' || !/failure|too many|limit/i.test(error.reason))
+      return false;
+    if (allowed > 1) this.holdFewer(allowed / 2);
+    // Open folders hold handles too.
+    else if (this.report.isCounting && this.pausesLeft-- > 0) await delay(PAUSE_MS);
+    else {
+      // It fails alone too, so handles were not the cause.
+      if (this.recoveriesLeft-- > 0) this.handles.total = this.mostHandles;
+      return false;
+    }
+    return true;
   }
 
   /** Gives false where the file should be tried again with fewer beside it. */
@@ -146,36 +166,15 @@ export class FileQueue {
         ? { path: target, existing: undefined }
         : await landingAt(to, target, item.fence);
       if (existing?.kind === 'folder') throw new FileError('denied', 'it is a folder', to.host, target);
-      const preserve = Boolean(options.preserve);
-      await copyFile({
-        from,
-        source,
-        facts,
-        to,
-        target: path,
-        existing,
-        preserve,
-        window,
-        signal,
-        onResumed,
-        onWritten,
-        onInPlace,
-      });
+      const hooks = { onResumed, onWritten, onInPlace };
+      const job = { from, source, facts, to, target: path, existing, window, signal };
+      await copyFile({ ...job, ...hooks, preserve: Boolean(options.preserve) });
       report.files++;
       report.totalBytes += counted - facts.size;
     } catch (error) {
       report.bytes -= counted;
       report.resumedBytes -= resumed;
-      // A server that does not name its limit on handles only says "failure" when it is reached.
-      if (
-        faultOf(error) === 'failed' &&
-        counted === resumed &&
-        allowed > 1 &&
-        /Failure|too many|limit/i.test(causeOf(error))
-      ) {
-        this.holdFewer(allowed / 2);
-        return false;
-      }
+      if (counted === resumed && (await this.madeRoomAfter(error, allowed))) return false;
       report.totalBytes -= facts.size;
       this.fail(error);
     }

@@ -81,7 +81,7 @@ async function entriesOf(folder: string, names: readonly string[]): Promise<Entr
 export const localFiles: FileSystem = {
   host: undefined,
   paths,
-  limits: { read: CHUNK, write: CHUNK, handles: 512 },
+  limits: { read: CHUNK, write: CHUNK, handles: 1024 },
   stat: (path) => at(path, async (bytes) => factsOf(await fs.stat(bytes))),
   lstat: (path) => at(path, async (bytes) => factsOf(await fs.lstat(bytes))),
   async *list(folder) {
