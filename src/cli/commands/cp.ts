@@ -35,7 +35,7 @@ function tellNotes({ machines }: CopyPlan, reports: readonly CopyReport[]): void
   if (notes.length > MOST_NOTES) tell('The same goes for more files.');
 }
 
-export const command = defineCommand('cp <path...>', {
+export const command = defineCommand('cp <file...>', {
   summary: 'copy files to, from or between hosts',
   synopsis: '[options] <source...> <destination>',
   examples: ['sshm cp -r site web1:/srv/', 'sshm cp app.conf tag:web:/etc/app/', "sshm cp 'db*:/var/log/*.log' logs"],

@@ -49,7 +49,8 @@ export class ProgressBar {
     this.rate.measure(this.read());
     this.timer = setInterval(() => {
       const progress = this.read();
-      write(2, `\r${progressLine(progress, this.rate.measure(progress), process.stderr.columns || 80)}\x1b[K`);
+      // The cursor waits at the start, where the echo of Ctrl+C cannot wrap the line.
+      write(2, `\r${progressLine(progress, this.rate.measure(progress), process.stderr.columns || 80)}\x1b[K\r`);
     }, REDRAW_MS);
   }
 

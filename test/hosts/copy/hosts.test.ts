@@ -58,8 +58,7 @@ test('a stored password is used, and a server without SFTP is named as such', as
   const home = homeWith();
   const server = await passwordServer(home, 'secret');
   passwordCommands(home, { box: 'secret' });
-  home.write('config', server.block('box'));
-  home.ok('edit', 'box', '--password-from', 'command:box');
+  home.write('config', server.block('box', 'command:box'));
   const { status, stderr } = await runSshm(home, 'cp', 'box:a', '.');
   expect([status, stderr]).toEqual([1, expect.stringContaining('box: the server does not offer SFTP')]);
 });
@@ -70,4 +69,13 @@ test("on a terminal, ssh's prompts reach the user", async () => {
   const ui = await open(home, { args: ['cp', '.ssh/a', `box:${home.dir}/b`], until: 'continue connecting' });
   await ui.type('yes\r').sees(/Copied 1 file \(1 B\).*\nended 0/);
   expect(readFileSync(`${home.dir}/b`, 'utf8')).toBe('a');
+});
+
+test('Ctrl+C at the password prompt sends no password', async () => {
+  const home = homeWith();
+  const server = await passwordServer(home, 'secret');
+  home.write('config', server.block('box'));
+  const ui = await open(home, { args: ['cp', 'box:a', '.'], env: 'trap : INT;', until: 'password:' });
+  await ui.press('C-c').sees('ended 130');
+  expect(server.heard).toEqual([]);
 });

@@ -48,7 +48,6 @@ test.each([
     'tree/empty/': '',
   });
   symlinkSync('../a.txt', at('S/tree/to-file'));
-  symlinkSync('sub', at('S/tree/to-folder'));
   chmodSync(at('S/fixed'), 0o444);
   chmodSync(at('S/tree/x'), 0o750);
   for (const name of ['a.txt', 'fixed', 'tree/x', 'tree/sub/b', 'tree/sub', 'tree'])

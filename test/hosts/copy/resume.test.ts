@@ -26,7 +26,7 @@ function interrupted(way: string, quirks: string) {
 test.each([
   ['up', 'cut:5000000', 'the connection was lost'],
   ['down', 'cut:5000000', 'the connection was lost'],
-  ['up', `plain,lose:${32_768 * 40},cut:3000000`, 'the connection was lost'],
+  ['up', `plain,lose:${32_768 * 40},cut:${32_768 * 46}`, 'the connection was lost'],
   ['up', 'blocks:6000', 'out/large: the server says "Failure"'],
 ])('%s with %s, the old file stays and the next try resumes', (way, quirks, cause) => {
   const { home, args, finish } = interrupted(way, quirks);
@@ -44,7 +44,11 @@ test.each(['up', 'down'])('%s, a source that changed is sent whole, even with it
 
 test.each(['up', 'down'])('%s, a terminal shows progress, and Ctrl+C leaves the old file', async (way) => {
   const { home, args, finish } = interrupted(way, 'plain,slow:1000000');
-  const ui = await open(home, { args, until: /^large +█+░+ +[\d.]+ MB +\d+% +[\d.]+ [kM]B\/s +0:\d\d left$/m });
-  await ui.press('C-c').sees(/^.{0,2}Cancelled\..*\n?.*\nended 130/);
+  const ui = await open(home, {
+    args,
+    env: 'trap : INT;',
+    until: /^large +█+░+ +[\d.]+ MB +\d+% +[\d.]+ [kM]B\/s +0:\d\d left$/m,
+  });
+  await ui.press('C-c').sees(/^Cancelled\..*\n?.*\nended 130/);
   expect(finish()).toContain('of it resumed');
 });

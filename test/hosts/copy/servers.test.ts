@@ -105,21 +105,22 @@ test('a name from the server does not follow a link out of the destination', () 
 
 test.each(['up', 'down'])('%s, what cannot be read is listed and the rest is copied', (way) => {
   const { home, at, box } = served();
-  plant(at('source'), { 'secret\x1b[2J': 's', 'sub/good': 'good' });
+  plant(at('source'), { 'secret\x1b[2J': 's', 'sub/inner/good': 'good' });
   chmodSync(at('source/secret\x1b[2J'), 0);
   symlinkSync('..', at('source/sub/loop'));
   symlinkSync('self', at('source/self'));
+  symlinkSync('sub/inner', at('source/linked'));
   spawnSync('mkfifo', [at('source/pipe')]);
   const said = home.refusal('cp', '-r', ...(way === 'up' ? ['source', box('out')] : [box('source'), 'out']));
   for (const part of [
-    'Copied 1 file',
+    'Copied 2 files',
     '4 failures',
     'secret\\x1b[2J: permission denied',
     'loop: it is a link to a folder that holds it',
     'pipe: it is not a regular file',
   ])
     expect(said).toContain(part);
-  expect(treeOf(at('out'))).toEqual({ 'sub/good': 'good' });
+  expect(treeOf(at('out'))).toEqual({ 'sub/inner/good': 'good', 'linked/good': 'good' });
 });
 
 test('a file copied onto itself stays, and a folder is not copied into itself', () => {
