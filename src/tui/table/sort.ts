@@ -1,4 +1,5 @@
 import type { History, Logins } from '../../store/history';
+import { naturalKey } from '../../text/natural';
 import type { Catalog, Entry } from './catalog';
 import { loginsOf } from './logins';
 
@@ -9,13 +10,6 @@ export type Sort = (typeof SORTS)[number];
 
 export function sortLabel(sort: Sort): string {
   return sort === 'config' ? 'in config order' : `sorted by ${sort === 'frecency' ? 'most used' : sort}`;
-}
-
-/** Compares as people count: each number is led by its length. Intl.Collator is several times slower. */
-export function naturalKey(text: string): string {
-  return text
-    .toLowerCase()
-    .replace(/0*(\d+)/g, (_, digits: string) => `0${String.fromCharCode(48 + digits.length)}${digits}`);
 }
 
 export function sortedBy<T>(items: readonly T[], keyOf: (item: T) => string | number): T[] {

@@ -5,12 +5,13 @@ import { namesOfMachine } from '../../hosts/aliases';
 import type { Host } from '../../hosts/host';
 import { parseQuery, type Term } from '../../hosts/query';
 import type { History } from '../../store/history';
+import { naturalKey } from '../../text/natural';
 import { pushTo } from '../../text/words';
 import { clamp } from '../line';
 import { type Editor, editorWith } from '../widgets/line-editor';
 import type { Catalog, Entry } from './catalog';
 import { ranked } from './rank';
-import { inOrder, naturalKey, type Sort, sortedBy } from './sort';
+import { inOrder, type Sort, sortedBy } from './sort';
 
 export const GROUPINGS = ['none', 'tag', 'file'] as const;
 export type Grouping = (typeof GROUPINGS)[number];
