@@ -4,6 +4,7 @@ import { parseDestination } from '../../config/address';
 import { accepts } from '../../config/dialect';
 import { shortPath } from '../../config/model';
 import { SshmError } from '../../errors';
+import { configFlag } from '../../hosts/config-flag';
 import { isConnectable, isSurelyListed, requireUsableName, unknownHost } from '../../hosts/select';
 import { loadConfig, type Workspace } from '../../hosts/workspace';
 import { sshArgs } from '../../ssh/command';
@@ -62,9 +63,8 @@ export function typedLogin({ workspace, args, options, sshFlags }: Invocation): 
   };
 }
 
-function doctorHint({ isNamed, path, machine }: Workspace, destination: string): string {
-  const file = shellWord(path) === path ? shortPath(path, machine.home) : shellWord(path);
-  return `if the login failed, this finds out why: sshm doctor ${shellWord(destination)}${isNamed ? ` -c ${file}` : ''}`;
+function doctorHint(workspace: Workspace, destination: string): string {
+  return `if the login failed, this finds out why: sshm doctor ${shellWord(destination)}${configFlag(workspace)}`;
 }
 
 export function exitCodeOf({ code, signal }: Ending): number {

@@ -2,6 +2,7 @@
 import type { Config } from '../../config/model';
 import { SshmError } from '../../errors';
 import { unifiedDiff } from '../../hosts/change/diff';
+import { configFlag } from '../../hosts/config-flag';
 import { type Diagnosis, describeWait, diagnose } from '../../hosts/diagnosis/diagnose';
 import type { Finding } from '../../hosts/diagnosis/finding';
 import { commitFix, planFix, verdictOn } from '../../hosts/diagnosis/mend';
@@ -118,7 +119,9 @@ export async function diagnoseHost(workspace: Workspace, destination: string, op
     process.once(signal, () => process.exit(code));
   let diagnosis = await run(config, name, user, isJson);
   if (diagnosis.cause?.fix && !options.fix && !isJson)
-    print(`"sshm doctor ${printable(shellWord(destination))} --fix" can ${printable(diagnosis.cause.fix.summary)}.`);
+    print(
+      `"sshm doctor ${printable(shellWord(destination) + configFlag(config))} --fix" can ${printable(diagnosis.cause.fix.summary)}.`,
+    );
   const applied = new Set<string | undefined>();
   while (options.fix && diagnosis.cause && applied.size < MOST_FIXES && !applied.has(diagnosis.cause.fix?.summary)) {
     const { cause } = diagnosis;
@@ -126,7 +129,7 @@ export async function diagnoseHost(workspace: Workspace, destination: string, op
     applied.add(cause.fix?.summary).add(undefined);
     config = loadConfig(workspace);
     diagnosis = await run(config, name, user, isJson);
-    tell(verdictOn(cause, diagnosis, '"sshm undo"'));
+    tell(verdictOn(cause, diagnosis, `"sshm undo${configFlag(config)}"`));
   }
   if (isJson) printJson([...(diagnosis.cause ? [diagnosis.cause] : []), ...diagnosis.warnings].map(asJson));
   return diagnosis.cause ? 1 : 0;

@@ -9,6 +9,7 @@ import { type Link, LinkError, openLink } from '../../ssh/sftp/link';
 import { localFiles } from '../../ssh/sftp/local';
 import { inFolder, shownName } from '../../ssh/sftp/names';
 import { Slots, shared } from '../../ssh/slots';
+import { configFlag } from '../config-flag';
 import { ignore } from './allowance';
 import { type CopyOptions, type CopyReport, copy, type Progress } from './copy';
 import { expandSource, remotePath } from './expand';
@@ -57,7 +58,9 @@ class Fleet {
     } catch (error) {
       const report = { ...emptyReport(), isCounting: false };
       const needsPrompt = error instanceof LinkError && error.needsPrompt;
-      const advice = needsPrompt ? `; "sshm doctor ${error.host.replace(/.*@/, '')}" says more` : '';
+      const advice = needsPrompt
+        ? `; "sshm doctor ${error.host.replace(/.*@/, '')}${configFlag(this.config)}" says more`
+        : '';
       if (!this.options.signal.aborted) addFailure(report, shownName(causeOf(error) + advice));
       return report;
     } finally {

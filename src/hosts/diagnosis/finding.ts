@@ -16,6 +16,7 @@ import { settingsOf } from '../../config/settings';
 import type { Hop } from '../../ssh/diagnosis/hops';
 import type { AttributeChange } from '../../store/attributes';
 import { shellWord } from '../../text/words';
+import { configFlag } from '../config-flag';
 import { blockLabel } from '../explain';
 
 export type Fix = {
@@ -80,9 +81,14 @@ export class Suspect {
     this.winners = usesConfig ? settingsOf(resolution).winners.filter((line) => !isReplaced(line, hop)) : [];
   }
 
+  /** The host as a suggested command names it. */
+  get operand(): string {
+    return `${shellWord(this.name)}${configFlag(this.config)}`;
+  }
+
   /** The command that changes its settings. A host that no Host line lists needs a block first. */
   get edit(): string {
-    return `sshm ${isListed(this.config, this.name) ? 'edit' : 'add'} ${shellWord(this.name)}`;
+    return `sshm ${isListed(this.config, this.name) ? 'edit' : 'add'} ${this.operand}`;
   }
 
   /** The lines that take effect. */
@@ -162,7 +168,7 @@ export class Suspect {
   unexplained(when: string, said: readonly string[]): Finding {
     const words = quoted(said);
     const message = `The login to ${this.name} failed ${when}, for a reason that sshm does not know.`;
-    const remedy = `For ssh's whole log, run: sshm -vv ${shellWord(this.name)}`;
+    const remedy = `For ssh's whole log, run: sshm -vv ${this.operand}`;
     return this.finding('unexplained', message, remedy, { said: words });
   }
 }

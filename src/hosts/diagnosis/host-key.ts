@@ -1,6 +1,5 @@
 // A host key that ssh does not trust. There is never a fix: only the user can say that a key is the server's.
 import type { HopTrial } from '../../ssh/diagnosis/trial';
-import { shellWord } from '../../text/words';
 import type { Finding, Suspect } from './finding';
 
 /** Also where ssh goes on in spite of it. */
@@ -10,7 +9,7 @@ export function changedHostKey(suspect: Suspect, { hop, log }: HopTrial): Findin
   return suspect.finding(
     'host-key-changed',
     `${hop.name} shows the host key ${log.hostKey}, which is not the one ${place ? `at ${suspect.short(place)}` : 'on file'}. Either the server was reinstalled or replaced, or someone is intercepting the connection.`,
-    `Check the fingerprint with its administrator. If it is right, run: sshm key trust ${shellWord(hop.name)}`,
+    `Check the fingerprint with its administrator. If it is right, run: sshm key trust ${suspect.operand}`,
     { severity: log.isLoggedIn ? 'warning' : 'error', canBeTrusted: true },
   );
 }
@@ -42,7 +41,7 @@ export function hostKeyFault(suspect: Suspect, trial: HopTrial): Finding | undef
   if (changed || !log.has(/^Host key verification failed/)) return changed;
   if (log.has(/^Host '.*' is known and matches|^Error checking host key|^KnownHostsCommand.*failed/)) return undefined;
   const isStrict = /^(?:true|yes)$/.test(hop.value('stricthostkeychecking') ?? '');
-  const login = `sshm ${isStrict ? '-o StrictHostKeyChecking=ask ' : ''}${shellWord(hop.name)}`;
+  const login = `sshm ${isStrict ? '-o StrictHostKeyChecking=ask ' : ''}${suspect.operand}`;
   return suspect.finding(
     'host-key-unknown',
     `The host key of ${hop.name} is not on file yet${isStrict ? ', and the config forbids asking about it' : ''}. It shows ${log.hostKey}.`,

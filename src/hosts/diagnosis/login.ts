@@ -2,7 +2,7 @@
 import { referenceFor } from '../../config/password-from';
 import { offersIn } from '../../ssh/diagnosis/offers';
 import type { HopTrial } from '../../ssh/diagnosis/trial';
-import { shellWord, someOf, unique } from '../../text/words';
+import { someOf, unique } from '../../text/words';
 import { signatureFault } from './algorithms';
 import type { Finding, Suspect } from './finding';
 import { changedHostKey } from './host-key';
@@ -66,7 +66,6 @@ function secondKey(suspect: Suspect, { hop }: HopTrial): Finding {
 }
 
 function needsPassword(suspect: Suspect, { hop, log }: HopTrial, offered: readonly Key[], takesKeys: boolean): Finding {
-  const name = shellWord(hop.name);
   const isSecondStep = log.has(/^Authenticated using .* with partial success/);
   const refused = someOf(unique(offered.map((key) => suspect.short(key.name))));
   const opening = isSecondStep ? 'accepts your key, and then ' : refused && `does not accept ${refused}, and `;
@@ -77,7 +76,7 @@ function needsPassword(suspect: Suspect, { hop, log }: HopTrial, offered: readon
     ? `${off.keyword.name} keeps ssh from asking for it.`
     : 'ssh asks for it at a login; a diagnosis does not.';
   const ownRefused = offered.find(({ isOwn }) => isOwn && !isSecondStep);
-  const copy = takesKeys && !isSecondStep ? `\nTo log in with a key instead: sshm key copy ${name}` : '';
+  const copy = takesKeys && !isSecondStep ? `\nTo log in with a key instead: sshm key copy ${suspect.operand}` : '';
   return suspect.finding(
     'needs-password',
     `${hop.name} ${opening}wants a password${isSecondStep ? ' or a code' : ''} for the user ${hop.user}. ${asking}`,
@@ -91,7 +90,7 @@ function storedPasswordFault(suspect: Suspect, { hop, log, output, password }: H
   const question = /^ssh needs an answer to: (.*)/m.exec(output)?.[1];
   if (question && (!password || password.kind === 'given')) {
     const message = `${hop.name} asks a question that only you can answer, which a diagnosis does not pass on.`;
-    return suspect.finding('needs-password', message, `Log in with: sshm ${shellWord(hop.name)}`, {
+    return suspect.finding('needs-password', message, `Log in with: sshm ${suspect.operand}`, {
       said: [question],
       isQuestion: !suspect.batchMode,
     });

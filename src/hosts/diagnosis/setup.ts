@@ -7,6 +7,7 @@ import { resolve } from '../../config/resolve';
 import type { Hop } from '../../ssh/diagnosis/hops';
 import type { HopTrial } from '../../ssh/diagnosis/trial';
 import { attempt } from '../../store/machine';
+import { configFlag } from '../config-flag';
 import { examine } from '../doctor/doctor';
 import { configModes, octal } from '../doctor/files';
 import { trappedIncludes } from '../doctor/includes';
@@ -30,6 +31,7 @@ function fromDoctor(config: Config, name: string, problem: Problem): Finding {
     problem.rule === 'config-mode' ? configModes(config).find(({ file }) => file === problem.file)?.fix : undefined;
   return {
     ...problem,
+    remedy: problem.remedy.replaceAll('sshm doctor --fix', (command) => command + configFlag(config)),
     severity: 'error',
     host: name,
     blamed: `${suspect.short(problem.file)}:${problem.line}`,
