@@ -10,10 +10,9 @@ import { recordLogin } from '../store/history';
 import { findProgram } from '../store/machine';
 import { selfCommand } from '../store/process';
 import { capture } from './capture';
-import { configArgs, SSH_FAILED, sshArgs } from './command';
+import { configArgs, SSH_FAILED } from './command';
 import { attach, type Ending } from './login/attach';
 import { attachLogin } from './login/connect';
-import { hasReferenceOnTheWay } from './password/on-the-way';
 
 export function openSftp(config: Config, name: string): Promise<Ending> {
   return attachLogin(config, name, 'sftp', [...configArgs(config), '--', bracketed(name)], () =>
@@ -47,14 +46,12 @@ const SSH_THEN_HOLD = [
 /** To tmux, a semicolon at the end of an argument ends the command. */
 const tmuxWord = (word: string): string => word.replace(/;$/, '\\;');
 
+/** Each window runs sshm, which alone sees whether its login works and belongs in the history. */
 export async function openTmuxWindows(config: Config, names: readonly string[]): Promise<void> {
   if (!process.env.TMUX) throw new SshmError('New windows need tmux: start sshm inside it.');
   for (const name of names) {
     // Given several words, tmux runs them as they are. It does expand # in a window's name.
-    const needsSshm = hasReferenceOnTheWay(config, name);
-    const login = needsSshm
-      ? [...selfCommand(), '-c', config.path, 'connect', name]
-      : ['ssh', ...sshArgs(config, [], name)];
+    const login = [...selfCommand(), '-c', config.path, '--as-command', 'connect', name];
     const command = ['/bin/sh', '-c', SSH_THEN_HOLD, 'sshm', ...login].map(tmuxWord);
     const { code, stderr } = await capture('tmux', [
       'new-window',
@@ -65,7 +62,6 @@ export async function openTmuxWindows(config: Config, names: readonly string[]):
       ...command,
     ]);
     if (code) throw new SshmError(`tmux did not open a window for ${name}: ${stderr.trim()}`);
-    if (!needsSshm) recordLogin(config.machine, name);
   }
 }
 

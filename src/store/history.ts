@@ -26,7 +26,7 @@ export type History = ReadonlyMap<string, Logins>;
 const FILE_NAME = 'sshm_history.json';
 const NEVER = '0001-01-01T00:00:00Z';
 
-const historyFile = (machine: Machine): string => join(sshmFolder(machine), FILE_NAME);
+export const historyFile = (machine: Machine): string => join(sshmFolder(machine), FILE_NAME);
 const readOlderPlace = (machine: Machine): JsonObject | undefined =>
   readJsonFile(join(machine.home, '.ssh', FILE_NAME));
 

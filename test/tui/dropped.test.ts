@@ -69,7 +69,7 @@ test('the reset keeps the text and the cursor, and stays out of pipes', async ()
   const home = await deadHost();
   const earlier = String.raw`printf '\033[?1049h\033[?1049l'; echo one; echo two`;
   const ui = new Ui(home, `${earlier}; ${commandLine(['down'])}; echo "ended $?"; exec cat`);
-  await ui.sees(/^one\ntwo\n.*Connection refused\nended 255/);
+  await ui.sees(/^one\ntwo\n.*Connection refused\n.*sshm doctor down\nended 255/);
   expect(home.run(['down']).stdout).toBe('');
 });
 
@@ -79,6 +79,8 @@ test("W leaves a dead host's error in its window until Enter", async () => {
   await expect.poll(() => ui.tmux('capture-pane', '-p', '-t', ':1')).toMatch(/Connection refused.*Press Enter/s);
   ui.tmux('send-keys', '-t', ':1', 'Enter');
   await expect.poll(() => ui.fact('session_windows')).toBe('1');
+  expect(JSON.parse(ui.home.read(ui.home.own('sshm_history.json'))).connections).toEqual({});
+  await ui.seesNo('just now');
 });
 
 test('without /proc, ps tells a stopped child from a running one', async () => {

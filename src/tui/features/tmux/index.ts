@@ -1,5 +1,7 @@
+import { watchFile } from 'node:fs';
 import { requireUsableName } from '../../../hosts/select';
 import { openTmuxWindows } from '../../../ssh/desktop';
+import { historyFile } from '../../../store/history';
 import { count } from '../../../text/words';
 import { reloadHistory } from '../../effects/basic';
 import { GOOD } from '../../line';
@@ -7,10 +9,19 @@ import type { Feature, Runtime, State, Step } from '../../state';
 import { notice, onChosen, opening } from '../../steps';
 import { confirmOf } from '../../widgets/confirm';
 
+let followsHistory = false;
+
+/** The windows record their own logins, and take back one that fails. */
+function followHistory(app: Runtime): void {
+  if (followsHistory) return;
+  followsHistory = true;
+  watchFile(historyFile(app.workspace.machine), { interval: 500, persistent: false }, () => reloadHistory(app));
+}
+
 async function openWindows(app: Runtime, names: readonly string[]): Promise<void> {
   names.forEach(requireUsableName);
+  followHistory(app);
   await openTmuxWindows(app.config(), names);
-  reloadHistory(app);
   app.dispatch(notice(`Opened ${count(names.length, 'tmux window')}.`, GOOD));
 }
 
