@@ -14,11 +14,16 @@ export interface ChosenKey {
   /** What to call it in a message. */
   readonly label: string;
   readonly line: string;
+  /** Where its private key would be. */
+  readonly file?: string | undefined;
+  /** The socket of the agent that it was found in. */
+  readonly agent?: string | undefined;
 }
 
 const isThere = (file: string): boolean => existsSync(file) || existsSync(`${file}.pub`);
 
-const fromAgent = ({ comment, fingerprint, line }: AgentKey): ChosenKey => ({
+const fromAgent = ({ comment, fingerprint, line }: AgentKey, agent: string | undefined): ChosenKey => ({
+  agent,
   label: `the agent's key ${fingerprint}${comment && ` (${comment})`}`,
   line,
 });
@@ -37,7 +42,8 @@ async function fromFile(file: string, held: () => Promise<AgentKey[]>, machine: 
   }
   if (!line)
     throw new SshmError(`${short} is no public key, and has none beside it. "ssh-keygen -y -f ${short}" prints it.`);
-  return { label: `the public key of ${short}`, line };
+  const secret = file.replace(/\.pub$/, '');
+  return { label: `the public key of ${short}`, line, file: publicKeyIn(secret, machine) ? undefined : secret };
 }
 
 function onlyMatch<Key extends Omit<AgentKey, 'line'>>(keys: readonly Key[], wanted: string): Key | undefined {
@@ -59,11 +65,11 @@ export async function publicKeyFor(config: Config, name: string, given: string |
     const path = absolute(filesMeant(given, machine)[0] as string);
     if (isThere(path)) return fromFile(path, held, machine);
     const inAgent = onlyMatch(await held(), given);
-    if (inAgent) return fromAgent(inAgent);
+    if (inAgent) return fromAgent(inAgent, sources.agent);
     const listed = onlyMatch(await listKeys(config), given);
     if (listed?.path) return fromFile(listed.path, held, machine);
     const elsewhere = listed && onlyMatch(await agentKeys(listed.agents[0]), listed.fingerprint);
-    if (elsewhere) return fromAgent(elsewhere);
+    if (elsewhere) return fromAgent(elsewhere, listed.agents[0]);
     throw new SshmError(
       `There is no key file ${given}, and no key with that fingerprint or comment. "sshm key list" shows your keys.`,
     );
@@ -73,7 +79,8 @@ export async function publicKeyFor(config: Config, name: string, given: string |
   const prefersAgent = !file || (sources.namesAgent && !sources.namesFiles);
   const offered = prefersAgent && !sources.identitiesOnly ? await held() : [];
   const own = file && offered.length ? (await describeKeyFile(file, machine)).fingerprint : undefined;
-  if (offered[0] && !offered.some(({ fingerprint }) => fingerprint === own)) return fromAgent(offered[0]);
+  if (offered[0] && !offered.some(({ fingerprint }) => fingerprint === own))
+    return fromAgent(offered[0], sources.agent);
   if (file) return fromFile(file, held, machine);
   throw new SshmError(`There is no key for ${name} yet. Make one with "ssh-keygen -t ed25519", or pass --identity.`);
 }

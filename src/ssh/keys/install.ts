@@ -1,12 +1,9 @@
 // Puts a public key into a host's authorized_keys.
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { text } from 'node:stream/consumers';
+import { spawnSync } from 'node:child_process';
 import type { Config } from '../../config/model';
 import { SshmError } from '../../errors';
-import { cannotStart, SSH_FAILED, sshArgs } from '../command';
+import { cannotStart, sshArgs } from '../command';
 import { BATCH, batchEnvironment, withoutExtras } from '../login/batch';
-import type { Passwords } from '../password/passwords';
 
 // The key comes on stdin, so nothing of it passes a shell's parser. One line without "!", which any login shell hands on.
 const INSTALL = [
@@ -20,8 +17,10 @@ const INSTALL = [
   'echo sshm-added',
 ].join('; ');
 
+export const INSTALL_COMMAND = `exec sh -c '${INSTALL}'`;
+
 const installArgs = (config: Config, name: string, mayPrompt: boolean): string[] =>
-  sshArgs(config, [...(mayPrompt ? [] : BATCH), ...withoutExtras('default')], name, [`exec sh -c '${INSTALL}'`]);
+  sshArgs(config, [...(mayPrompt ? [] : BATCH), ...withoutExtras('default')], name, [INSTALL_COMMAND]);
 
 function wasAdded(name: string, stdout: string, code: number | null): boolean {
   if (!/sshm-(added|present)/.test(stdout))
@@ -39,16 +38,4 @@ export function installKey(config: Config, name: string, line: string, mayPrompt
   });
   if (error && status === null) throw cannotStart('ssh', error);
   return wasAdded(name, stdout, status);
-}
-
-/** As `installKey`, with the passwords of the host and its jump hosts. */
-export async function copyKey(name: string, line: string, mayPrompt: boolean, passwords: Passwords): Promise<boolean> {
-  const args = installArgs(passwords.config, name, mayPrompt);
-  const login = mayPrompt ? passwords.attended(name, args) : passwords.unattended(name, args);
-  const child = spawn('ssh', login.args, { stdio: ['pipe', 'pipe', 'inherit'], env: login.env });
-  child.stdin.on('error', () => {}).end(`${line}\n`);
-  const [stdout, [code]] = await Promise.all([text(child.stdout), once(child, 'close')]).catch((error: unknown) => {
-    throw cannotStart('ssh', error);
-  });
-  return wasAdded(name, stdout, code ?? SSH_FAILED);
 }
