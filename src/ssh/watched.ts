@@ -14,6 +14,10 @@ export interface Listener {
   /** Gets what the login prints while it waits, as lines that a terminal can only print. */
   show(lines: readonly string[]): void;
   readonly signal: AbortSignal;
+  /** Added to ssh's environment. */
+  readonly marks?: NodeJS.ProcessEnv;
+  /** Gets the process group of ssh and its ProxyCommand. */
+  onStarted?(group: number): void;
 }
 
 const LOOK_EVERY_MS = 100;
@@ -54,7 +58,7 @@ function linesToShow(text: string): string[] {
 export function runWatched(
   args: readonly string[],
   log: string,
-  { show, signal }: Listener,
+  { show, signal, marks, onStarted }: Listener,
   silentLimitMs = SILENT_LIMIT_MS,
   fetching?: { readonly passwords: Passwords; readonly env: NodeJS.ProcessEnv },
 ): Promise<Captured> {
@@ -66,9 +70,10 @@ export function runWatched(
     const child = spawn('ssh', args, {
       detached: process.platform !== 'win32',
       stdio: ['ignore', ...files],
-      env: fetching?.env ?? environment(),
+      env: { ...(fetching?.env ?? environment()), ...marks },
     });
     for (const file of files) closeSync(file);
+    if (child.pid) onStarted?.(child.pid);
     const stop = (): unknown =>
       attempt(() => (process.platform === 'win32' ? child.kill() : process.kill(-(child.pid as number), 'SIGKILL')));
     let isLate = false;

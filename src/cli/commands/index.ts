@@ -53,4 +53,6 @@ export const COMMANDS: CommandList = {
   // sshm runs these itself, and the help hides them.
   __lookup: () => import('./internal/lookup'),
   __latest: () => import('./internal/latest'),
+  __watch: () => import('./internal/watch'),
+  __relogin: () => import('./internal/relogin'),
 };
