@@ -1,35 +1,37 @@
 import { describeTunnel } from '../../../ssh/tunnel/forward';
-import { liveTunnels } from '../../../ssh/tunnel/tunnel';
+import { describeStatus, liveTunnels, type Tunnel } from '../../../ssh/tunnel/tunnel';
+import { printable } from '../../../text/printable';
 import { ago } from '../../../text/words';
 import { defineCommand } from '../../command';
 import { formatFlag } from '../../flags';
-import { printJson, printTable, tell } from '../../shared/output';
+import { print, printJson, printTable, tell } from '../../shared/output';
+
+function entryOf({ id, host, forwards, pid, started_at, status, cause, watcherPid }: Tunnel): object {
+  const watching = { reconnect: watcherPid !== undefined, last_cause: cause ?? null, watcher_pid: watcherPid ?? null };
+  return { id, host, forwards, pid: pid ?? null, started_at, status, ...watching };
+}
 
 export const command = defineCommand('list', {
-  summary: 'list the tunnels that are running',
+  summary: 'list the tunnels that are running or reconnecting',
   examples: ['sshm tunnel list --format json'],
   flags: formatFlag('table', 'json'),
   async run({ workspace: { machine }, options }) {
     const tunnels = await liveTunnels(machine);
-    if (options.format === 'json') {
-      printJson(
-        tunnels.map(({ id, host, forwards, pid, started_at }) => ({
-          id,
-          host,
-          forwards,
-          pid: pid ?? null,
-          started_at,
-        })),
-      );
-    } else if (!tunnels.length) tell('No tunnel is running.');
+    if (options.format === 'json') printJson(tunnels.map(entryOf));
+    else if (!tunnels.length) tell('No tunnel is running.');
     else {
+      const hasStatus = tunnels.some(({ reconnect }) => reconnect);
       const rows = tunnels.map((each) => [
         each.id,
         each.host,
         ago(Date.parse(each.started_at), Date.now()),
         describeTunnel(each, machine),
+        ...(hasStatus ? [describeStatus(each)] : []),
       ]);
-      printTable(['ID', 'Host', 'Started', 'Forwards'], rows);
+      printTable(['ID', 'Host', 'Started', 'Forwards', ...(hasStatus ? ['Status'] : [])], rows);
+      // Below the table, where a long one is not cut.
+      const causes = tunnels.flatMap(({ id, cause }) => (cause ? printable(`Last cause for ${id}: ${cause}.`) : []));
+      if (causes.length) print(`\n${causes.join('\n')}`);
     }
     return 0;
   },

@@ -2,12 +2,14 @@ import { causeOf, SshmError } from '../../../errors';
 import { savingForwards } from '../../../hosts/change/forwards';
 import { planChange } from '../../../hosts/change/plan';
 import { requireConnectable } from '../../../hosts/select';
-import { loadConfig } from '../../../hosts/workspace';
+import { loadConfig, type Workspace } from '../../../hosts/workspace';
 import { optionArgs, sshArgs } from '../../../ssh/command';
 import { attach } from '../../../ssh/login/attach';
 import { describeTunnel, forwardFlags, parseForward } from '../../../ssh/tunnel/forward';
 import { configuredForwards } from '../../../ssh/tunnel/saved-forwards';
-import { startTunnel, stopTunnel, tunnelEnd } from '../../../ssh/tunnel/tunnel';
+import { CANNOT_COME_BACK, startTunnel, stopTunnel, tunnelEnd } from '../../../ssh/tunnel/tunnel';
+import { watchInBackground, watchTunnel } from '../../../ssh/tunnel/watcher';
+import type { TunnelRecord } from '../../../store/tunnels';
 import { printable } from '../../../text/printable';
 import { defineCommand } from '../../command';
 import { repeatable } from '../../flags';
@@ -17,15 +19,32 @@ import { DRY_RUN_FLAG } from '../../shared/change-flags';
 import { print, tell, warn } from '../../shared/output';
 import { canAsk } from '../../shared/prompt';
 
+async function watchInForeground(workspace: Workspace, tunnel: TunnelRecord, signal: AbortSignal): Promise<void> {
+  const cause = await watchTunnel(workspace, tunnel, {
+    signal,
+    onChange(status, why) {
+      const time = new Date().toTimeString().slice(0, 8);
+      if (status !== 'ended') tell(`${time} ${status === 'up' ? 'The tunnel is up again.' : `Reconnecting: ${why}.`}`);
+    },
+  });
+  await stopTunnel(workspace.machine, tunnel);
+  if (cause) throw new SshmError(`The tunnel through ${tunnel.host} has ended: ${cause}.`);
+  if (!signal.aborted) tell('The tunnel was stopped.');
+}
+
 export const command = defineCommand('start <host>', {
   summary: 'forward ports through a host; with no -L, -R or -D, those in its config',
-  examples: ['sshm tunnel start db1 -L 5432:localhost:5432 --background --save', 'sshm tunnel start gate -D 1080'],
+  examples: [
+    'sshm tunnel start db1 -L 5432:localhost:5432 --background --save',
+    'sshm tunnel start gate -D 1080 --reconnect',
+  ],
   flags: {
     ...DRY_RUN_FLAG,
     '-L <spec>': repeatable('[BIND:]PORT:HOST:HOSTPORT, forward a local port'),
     '-R <spec>': repeatable('[BIND:]PORT:HOST:HOSTPORT, forward a remote port'),
     '-D <spec>': repeatable('[BIND:]PORT, open a local SOCKS proxy'),
     '--background': 'leave it running',
+    '--reconnect': 'bring it back after sleep or a dropped network',
     '--save': "write the forwards into the host's config",
   },
   async run({ workspace, args: [name], options }) {
@@ -49,6 +68,7 @@ export const command = defineCommand('start <host>', {
       planChange(workspace, saving);
     }
     if (machine.platform === 'win32' && !options.background) {
+      if (options.reconnect) throw new SshmError("--reconnect needs control sockets, which Windows' ssh lacks.");
       if (!given.length) await configuredForwards(config, name, { show, signal: new AbortController().signal });
       if (saving) change(workspace, saving, options);
       const flags = ['-N', ...optionArgs({ ExitOnForwardFailure: 'yes' }), ...(saving ? [] : forwardFlags(given))];
@@ -59,10 +79,13 @@ export const command = defineCommand('start <host>', {
       show,
       lend: canAsk() ? (login) => login() : undefined,
       signal,
+      reconnects: options.reconnect,
     }).catch((error) => {
       if (!signal.aborted) throw error;
     });
     if (!tunnel) return signal.reason;
+    const isWatched = tunnel.reconnect && !tunnel.reconnect.needs_prompt;
+    if (isWatched && options.background) await watchInBackground(workspace, tunnel);
     let code = 0;
     try {
       if (saving) change(workspace, saving, options);
@@ -71,8 +94,11 @@ export const command = defineCommand('start <host>', {
       code = 1;
     }
     print(printable(`Started tunnel ${tunnel.id} through ${name}: ${describeTunnel(tunnel, machine)}`));
+    if (tunnel.reconnect?.needs_prompt)
+      warn(`${CANNOT_COME_BACK} For that, it needs a key in the agent or a stored password (--password-from).`);
     tell(options.background ? `"sshm tunnel stop ${tunnel.id}" stops it.` : 'Ctrl+C stops it.');
     if (options.background) return code;
+    if (isWatched) return watchInForeground(workspace, tunnel, signal).then(() => code);
     await Promise.race([tunnelEnd(tunnel), new Promise((cancelled) => signal.addEventListener('abort', cancelled))]);
     await stopTunnel(machine, tunnel);
     if (!signal.aborted) throw new SshmError(`The tunnel through ${name} has ended.`);

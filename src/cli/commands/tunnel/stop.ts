@@ -12,7 +12,8 @@ export const command = defineCommand('stop <host-or-id>', {
       throw new SshmError(`No running tunnel has the host or id "${wanted}". "sshm tunnel list" shows them.`);
     for (const tunnel of tunnels) {
       await stopTunnel(machine, tunnel);
-      tell(`Stopped tunnel ${tunnel.id} through ${tunnel.host}.`);
+      const which = `tunnel ${tunnel.id} through ${tunnel.host}`;
+      tell(tunnel.status === 'ended' ? `Removed ${which}, which had ended: ${tunnel.cause}.` : `Stopped ${which}.`);
     }
     return 0;
   },

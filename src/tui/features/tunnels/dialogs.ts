@@ -27,6 +27,7 @@ import type { FieldSpec, Values } from '../../widgets/form-model';
 import { type Item, pickerOf } from '../../widgets/picker';
 import { closeTunnel, listTunnels, openTunnel } from './effects';
 import { runningTunnels, tunnelLogin } from './state';
+import { causeLines, statusOf } from './status';
 
 const EXPLANATIONS: Record<string, (host: string) => string> = {
   local: (host) => `Local: a port on this machine leads to an address that ${host} can reach.`,
@@ -89,6 +90,12 @@ export function openForwardForm(state: State, { name }: Host): Step {
       isShown: () => !state.readOnly,
       hint: 'Then every login to the host sets it up too.',
     },
+    {
+      id: 'reconnect',
+      label: 'Reconnect',
+      choices: ['no', 'yes'],
+      hint: 'Brings the tunnel back after sleep or a dropped network.',
+    },
   ];
   const form = formOf(fields, {
     title: `Forward a port through ${name}`,
@@ -101,7 +108,10 @@ export function openForwardForm(state: State, { name }: Host): Step {
     },
     submit(values, current) {
       const forward = forwardIn(values, config.machine);
-      return [current, (app) => openTunnel(app, name, forward, values('save') === 'yes')];
+      return [
+        current,
+        (app) => openTunnel(app, name, forward, values('save') === 'yes', values('reconnect') === 'yes'),
+      ];
     },
   });
   return [opening(state, form)];
@@ -114,22 +124,26 @@ function tunnelItems(current: State): Item[] {
   return tunnels.map((tunnel) => {
     const forwards = describeTunnel(tunnel, table.catalog.config.machine);
     const onYes = (asked: State): Step => [asked, (app) => closeTunnel(app, tunnel)];
+    const started = ago(Date.parse(tunnel.started_at), now);
+    const hasEnded = tunnel.status === 'ended';
     return {
-      line: [
-        [padded(tunnel.host, width + 2)],
-        [forwards, ACCENT],
-        [`  ${ago(Date.parse(tunnel.started_at), now)}`, DIM],
-      ],
-      pick: (state) => [
-        opening(
-          state,
-          confirmOf({
-            title: `Stop the tunnel through ${tunnel.host}?`,
-            lines: [[[forwards]]],
-            onYes,
-          }),
-        ),
-      ],
+      line: [[padded(tunnel.host, width + 2)], [forwards, ACCENT], [`  ${started}`, DIM]],
+      aside: statusOf(tunnel),
+      ...(tunnel.cause && { detail: [...causeLines(tunnel), [[forwards, ACCENT]]] }),
+      pickLabel: hasEnded ? 'remove' : 'stop',
+      pick: (state) =>
+        hasEnded
+          ? onYes(state)
+          : [
+              opening(
+                state,
+                confirmOf({
+                  title: `Stop the tunnel through ${tunnel.host}?`,
+                  lines: [[[forwards]]],
+                  onYes,
+                }),
+              ),
+            ],
     };
   });
 }

@@ -1,32 +1,58 @@
+import type { Machine } from '../../../config/machine';
 import { commitChange } from '../../../hosts/change/commit';
 import { savingForwards } from '../../../hosts/change/forwards';
 import { planChange } from '../../../hosts/change/plan';
 import { requireUsableName } from '../../../hosts/select';
 import { describeTunnel, type Forward } from '../../../ssh/tunnel/forward';
-import { liveTunnels, startTunnel, stopTunnel, tunnelEnd } from '../../../ssh/tunnel/tunnel';
-import type { TunnelRecord } from '../../../store/tunnels';
+import { CANNOT_COME_BACK, liveTunnels, startTunnel, stopTunnel, tunnelEnd } from '../../../ssh/tunnel/tunnel';
+import { watchInBackground } from '../../../ssh/tunnel/watcher';
+import { isRunning } from '../../../store/process';
+import { recordedTunnels, type TunnelRecord } from '../../../store/tunnels';
 import { reloadHistory } from '../../effects/basic';
 import { keyFor } from '../../keymap';
-import { DIM, GOOD } from '../../line';
+import { DIM, GOOD, WARN } from '../../line';
 import type { Runtime, State } from '../../state';
 import { notice, withNotice } from '../../steps';
 import { withLoginText } from './login-text';
 import { runningTunnels, tunnelLogin } from './state';
 
-const watched = new Set<string>();
+const LOOK_EVERY_MS = 500;
+
+const followed = new Set<string>();
+let looking: NodeJS.Timeout | undefined;
+let listings = 0;
+
+/** What a watcher does shows in its record, which costs less to read than asking ssh does. */
+function watchersNews(machine: Machine): string {
+  const records = recordedTunnels(machine);
+  return JSON.stringify(records.map(({ reconnect }) => [reconnect, isRunning(reconnect?.watcher ?? '')]));
+}
 
 export async function listTunnels(app: Runtime): Promise<void> {
-  const tunnels = await liveTunnels(app.workspace.machine);
+  const { machine } = app.workspace;
+  const listAgain = (): void => void listTunnels(app).catch(() => {});
+  const [listing, news] = [++listings, watchersNews(machine)];
+  clearInterval(looking);
+  const tunnels = await liveTunnels(machine);
+  if (listing !== listings) return;
   app.dispatch((state) => [runningTunnels.set(state, tunnels)]);
-  for (const tunnel of tunnels.filter(({ id }) => !watched.has(id))) {
-    watched.add(tunnel.id);
-    void tunnelEnd(tunnel)
-      .then(() => listTunnels(app))
-      .catch(() => {});
+  if (tunnels.some(({ reconnect }) => reconnect))
+    looking = setInterval(() => watchersNews(machine) !== news && listAgain(), LOOK_EVERY_MS).unref();
+  for (const tunnel of tunnels) {
+    const master = `${tunnel.id} ${tunnel.pid}`;
+    if (tunnel.status !== 'up' || followed.has(master)) continue;
+    followed.add(master);
+    void tunnelEnd(tunnel).then(listAgain);
   }
 }
 
-export async function openTunnel(app: Runtime, name: string, forward: Forward, isSaved: boolean): Promise<void> {
+export async function openTunnel(
+  app: Runtime,
+  name: string,
+  forward: Forward,
+  isSaved: boolean,
+  reconnects = false,
+): Promise<void> {
   const { workspace, terminal } = app;
   const { machine } = workspace;
   requireUsableName(name);
@@ -43,6 +69,7 @@ export async function openTunnel(app: Runtime, name: string, forward: Forward, i
     lend: (login) => terminal.lend(login),
     show: (lines) => showOnly([...printed, ...lines]),
     signal,
+    reconnects,
   })
     .finally(() => showOnly([]))
     .catch((error) => {
@@ -50,9 +77,11 @@ export async function openTunnel(app: Runtime, name: string, forward: Forward, i
     });
   if (!tunnel) return;
   reloadHistory(app);
+  const needsPrompt = tunnel.reconnect?.needs_prompt ?? false;
+  if (reconnects && !needsPrompt) await watchInBackground(workspace, tunnel);
   await listTunnels(app);
   const text = `Forwarding ${describeTunnel(tunnel, machine)} through ${name}.`;
-  app.dispatch((state) => [afterTunnelStart(state, text)]);
+  app.dispatch((state) => [afterTunnelStart(state, text, needsPrompt)]);
   if (saving) commitChange(workspace, saving);
 }
 
@@ -61,7 +90,8 @@ export async function closeTunnel(app: Runtime, tunnel: TunnelRecord): Promise<v
   await listTunnels(app);
 }
 
-function afterTunnelStart(state: State, text: string): State {
+function afterTunnelStart(state: State, text: string, needsPrompt: boolean): State {
+  if (needsPrompt) return withNotice({ ...state, dialogs: [] }, `${text} ${CANNOT_COME_BACK}`, WARN);
   return withNotice(
     { ...state, dialogs: [] },
     `${text} It keeps running after you quit; ${keyFor(state.keymap, 'tunnels')} lists and stops tunnels.`,

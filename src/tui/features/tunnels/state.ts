@@ -1,8 +1,8 @@
-import type { TunnelRecord } from '../../../store/tunnels';
+import type { Tunnel } from '../../../ssh/tunnel/tunnel';
 import { Job } from '../../effects/job';
 import { featureState } from '../../feature-state';
 
-export const runningTunnels = featureState<readonly TunnelRecord[]>([]);
+export const runningTunnels = featureState<readonly Tunnel[]>([]);
 
 /** The login of the tunnel that is being started. */
 export const tunnelLogin = new Job();

@@ -1,0 +1,10 @@
+import { describeStatus, type Tunnel } from '../../../ssh/tunnel/tunnel';
+import { BAD, DIM, GOOD, type Line, WARN } from '../../line';
+
+const STYLES = { up: GOOD, reconnecting: WARN, ended: BAD };
+
+/** Empty for a tunnel that was not asked to reconnect, since it is listed only while it is up. */
+export const statusOf = (tunnel: Tunnel): Line =>
+  tunnel.reconnect ? [[describeStatus(tunnel), STYLES[tunnel.status]]] : [];
+
+export const causeLines = ({ cause }: Tunnel): Line[] => (cause ? [[['last cause ', DIM], [cause]]] : []);
