@@ -1,0 +1,108 @@
+// A folder's entries in order. They are sorted a slice at a time, so that a huge folder never holds up a key.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Entry, FileSystem } from '../../ssh/sftp/file-system';
+import { inFolder } from '../../ssh/sftp/names';
+import { naturalKey } from '../../text/natural';
+import { ignore } from '../copy/allowance';
+
+export const FILE_SORTS = ['name', 'size', 'time', 'extension'] as const;
+
+export interface Order {
+  readonly sort: (typeof FILE_SORTS)[number];
+  readonly isReversed: boolean;
+}
+
+export interface Listed extends Pick<Entry, 'name' | 'kind' | 'size' | 'mode' | 'modified'> {
+  /** Also a link to one. */
+  readonly isFolder: boolean;
+  readonly linkText: string | undefined;
+  readonly lowerName: string;
+  readonly nameKey: string;
+}
+
+type Compare = (a: Listed, b: Listed) => number;
+
+const SLICE = 2000;
+/** Each costs two requests. */
+const MOST_LINKS_FOLLOWED = 1000;
+
+export function listedOf(
+  entry: Pick<Listed, keyof Listed & keyof Entry>,
+  isFolder: boolean,
+  linkText?: string,
+): Listed {
+  const { name, kind, size, mode, modified } = entry;
+  const [lowerName, nameKey] = [name.toLowerCase(), naturalKey(name)];
+  return { name, kind, size, mode, modified, isFolder, linkText, lowerName, nameKey };
+}
+
+export async function* readFolder(files: FileSystem, folder: string): AsyncGenerator<Listed[]> {
+  let links = 0;
+  const followed = async (entry: Entry): Promise<Listed> => {
+    const path = inFolder(folder, entry.name);
+    const [facts, text] = await Promise.all([files.stat(path).catch(ignore), files.readLink(path).catch(ignore)]);
+    return listedOf({ ...entry, size: facts?.size ?? 0 }, facts?.kind === 'folder', text ?? undefined);
+  };
+  for await (const entries of files.list(folder)) {
+    const [plain, pending]: [Listed[], Promise<Listed>[]] = [[], []];
+    for (const entry of entries) {
+      if (entry.kind === 'link' && links++ < MOST_LINKS_FOLLOWED) pending.push(followed(entry));
+      else plain.push(listedOf(entry, entry.kind === 'folder'));
+    }
+    yield plain.concat(await Promise.all(pending));
+  }
+}
+
+const byText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
+const extensionOf = ({ lowerName }: Listed): string => lowerName.slice(lowerName.lastIndexOf('.') + 1 || Infinity);
+
+const COMPARE: Record<Order['sort'], Compare> = {
+  name: () => 0,
+  size: (a, b) => (a.isFolder ? 0 : b.size - a.size),
+  time: (a, b) => b.modified - a.modified,
+  extension: (a, b) => (a.isFolder ? 0 : byText(extensionOf(a), extensionOf(b))),
+};
+
+/** Folders come first in every order. */
+function comparing({ sort, isReversed }: Order): Compare {
+  const [first, sign] = [COMPARE[sort], isReversed ? -1 : 1];
+  return (a, b) =>
+    Number(b.isFolder) - Number(a.isFolder) ||
+    sign * (first(a, b) || byText(a.nameKey, b.nameKey) || byText(a.name, b.name));
+}
+
+/** Each of the few finds its place by bisection. */
+function merged(many: readonly Listed[], few: readonly Listed[], compare: Compare): Listed[] {
+  const all = new Array<Listed>(many.length + few.length);
+  let [taken, filled] = [0, 0];
+  const takeUpTo = (end: number): void => {
+    while (taken < end) all[filled++] = many[taken++] as Listed;
+  };
+  for (const entry of few) {
+    let [low, high] = [taken, many.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (compare(many[middle] as Listed, entry) < 0) low = middle + 1;
+      else high = middle;
+    }
+    takeUpTo(low);
+    all[filled++] = entry;
+  }
+  takeUpTo(many.length);
+  return all;
+}
+
+/** `sorted` is in that order already. */
+export async function sortedInto(
+  sorted: readonly Listed[],
+  more: readonly Listed[],
+  order: Order,
+): Promise<readonly Listed[]> {
+  const compare = comparing(order);
+  let all = sorted;
+  for (let at = 0; at < more.length; at += SLICE) {
+    if (at) await nextTurn();
+    all = merged(all, more.slice(at, at + SLICE).sort(compare), compare);
+  }
+  return all;
+}
