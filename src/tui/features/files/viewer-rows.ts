@@ -1,0 +1,61 @@
+// A file's bytes as rows of the screen. A place in the file is a byte offset, so no file is too large to move about in.
+import type { Excerpt } from '../../../hosts/files/content';
+import { bytesOfName, nameFromBytes, shownName } from '../../../ssh/sftp/names';
+import { widthOf } from '../../../text/width';
+import { DIM, type Line } from '../../line';
+
+export interface Rows {
+  at(offset: number): { readonly line: Line; readonly next: number };
+  /** The start of the row that holds the byte before the offset. */
+  before(offset: number): number;
+}
+
+const NEWLINE = 10;
+/** How far back the start of a line is looked for. */
+const LONGEST_LINE = 4096;
+
+export function textRows({ start, bytes }: Excerpt, width: number): Rows {
+  const at: Rows['at'] = (offset) => {
+    const ahead = bytes.subarray(offset - start, offset - start + width * 8);
+    const end = ahead.indexOf(NEWLINE);
+    const whole = nameFromBytes(end < 0 ? ahead : ahead.subarray(0, end));
+    let [text, cells, next] = ['', 0, offset];
+    for (const char of end < 0 ? whole : whole.replace(/\r$/, '')) {
+      const isPlain = char >= ' ' && char <= '~';
+      const shown = isPlain ? char : char === '\t' ? ' '.repeat(8 - (cells % 8)) : shownName(char);
+      cells += isPlain ? 1 : widthOf(shown);
+      if (cells > width && text) return { line: [[text]], next };
+      text += shown;
+      next += isPlain ? 1 : bytesOfName(char).length;
+    }
+    return { line: [[text]], next: end < 0 ? next : offset + end + 1 };
+  };
+  const before = (offset: number): number => {
+    const from = Math.max(start, offset - LONGEST_LINE);
+    const earlier = bytes.subarray(from - start, offset - start - 1);
+    let row = from + earlier.lastIndexOf(NEWLINE) + 1;
+    // Not in the middle of a character.
+    if (row === from && row) while (row < offset - 1 && (bytes[row - start] ?? 0) >> 6 === 2) row++;
+    for (let { next } = at(row); next < offset; { next } = at(row)) row = next;
+    return row;
+  };
+  return { at, before };
+}
+
+export function hexRows({ start, bytes, size }: Excerpt, width: number): Rows {
+  const digits = Math.max(8, size.toString(16).length);
+  const length = [32, 16, 8].find((each) => digits + 3 + each * 4 <= width) ?? 4;
+  return {
+    at(offset) {
+      const row = bytes.subarray(offset - start, offset - start + length);
+      const pairs = row.toString('hex').replace(/../g, '$& ');
+      const line: Line = [
+        [`${offset.toString(16).padStart(digits, '0')}  `, DIM],
+        [pairs.padEnd(length * 3 + 1)],
+        [row.toString('latin1').replace(/[^ -~]/g, '.')],
+      ];
+      return { line, next: offset + row.length };
+    },
+    before: (offset) => Math.max(start, offset - 1 - ((offset - 1) % length)),
+  };
+}
