@@ -1,0 +1,110 @@
+// All that runs for an open browser: the link, a navigator for each pane, and the queue.
+import { shortPath } from '../../../config/model';
+import { causeOf } from '../../../errors';
+import { keptEdits } from '../../../hosts/files/checkout';
+import type { FileSystem } from '../../../ssh/sftp/file-system';
+import { localFiles } from '../../../ssh/sftp/local';
+import { type BrowsedFolders, recallFolders, rememberFolders } from '../../../store/browsed-folders';
+import { attempt } from '../../../store/machine';
+import { someOf } from '../../../text/words';
+import { BAD, WARN } from '../../line';
+import type { Runtime, Update } from '../../state';
+import { notice } from '../../steps';
+import { Connection, type Login } from './connection';
+import { Navigator } from './navigator';
+import { Queue } from './queue';
+import { browserOf, browserState, type Context, type Side } from './state';
+
+export interface Target extends Login {
+  /** In place of the remembered remote folder. */
+  readonly path?: string | undefined;
+}
+
+export class Session implements Context {
+  /** Set by `start`, before any key can arrive. */
+  app!: Runtime;
+  readonly host: string;
+  private readonly controller = new AbortController();
+  readonly signal = this.controller.signal;
+  readonly navigators: Readonly<Record<Side, Navigator>>;
+  readonly connection: Connection;
+  readonly queue: Queue;
+  isEditing = false;
+  private recalled: BrowsedFolders = {};
+
+  constructor(private readonly target: Target) {
+    this.host = target.user ? `${target.user}@${target.name}` : target.name;
+    this.navigators = { local: new Navigator(this, 'local'), remote: new Navigator(this, 'remote') };
+    this.connection = new Connection(this, target, () => this.onLinkUp());
+    this.queue = new Queue(
+      this,
+      () => this.connection.isUp,
+      (side, folder) => this.navigators[side].folder.startsWith(folder) && this.navigators[side].reload(),
+    );
+  }
+
+  files(side: Side): FileSystem {
+    return side === 'local' ? localFiles : this.connection.files();
+  }
+
+  dispatch(update: Update): void {
+    if (!this.signal.aborted) this.app.dispatch(update);
+  }
+
+  async start(app: Runtime): Promise<void> {
+    this.app = app;
+    const { machine } = app.workspace;
+    const kept = keptEdits(machine, this.host).map((folder) => shortPath(folder, machine.home));
+    if (kept.length) this.dispatch(notice(`Not written back to ${this.host}: ${someOf(kept, 1)}`, WARN));
+    try {
+      this.recalled = recallFolders(machine, this.host);
+    } catch (error) {
+      this.dispatch(notice(`${causeOf(error)}, so folders are not remembered.`, WARN));
+    }
+    process.on('exit', this.remember);
+    await Promise.all([this.navigators.local.start(this.recalled.local, '.', '~'), this.connection.open()]);
+  }
+
+  async refresh(): Promise<void> {
+    this.navigators.local.reload();
+    if (this.connection.isUp) this.navigators.remote.reload();
+    else await this.connection.open();
+  }
+
+  /** One edit at a time, since each wants the terminal. */
+  async whileEditing(work: () => Promise<void>): Promise<void> {
+    if (this.isEditing) return;
+    this.isEditing = true;
+    try {
+      await work();
+    } finally {
+      this.isEditing = false;
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.queue.cancel();
+    if (this.signal.aborted) return;
+    process.off('exit', this.remember);
+    this.remember();
+    this.controller.abort();
+    this.app.dispatch((state) => {
+      const { link, panes } = browserOf(state);
+      const failure =
+        'reason' in link && !panes.remote.folder ? { text: `${this.host}: ${link.reason}`, style: BAD } : undefined;
+      return [browserState.set({ ...state, dialogs: [], notice: failure }, undefined)];
+    });
+  }
+
+  private onLinkUp(): void {
+    const { remote } = this.navigators;
+    if (remote.folder) remote.reload();
+    else void remote.start(this.target.path || undefined, this.recalled.remote, '.', '/');
+    this.queue.resume();
+  }
+
+  private readonly remember = (): void => {
+    const [local, remote] = [this.navigators.local.lastGoodFolder, this.navigators.remote.lastGoodFolder];
+    if (remote) attempt(() => rememberFolders(this.app.workspace.machine, this.host, { local, remote }));
+  };
+}
