@@ -1,0 +1,142 @@
+// A file in $EDITOR. The copy of a remote one is deleted only when it is unchanged, or safe on the host.
+import { shortPath } from '../../../config/model';
+import { causeOf, SshmError } from '../../../errors';
+import {
+  type Checkout,
+  checkOut,
+  discard,
+  freeNameBeside,
+  isEdited,
+  stateOnHost,
+  writeBack,
+} from '../../../hosts/files/checkout';
+import { requirePlainFile } from '../../../hosts/files/content';
+import { openEditor } from '../../../ssh/desktop';
+import { placeOf } from '../../../ssh/sftp/file-system';
+import { inFolder, shownName } from '../../../ssh/sftp/names';
+import { holdScreen } from '../../effects/basic';
+import { DIM, GOOD, WARN } from '../../line';
+import type { State, Step } from '../../state';
+import { notice, opening, withNotice } from '../../steps';
+import { entryAt } from './pane';
+import { type Answer, choiceOf } from './questions';
+import type { Session } from './session';
+import { browserOf, paneOf } from './state';
+
+/** Nobody closes an editor this soon: it has left the file to a window of its own. */
+const TOO_QUICK_MS = 1000;
+
+function runEditor({ app }: Session, file: string): Promise<number> {
+  return app.terminal.lend(async () => {
+    const { code } = await openEditor(file, 1);
+    if (code) await holdScreen(app, 'The editor', code);
+    return code;
+  });
+}
+
+class RemoteEdit {
+  private readonly place: string;
+  private readonly keptAt: string;
+
+  constructor(
+    private readonly session: Session,
+    private readonly checkout: Checkout,
+  ) {
+    this.place = placeOf(session.host, checkout.path);
+    this.keptAt = shortPath(checkout.localCopy, session.app.workspace.machine.home);
+  }
+
+  async edit(): Promise<void> {
+    const started = Date.now();
+    const code = await runEditor(this.session, this.checkout.localCopy).catch((error: unknown) => {
+      if (!isEdited(this.checkout)) discard(this.checkout);
+      throw error;
+    });
+    if (code && isEdited(this.checkout))
+      return this.ask(
+        'Write it back?',
+        `The editor ended with exit code ${code}.`,
+        this.answer('w', 'write it back', () => this.save()),
+      );
+    if (code || isEdited(this.checkout) || Date.now() - started > TOO_QUICK_MS) return this.finish();
+    const text = 'The editor ended at once, and the file is unchanged. If it is open in a window, save it there first.';
+    const question = choiceOf(
+      'Still editing?',
+      [[[text]]],
+      [this.answer('enter', 'done; write back any change', () => this.finish())],
+    );
+    this.session.dispatch((state) => [opening(state, question)]);
+  }
+
+  private async finish(): Promise<void> {
+    if (isEdited(this.checkout)) return this.save();
+    discard(this.checkout);
+    this.session.dispatch(notice(`${this.place} is unchanged.`));
+  }
+
+  private answer(key: string, label: string, work: () => Promise<void>): Answer {
+    return [key, label, (state) => [state, () => this.session.whileEditing(work)]];
+  }
+
+  private ask(title: string, text: string, ...answers: Answer[]): void {
+    const kept = `Your edit is kept in ${this.keptAt}`;
+    const keep: Answer = ['k', 'keep it here only', (state) => [withNotice(state, kept, WARN)]];
+    const question = choiceOf(
+      title,
+      [[[text]], [[kept, DIM]]],
+      [...answers, this.answer('e', 'edit it again', () => this.edit()), keep],
+    );
+    this.session.dispatch((state) => [opening(state, question)]);
+  }
+
+  private async save(how: 'if-same' | 'over' | 'beside' = 'if-same'): Promise<void> {
+    const { session, checkout } = this;
+    try {
+      session.dispatch(notice(`Saving ${this.place}…`));
+      const files = session.files('remote');
+      const found = how === 'if-same' ? await stateOnHost(files, checkout) : 'same';
+      if (found === 'changed' || found === 'deleted') {
+        session.dispatch((state) => [{ ...state, notice: undefined }]);
+        return this.ask(
+          'Not saved',
+          `${this.place} was ${found} while you edited it.`,
+          this.answer('b', 'save yours beside it', () => this.save('beside')),
+          this.answer('o', found === 'changed' ? 'overwrite it with yours' : 'write it anew', () => this.save('over')),
+        );
+      }
+      const path = how === 'beside' ? await freeNameBeside(files, checkout.path) : checkout.path;
+      const notes = found === 'saved' ? [] : await writeBack(files, checkout, path, session.signal);
+      discard(checkout);
+      session.dispatch(notice([`Saved ${placeOf(session.host, path)}.`, ...notes].join(' '), GOOD));
+      session.navigators.remote.reload();
+    } catch (error) {
+      session.dispatch((state) => [{ ...state, notice: undefined }]);
+      const again = async (): Promise<void> => {
+        await session.connection.open();
+        await this.save(how === 'beside' ? how : 'if-same');
+      };
+      this.ask('Not saved', causeOf(error), this.answer('w', 'try again', again));
+    }
+  }
+}
+
+async function editLocal(session: Session, path: string): Promise<void> {
+  await requirePlainFile(session.files('local'), path);
+  // Node would hand the editor another name, and the editor would make that file.
+  if (/[\udc80-\udcff]/u.test(path)) throw new SshmError(`${shownName(path)}: rename it first; its path is not UTF-8.`);
+  await runEditor(session, path);
+  session.navigators.local.reload();
+}
+
+export function editEntry(state: State, session: Session): Step {
+  const entry = entryAt(paneOf(state));
+  if (!entry) return [state];
+  const path = inFolder(paneOf(state).folder, entry.name);
+  const edit = async (): Promise<void> => {
+    if (browserOf(state).side === 'local') return editLocal(session, path);
+    const checkout = await checkOut(session.app.workspace.machine, session.files('remote'), path);
+    if (session.signal.aborted) discard(checkout);
+    else await new RemoteEdit(session, checkout).edit();
+  };
+  return [state, () => session.whileEditing(edit)];
+}

@@ -1,0 +1,83 @@
+// The browser's small dialogs: one line of text, and a question with several answers.
+import { causeOf } from '../../../errors';
+import { ACCENT, BAD, BOLD, clamp, type Line, wrap } from '../../line';
+import type { Dialog, State, Step } from '../../state';
+import { closing, opening, withTopDialog } from '../../steps';
+import { isKey, keyByPlace, keyOf, rowsMoved } from '../../widgets/keys';
+import { type Editor, edit, viewEditor } from '../../widgets/line-editor';
+import type { Context } from './state';
+
+interface Prompt {
+  readonly title: string;
+  readonly verb: string;
+  readonly editor: Editor;
+  readonly error?: string | undefined;
+  /** If it fails, the prompt comes back with the text and the cause. */
+  submit(text: string): Promise<void>;
+}
+
+export function promptOf(context: Context, prompt: Prompt): Dialog {
+  const { title, verb, editor, error } = prompt;
+  const submit = (): Promise<void> =>
+    prompt.submit(editor.text).catch((cause: unknown) => {
+      context.dispatch((state) => [opening(state, promptOf(context, { ...prompt, error: causeOf(cause) }))]);
+    });
+  return {
+    title,
+    width: 72,
+    update(state, input) {
+      if (isKey(input, 'close')) return [closing(state)];
+      if (keyOf(input) === 'enter') return editor.text ? [closing(state), submit] : [closing(state)];
+      const edited = edit(editor, input);
+      return [
+        edited ? withTopDialog(state, promptOf(context, { ...prompt, editor: edited, error: undefined })) : state,
+      ];
+    },
+    view(_state, { width, height }) {
+      const { line, caret } = viewEditor(editor, width);
+      return {
+        lines: [line, ...(error ? wrap([[error, BAD]], width) : [])].slice(0, height),
+        caret: { x: caret, y: 0 },
+        hints: [
+          ['enter', verb],
+          ['esc', 'cancel'],
+        ],
+      };
+    },
+  };
+}
+
+export type Answer = readonly [key: string, label: string, then: (state: State) => Step];
+
+/** Esc gives the last answer, which must be the harmless one. */
+export function choiceOf(title: string, text: readonly Line[], answers: readonly Answer[], top = 0): Dialog {
+  const pageOf = (width: number, height: number): { all: Line[]; page: number } => ({
+    all: text.flatMap((line) => wrap(line, width)),
+    page: Math.max(1, height - answers.length),
+  });
+  return {
+    title,
+    width: 72,
+    update(state, input, { width, height }) {
+      const { all, page } = pageOf(width, height);
+      const rows = rowsMoved(input, page);
+      if (rows) return [withTopDialog(state, choiceOf(title, text, answers, clamp(top + rows, 0, all.length - page)))];
+      const answer = isKey(input, 'close') ? answers.at(-1) : answers.find(([key]) => key === keyByPlace(input));
+      return answer ? answer[2](closing(state)) : [state];
+    },
+    view(_state, { width, height }) {
+      const { all, page } = pageOf(width, height);
+      const shown = all.slice(top, top + page);
+      const scrolls = all.length > page;
+      return {
+        lines: [
+          ...shown,
+          ...(shown.length < page ? [[]] : []),
+          ...answers.map(([key, label]): Line => [[key, ACCENT + BOLD], [`  ${label}`]]),
+        ],
+        position: scrolls ? `${top + shown.length}/${all.length}` : undefined,
+        hints: [...(scrolls ? [['↑↓', 'scroll'] as const] : []), ['esc', answers.at(-1)?.[1] ?? '']],
+      };
+    },
+  };
+}
