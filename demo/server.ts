@@ -1,7 +1,9 @@
-// A toy ssh server: it lets anyone in, runs nothing, and forwards only to the demo's other servers and to a page of its own.
+// A toy ssh server: it lets anyone in, runs nothing, serves one temporary folder, and forwards only to the demo's other
+// servers and to a page of its own.
 import { connect, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { type Algorithms, type Connection, Server, type Session } from 'ssh2';
+import { serveFiles } from './sftp';
 
 const COMMANDS: Record<string, (name: string) => string> = {
   hostname: (name) => name,
@@ -36,7 +38,8 @@ function runShell(name: string, terminal: Duplex, leave: () => void): void {
   });
 }
 
-function serveSession(name: string, session: Session): void {
+function serveSession(name: string, session: Session, disk: ToyOptions['disk']): void {
+  if (disk) session.on('sftp', (accept) => serveFiles(accept(), disk()));
   session.on('pty', (accept) => accept?.());
   session.on('shell', (accept) => {
     const channel = accept();
@@ -66,18 +69,20 @@ interface ToyOptions {
   /** The port on 127.0.0.1 that a forward leads to, if it is allowed. */
   route?(host: string, port: number): number | undefined;
   readonly algorithms?: Algorithms;
+  /** The folder that is the host's `/`. */
+  readonly disk?: (() => string) | undefined;
 }
 
 /** Gives a handler for accepted sockets. */
 export function toyServer(
   name: string,
   hostKey: Buffer,
-  { route, algorithms = {} }: ToyOptions = {},
+  { route, disk, algorithms = {} }: ToyOptions = {},
 ): (socket: Socket) => void {
   const server = new Server({ hostKeys: [hostKey], ident: 'sshm_demo', algorithms }, (client: Connection) => {
     client.on('error', () => {});
     client.on('authentication', (attempt) => attempt.accept());
-    client.on('session', (accept) => serveSession(name, accept()));
+    client.on('session', (accept) => serveSession(name, accept(), disk));
     client.on('tcpip', (accept, reject, { destIP, destPort }) => {
       const port = route?.(destIP, destPort);
       if (!port) return ['localhost', '127.0.0.1'].includes(destIP) ? servePage(name, destPort, accept()) : reject();

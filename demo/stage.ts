@@ -4,6 +4,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { hostDisk, ownFolder } from './disks';
 import { type Behaviour, FLEET } from './fleet';
 import { type Routes, relayScript } from './network';
 import { toyServer } from './server';
@@ -26,10 +27,12 @@ export async function setStage(): Promise<NodeJS.ProcessEnv> {
   const files = { config: 'Include work.conf\n', 'work.conf': '# Work\n', known_hosts: '' };
   const connections: Record<string, object> = {};
   for (const { name, hostname, port = 22, file, tags, behaviour, lines, comment, logins } of FLEET) {
+    const disk = (): string => hostDisk(at(`.hosts/${name}`), name);
     const handlers: Record<Behaviour, () => (socket: Socket) => void> = {
-      up: () => toyServer(name, key.secret, { route: (host, to) => routes.get(`${host}:${to}`) }),
-      'old-key-exchange': () => toyServer(name, key.secret, { algorithms: { kex: ['diffie-hellman-group14-sha1'] } }),
-      'changed-key': () => toyServer(name, otherKey.secret),
+      up: () => toyServer(name, key.secret, { disk, route: (host, to) => routes.get(`${host}:${to}`) }),
+      'old-key-exchange': () =>
+        toyServer(name, key.secret, { disk, algorithms: { kex: ['diffie-hellman-group14-sha1'] } }),
+      'changed-key': () => toyServer(name, otherKey.secret, { disk }),
       'web-server': () => (socket) => socket.on('error', () => {}).end('HTTP/1.1 400 Bad Request\r\n\r\n'),
       down: () => (socket) => socket.destroy(),
     };
@@ -59,6 +62,9 @@ export async function setStage(): Promise<NodeJS.ProcessEnv> {
   files.config += `\nHost *\n${indented(defaults)}`;
   for (const [name, text] of Object.entries(files)) writeFileSync(at(`.ssh/${name}`), text, { mode: 0o600 });
   writeFileSync(at('.config/sshm/sshm_history.json'), JSON.stringify({ connections }));
+  const local = ownFolder(at('project'));
+  const hosts = Object.fromEntries(FLEET.map(({ name }) => [name, { local }]));
+  writeFileSync(at('.config/sshm/folders.json'), JSON.stringify({ version: 1, hosts }));
   const PATH = `${path.dirname(process.execPath)}${path.delimiter}${process.env.PATH}`;
   return {
     ...process.env,
