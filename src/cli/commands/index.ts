@@ -32,6 +32,7 @@ export const COMMANDS: CommandList = {
   ping: () => import('./ping'),
   exec: () => import('./exec'),
   cp: () => import('./cp'),
+  files: () => import('./files'),
   tunnel: {
     summary: 'forward ports: start, list, stop',
     commands: {

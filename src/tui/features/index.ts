@@ -20,6 +20,7 @@ import { detailsFeature } from './details';
 import { diagnosisFeature } from './diagnosis';
 import { editFeature } from './edit';
 import { execFeature } from './exec';
+import { filesFeature } from './files';
 import { filterFeature } from './filter';
 import { findingsFeature } from './findings';
 import { generalFeature } from './general';
@@ -61,6 +62,7 @@ export const FEATURES: readonly Feature[] = [
   findingsFeature,
   tunnelsFeature,
   copyCommandFeature,
+  filesFeature,
   sftpFeature,
   tmuxFeature,
   paletteFeature,
