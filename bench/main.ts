@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import path from 'node:path';
 import { requirePrograms } from '../scripts/system-packages';
+import { browsingFiles } from './browser';
 import { changing, connecting, searching } from './commands';
 import { copying } from './copying';
 import { type Benchmark, rowOf } from './figure';
@@ -19,6 +20,7 @@ const GROUPS: Record<string, Benchmark> = {
   change: changing,
   sync: syncing,
   table: browsing,
+  files: browsingFiles,
   ping: pinging,
   exec: executing,
   cp: copying,

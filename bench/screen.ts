@@ -8,7 +8,7 @@ import { fleetHome } from './homes';
 import { type Program, percentile, start } from './measure';
 
 /** Every frame starts by hiding the cursor, and is written in one piece. */
-const FRAME = '\x1b[?25l';
+export const FRAME = '\x1b[?25l';
 
 interface Session {
   /** The time from sending the keys until the output holds the text. */
@@ -17,7 +17,7 @@ interface Session {
 }
 
 /** It waits for a line before it starts sshm, so that setting up the terminal is not counted. */
-async function openSession(program: Program, home: string): Promise<Session> {
+export async function openSession(program: Program, home: string): Promise<Session> {
   const line = `stty rows 48 cols 160; echo ready; read go; exec ${program.map(shellWord).join(' ')}`;
   const child = start(['script', '-qfec', line, '/dev/null'], home);
   const until = (keys: string, text: string): Promise<number> =>
@@ -42,7 +42,7 @@ async function openSession(program: Program, home: string): Promise<Session> {
 }
 
 const erase = (text: string): string[] => [...text].map(() => '\x7f');
-const typing = (text: string): string[] => [...text, ...erase(text)];
+export const typing = (text: string): string[] => [...text, ...erase(text)];
 const KEYS = [
   ...'jjjjjjjjkk',
   '\x1b[6~',
