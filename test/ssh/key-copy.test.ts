@@ -1,5 +1,5 @@
 import { execFileSync, spawn } from 'node:child_process';
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { homeWith } from '../support/home';
 import { passwordServer } from '../support/password-server';
@@ -72,6 +72,15 @@ test('a key that cannot sign here is only said to be accepted, and a wrong priva
   makeKey(home.path('other'));
   home.write('new', home.read('other'));
   expect(copy(home, 'box')).toMatchObject({ status: 1, stderr: expect.stringContaining('does not log in') });
+});
+
+test('a key that is only the first of two steps is said to be accepted', async () => {
+  const sshd = await server('AuthenticationMethods publickey,publickey');
+  const home = homeWith('');
+  appendFileSync(sshd.path('home/.ssh/authorized_keys'), `${makeKey(home.path('second'))}\n`);
+  home.write('config', sshd.block('box', `IdentityFile ${home.path('second')}`));
+  makeKey(home.path('new'));
+  expect(copy(home, 'box')).toMatchObject({ status: 0, stderr: expect.stringContaining('wants a second step') });
 });
 
 test('a key file of any name is proved, also without its .pub', async () => {
