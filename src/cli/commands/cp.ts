@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { HOSTS_AT_ONCE, runPlan } from '../../hosts/copy/fleet';
 import { type CopyPlan, planCopy } from '../../hosts/copy/plan';
 import { formatBytes } from '../../hosts/copy/rate';
@@ -14,6 +15,12 @@ import { canAsk } from '../shared/prompt';
 import { sameMachineNotes } from '../shared/same-machine';
 
 const MOST_NOTES = 5;
+
+/** A copy makes garbage quickly, and V8 would answer by growing its heap to several times what is in use. */
+function keepHeapSmall(): void {
+  setFlagsFromString('--semi-space-growth-factor=1');
+  setFlagsFromString('--heap-growing-percent=30');
+}
 
 function summaryOf({ legs }: CopyPlan, reports: readonly CopyReport[], seconds: number, isCancelled: boolean): string {
   const { files, bytes, resumedBytes } = totalOf(reports);
@@ -53,6 +60,7 @@ export const command = defineCommand('cp <file...>', {
     const { recursive, preserve, quiet, parallel = HOSTS_AT_ONCE } = options;
     const config = loadConfig(workspace);
     const plan = await planCopy(config, exactArgs(args), options.port?.toString());
+    keepHeapSmall();
     const signal = cancelOnSignals();
     const started = performance.now();
     const progress = new Map<number, Progress>();
