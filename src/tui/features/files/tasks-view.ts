@@ -19,6 +19,7 @@ import {
 import type { Dialog, State } from '../../state';
 import { closing, withTopDialog } from '../../steps';
 import { isKey, keyByPlace, rowsMoved } from '../../widgets/keys';
+import { endOf } from './pane-view';
 import type { Queue } from './queue';
 import { type Browser, browserOf, isUnfinished, type TaskView, withBrowser } from './state';
 
@@ -64,10 +65,14 @@ export function queueLines({ tasks, hasUnseenFailure }: Browser, width: number):
   const failure = hasUnseenFailure ? tasks.findLast(({ status }) => status === 'failed')?.remarks[0] : undefined;
   const hint: Line = [
     [' t', ACCENT],
-    [' lists failures', DIM],
+    [width < 70 ? ' list' : ' lists failures', DIM],
   ];
   const lines: Line[] = [];
-  if (failure) lines.push([...fit([[` ✕ ${failure}`, BAD]], width - lineWidth(hint) - 1), ...hint]);
+  if (failure)
+    lines.push([
+      ...fit([[` ✕ ${endOf(failure, width - lineWidth(hint) - 5)}`, BAD]], width - lineWidth(hint) - 1),
+      ...hint,
+    ]);
   if (current) lines.push([[' '], ...taskLine(current, width - 2, more)]);
   return lines;
 }
