@@ -15,14 +15,33 @@ export interface Order {
 export interface Listed extends Pick<Entry, 'name' | 'kind' | 'size' | 'mode' | 'modified'> {
   /** Also a link to one. */
   readonly isFolder: boolean;
+  readonly isHidden: boolean;
   readonly linkText: string | undefined;
   readonly lowerName: string;
   readonly nameKey: string;
 }
 
+/**
+ * An entry's id is its place in `entries`. Orders, filters and marks are arrays of ids: going through 100,000 objects
+ * in any order but that of their arrival takes several times as long.
+ */
+export interface Listing {
+  /** It grows while the folder is being read. */
+  readonly entries: readonly Listed[];
+  /** The first so many ids. */
+  readonly sorted: Int32Array;
+  readonly order: Order;
+}
+
+export const EMPTY_LISTING: Listing = {
+  entries: [],
+  sorted: new Int32Array(),
+  order: { sort: 'name', isReversed: false },
+};
+
 type Compare = (a: Listed, b: Listed) => number;
 
-const SLICE = 2000;
+const SLICE = 1000;
 /** Each costs two requests. */
 const MOST_LINKS_FOLLOWED = 1000;
 
@@ -33,7 +52,7 @@ export function listedOf(
 ): Listed {
   const { name, kind, size, mode, modified } = entry;
   const [lowerName, nameKey] = [name.toLowerCase(), naturalKey(name)];
-  return { name, kind, size, mode, modified, isFolder, linkText, lowerName, nameKey };
+  return { name, kind, size, mode, modified, isFolder, isHidden: name.startsWith('.'), linkText, lowerName, nameKey };
 }
 
 export async function* readFolder(files: FileSystem, folder: string): AsyncGenerator<Listed[]> {
@@ -72,37 +91,33 @@ function comparing({ sort, isReversed }: Order): Compare {
 }
 
 /** Each of the few finds its place by bisection. */
-function merged(many: readonly Listed[], few: readonly Listed[], compare: Compare): Listed[] {
-  const all = new Array<Listed>(many.length + few.length);
-  let [taken, filled] = [0, 0];
-  const takeUpTo = (end: number): void => {
-    while (taken < end) all[filled++] = many[taken++] as Listed;
-  };
-  for (const entry of few) {
+function merged(many: Int32Array, few: readonly number[], compare: (a: number, b: number) => number): Int32Array {
+  const all = new Int32Array(many.length + few.length);
+  let taken = 0;
+  for (const [before, id] of few.entries()) {
     let [low, high] = [taken, many.length];
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (compare(many[middle] as Listed, entry) < 0) low = middle + 1;
+      if (compare(many[middle] as number, id) < 0) low = middle + 1;
       else high = middle;
     }
-    takeUpTo(low);
-    all[filled++] = entry;
+    for (; taken < low; taken++) all[taken + before] = many[taken] as number;
+    all[low + before] = id;
   }
-  takeUpTo(many.length);
+  all.set(many.subarray(taken), taken + few.length);
   return all;
 }
 
-/** `sorted` is in that order already. */
-export async function sortedInto(
-  sorted: readonly Listed[],
-  more: readonly Listed[],
-  order: Order,
-): Promise<readonly Listed[]> {
-  const compare = comparing(order);
-  let all = sorted;
-  for (let at = 0; at < more.length; at += SLICE) {
-    if (at) await nextTurn();
-    all = merged(all, more.slice(at, at + SLICE).sort(compare), compare);
+/** With all its entries in order. The work that was done for the same order is kept. */
+export async function inOrder(listing: Listing, order: Order): Promise<Listing> {
+  const [{ entries }, compareEntries] = [listing, comparing(order)];
+  const compare = (a: number, b: number): number => compareEntries(entries[a] as Listed, entries[b] as Listed);
+  let sorted = listing.order === order ? listing.sorted : EMPTY_LISTING.sorted;
+  while (sorted.length < entries.length) {
+    const { length } = sorted;
+    const slice = Array.from({ length: Math.min(SLICE, entries.length - length) }, (_, at) => length + at);
+    sorted = merged(sorted, slice.sort(compare), compare);
+    if (slice.length === SLICE) await nextTurn();
   }
-  return all;
+  return { entries, sorted, order };
 }

@@ -10,7 +10,7 @@ import type { State, Step } from '../../state';
 import { opening } from '../../steps';
 import { confirmOf } from '../../widgets/confirm';
 import { editorWith } from '../../widgets/line-editor';
-import { chosenIn, entryAt } from './pane';
+import { chosenIn, entryAt, NO_MARKS } from './pane';
 import { timeOf } from './pane-view';
 import { type Answer, choiceOf, promptOf } from './questions';
 import { titleOf, type Work } from './queue';
@@ -29,7 +29,7 @@ function someLines<T>(items: readonly T[], linesOf: (item: T) => Line[]): Line[]
 function enqueue(session: Session, work: Work): void {
   session.queue.add(work);
   session.dispatch(
-    changingPane(work.side, (pane) => (pane.folder === work.folder ? { ...pane, marks: new Set() } : pane)),
+    changingPane(work.side, (pane) => (pane.folder === work.folder ? { ...pane, marks: NO_MARKS } : pane)),
   );
 }
 

@@ -10,7 +10,7 @@ import { editorWith } from '../../widgets/line-editor';
 import { pagerOf } from '../../widgets/pager';
 import { askNewFolder, askNewName, copyChosen, deleteChosen } from './changes';
 import { editEntry } from './editing';
-import { movedTo, PARENT, type Pane, relisted, toggling, withFilter } from './pane';
+import { movedTo, NO_MARKS, PARENT, type Pane, relisted, rowAt, toggling, withFilter } from './pane';
 import { promptOf } from './questions';
 import type { Session } from './session';
 import { browserOf, isUnfinished, otherSide, paneOf, withBrowser, withPane } from './state';
@@ -34,8 +34,8 @@ const onPane =
 const goUp: Run = (state, session) => [state, () => session.navigators[browserOf(state).side].up()];
 
 export const openEntry: Run = (state, session) => {
-  const [{ side }, { rows, cursor, folder }] = [browserOf(state), paneOf(state)];
-  const entry = rows[cursor];
+  const [{ side }, { cursor, folder }] = [browserOf(state), paneOf(state)];
+  const entry = rowAt(paneOf(state), cursor);
   if (!entry) return [state];
   if (entry === PARENT) return goUp(state, session);
   const open = async (): Promise<void> => {
@@ -91,7 +91,7 @@ const leave: Run = (state, session) => {
 const back: Run = (state, session) => {
   const pane = paneOf(state);
   if (pane.filter.text) return [withPane(state, withFilter(pane, editorWith('')))];
-  if (pane.marks.size) return [withPane(state, { ...pane, marks: new Set() })];
+  if (pane.marks.count) return [withPane(state, { ...pane, marks: NO_MARKS })];
   return state.isFormOnly && !state.keymap.escQuits ? [state] : leave(state, session);
 };
 

@@ -1,11 +1,18 @@
 // Fills one pane: goes to folders, reads them, and keeps their entries in order.
 import { causeOf } from '../../../errors';
-import { type Listed, type Order, readFolder, sortedInto } from '../../../hosts/files/listing';
+import {
+  EMPTY_LISTING,
+  inOrder,
+  type Listed,
+  type Listing,
+  type Order,
+  readFolder,
+} from '../../../hosts/files/listing';
 import { faultOf } from '../../../ssh/sftp/file-system';
 import { Job } from '../../effects/job';
 import { BAD } from '../../line';
 import { notice } from '../../steps';
-import { EMPTY_PANE, entering, withEntries } from './pane';
+import { entering, withListing } from './pane';
 import { type Context, changingPane, type Side } from './state';
 
 const REDRAW_MS = 100;
@@ -14,9 +21,9 @@ export class Navigator {
   folder = '';
   /** The last that could be read. */
   lastGoodFolder: string | undefined = undefined;
-  private order = EMPTY_PANE.order;
+  private order = EMPTY_LISTING.order;
   /** Nothing while the folder is being read. */
-  private entries: readonly Listed[] | undefined = undefined;
+  private listing: Listing | undefined = undefined;
   private readonly job = new Job();
 
   constructor(
@@ -79,42 +86,38 @@ export class Navigator {
   async sort(order: Order): Promise<void> {
     this.order = order;
     // A reading that is under way takes up the new order itself.
-    if (!this.entries) return;
+    if (!this.listing) return;
     const signal = this.job.begin();
-    const sorted = await sortedInto([], this.entries, order);
+    const sorted = await inOrder(this.listing, order);
     if (!signal.aborted) this.show(sorted, false);
   }
 
   private readonly report = (error: unknown): void => this.context.dispatch(notice(causeOf(error), BAD));
 
-  private show(entries: readonly Listed[], isLoading: boolean): void {
-    if (!isLoading) this.entries = entries;
-    this.context.dispatch(changingPane(this.side, (pane) => withEntries(pane, entries, isLoading)));
+  private show(listing: Listing, isLoading: boolean): void {
+    if (!isLoading) this.listing = listing;
+    this.context.dispatch(changingPane(this.side, (pane) => withListing(pane, listing, isLoading)));
   }
 
   private async read(showsParts: boolean): Promise<void> {
     const signal = this.job.begin();
-    const fresh: Listed[] = [];
-    let sorted: readonly Listed[] = [];
-    let { order } = this;
+    const entries: Listed[] = [];
+    let listing: Listing = { ...EMPTY_LISTING, entries };
     let shownAt = 0;
     const catchUp = async (): Promise<void> => {
-      sorted = await sortedInto(sorted, fresh.splice(0), order);
-      while (order !== this.order) {
-        order = this.order;
-        sorted = await sortedInto([], sorted, order);
-      }
+      do listing = await inOrder(listing, this.order);
+      while (listing.order !== this.order);
     };
-    this.entries = undefined;
+    this.listing = undefined;
     try {
       for await (const batch of readFolder(this.context.files(this.side), this.folder)) {
         if (signal.aborted) return;
-        fresh.push(...batch);
+        entries.push(...batch);
         if (performance.now() - shownAt < REDRAW_MS) continue;
         await catchUp();
         if (signal.aborted) return;
         this.lastGoodFolder = this.folder;
-        if (showsParts) this.show(sorted, true);
+        if (showsParts) this.show(listing, true);
         shownAt = performance.now();
       }
     } catch (error) {
@@ -127,7 +130,7 @@ export class Navigator {
     await catchUp();
     if (signal.aborted) return;
     this.lastGoodFolder = this.folder;
-    this.show(sorted, false);
+    this.show(listing, false);
   }
 
   /** From a folder that cannot be read: back to the last one, or up if it is that one. Gives whether there is a way. */

@@ -17,7 +17,7 @@ import {
   scrolledTo,
   WARN,
 } from '../../line';
-import { PARENT, type Pane } from './pane';
+import { isMarked, PARENT, type Pane, rowAt, shownCount } from './pane';
 
 interface Column {
   readonly heading: string;
@@ -89,35 +89,32 @@ export function topOf({ cursor, top, rows }: Pane, height: number): number {
 
 export function rowLines(pane: Pane, isActive: boolean, width: number, height: number): Line[] {
   const top = topOf(pane, height);
-  const lines = pane.rows.slice(top, top + height).map((entry, at) => {
-    const [isCursor, isMarked] = [isActive && top + at === pane.cursor, pane.marks.has(entry.name)];
-    const gutter = (isCursor ? '▸' : ' ') + (isMarked ? '✓' : ' ');
-    const name = isMarked ? restyled(nameSpans(entry), (style) => style | ACCENT) : nameSpans(entry);
+  const lines = Array.from(pane.rows.subarray(top, top + height), (_, at) => {
+    const entry = rowAt(pane, top + at) as Listed;
+    const [isCursor, hasMark] = [isActive && top + at === pane.cursor, isMarked(pane, top + at)];
+    const gutter = (isCursor ? '▸' : ' ') + (hasMark ? '✓' : ' ');
+    const name = hasMark ? restyled(nameSpans(entry), (style) => style | ACCENT) : nameSpans(entry);
     const line = lineOf(gutter, name, ({ cell }) => (entry === PARENT ? '' : cell(entry)), width);
     return isCursor ? restyled(line, (style) => (style & BOLD) + INVERSE) : line;
   });
   if (pane.isLoading || shownCount(pane)) return lines;
   const why = pane.filter.text
     ? 'Nothing matches.'
-    : pane.entries.length
+    : pane.listing.sorted.length
       ? 'Only hidden files.'
       : 'The folder is empty.';
   return [...lines, [[`  ${why}`, DIM]]];
 }
 
-const shownCount = ({ rows }: Pane): number => rows.length - (rows[0] === PARENT ? 1 : 0);
-
 export function totalsOf(pane: Pane): Line {
-  const { entries, marks, filter, isLoading, folder } = pane;
+  const { listing, marks, filter, isLoading, folder } = pane;
+  const total = listing.sorted.length;
   const [shown, amount] = [shownCount(pane), (number: number): string => `${number}`.replace(/\B(?=(\d{3})+$)/g, ',')];
   const parts: (Span | false)[] = [
-    marks.size > 0 && [`${amount(marks.size)} marked`, ACCENT + BOLD],
+    marks.count > 0 && [`${amount(marks.count)} marked`, ACCENT + BOLD],
     isLoading && ['reading…', WARN],
-    [
-      filter.text ? `${amount(shown)} of ${amount(entries.length)}` : `${amount(shown)} item${shown === 1 ? '' : 's'}`,
-      DIM,
-    ],
-    !filter.text && shown < entries.length && [`${amount(entries.length - shown)} hidden`, DIM],
+    [filter.text ? `${amount(shown)} of ${amount(total)}` : `${amount(shown)} item${shown === 1 ? '' : 's'}`, DIM],
+    !filter.text && shown < total && [`${amount(total - shown)} hidden`, DIM],
   ];
   return folder
     ? parts.filter((part) => part !== false).flatMap((part, at): Span[] => [[at ? ' · ' : ' ', DIM], part])
