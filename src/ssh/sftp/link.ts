@@ -63,6 +63,7 @@ interface NoStart {
 const START_SECONDS = 20;
 const KEEP_ALIVE_SECONDS = 15;
 const LAST_WORDS_MS = 200;
+const LONGEST_EXIT_MS = 2000;
 const CLOSED = 'the connection was closed';
 
 function isConfigured(config: Config, name: string, ...keys: string[]): boolean {
@@ -170,8 +171,12 @@ async function openThrough(gate: LoginGate, config: Config, name: string, option
     const { args, env } = gate.passwords.attended(name, sftpArgs(config, name, options, []));
     // A jump host's ssh would inherit that, and go on prompting after we have ended.
     const isDirect = process.platform !== 'win32' && !isConfigured(config, name, 'proxyjump', 'proxycommand');
-    const result = await speak(host, startOnTerminal(args, env, isDirect), options);
+    const ssh = startOnTerminal(args, env, isDirect);
+    const exited = new Promise((resolve) => ssh.child.once('exit', resolve));
+    const result = await speak(host, ssh, options);
     if ('files' in result) return result;
+    // An ssh that is stopped at a prompt still has to put the terminal's modes back.
+    await Promise.race([exited, delay(LONGEST_EXIT_MS, undefined, { ref: false })]);
     throw whyNot(host, result);
   }
   const logIn: Login<Link | NoStart> = (flags, watch) => {
