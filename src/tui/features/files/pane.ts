@@ -86,7 +86,9 @@ export function relisted(old: Pane, change: Partial<Pane>): Pane {
   const rowOfOld = (): number =>
     entries === old.listing.entries ? rows.indexOf(old.rows[old.cursor] ?? PARENT_ID) : rowNamed(entryAt(old)?.name);
   const found = rowNamed(pane.wanted);
-  const kept = found < 0 ? rowOfOld() : found;
+  // The first match of a filter stays chosen while earlier ones arrive.
+  const isAtStart = old.isLoading && !old.cursor && entries === old.listing.entries;
+  const kept = found >= 0 ? found : isAtStart ? 0 : rowOfOld();
   const cursor = clamp(kept < 0 ? pane.cursor : kept, 0, rows.length - 1);
   return { ...pane, rows, cursor, wanted: found < 0 && pane.isLoading ? pane.wanted : undefined };
 }
