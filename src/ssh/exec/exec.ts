@@ -3,13 +3,13 @@
 import { setMaxListeners } from 'node:events';
 import { destinationFault } from '../../config/address';
 import type { Config } from '../../config/model';
-import { endChild, startChild } from '../capture';
-import { cannotStart, SSH_FAILED, sshArgs } from '../command';
-import { endingOf } from '../login/attach';
+import { SshmError } from '../../errors';
+import { SSH_FAILED, sshArgs } from '../command';
 import { BATCH, causeIn, withoutExtras } from '../login/batch';
 import { LoginGate, type Passage } from '../login/gate';
 import { type LoginWatch, withoutPostQuantumWarning } from '../login/watch';
 import type { PasswordLogin } from '../password/passwords';
+import { type Limits, type Outcome, runChild } from './child';
 import { LONGEST_LINE, Output } from './output';
 
 export type StreamName = 'stdout' | 'stderr';
@@ -29,8 +29,11 @@ export interface ExecResult {
   readonly digest: string;
 }
 
+/** The words for the server's shell, or what gives a local program and its arguments for each host. */
+export type Task = readonly string[] | ((name: string) => Promise<readonly string[]>);
+
 export interface ExecOptions {
-  readonly command: readonly string[];
+  readonly command: Task;
   readonly parallel: number;
   /** 0 for none. */
   readonly timeoutMs: number;
@@ -39,99 +42,124 @@ export interface ExecOptions {
   readonly gate?: LoginGate | undefined;
   /** With this, whole lines are handed on as they come, and none are kept. */
   readonly onLines?: ((name: string, stream: StreamName, lines: readonly string[]) => void) | undefined;
+  /** As `onLines`, but it does not wait for a line's end, and a flood is slowed so that the caller stays responsive. */
+  readonly onText?: ((name: string, stream: StreamName, text: string) => void) | undefined;
+  onStart?(name: string): void;
   onResult(result: ExecResult): void;
 }
 
 export const EXEC_DEFAULTS = { parallel: 16, timeoutSeconds: 300 };
 const TIMED_OUT = 124;
-const LAST_OUTPUT_MS = 200;
+const NOT_STARTED = 127;
 
 const KEPT_PER_STREAM = 1024 * 1024;
 const KEPT_IN_ALL = 64 * 1024 * 1024;
 
-type Outcome = number | 'timed-out';
+interface Attempt {
+  readonly outcome: Outcome;
+  /** Why it did not run, where its own output does not say. */
+  readonly cause?: string | undefined;
+  readonly started: number;
+}
 
-function runOnce(
+type Outputs = Record<StreamName, Output>;
+
+const limitsOf = ({ timeoutMs, signal, onText }: ExecOptions): Limits => ({
+  timeoutMs,
+  signal,
+  slowsFloods: Boolean(onText),
+});
+
+async function logInAndRun(
   { args, env, isActive }: PasswordLogin,
-  outputs: Record<StreamName, Output>,
+  outputs: Outputs,
   watch: LoginWatch,
-  { timeoutMs, signal }: ExecOptions,
+  options: ExecOptions,
 ): Promise<Outcome> {
-  return new Promise((settle, reject) => {
-    const child = startChild('ssh', args, env);
-    let hasTimedOut = false;
-    let isEarly = true;
-    const stop = (): void => {
-      endChild(child);
-      // A control master holds these pipes for as long as the remote command runs.
-      setTimeout(() => [child.stdout, child.stderr].map((pipe) => pipe.destroy()), LAST_OUTPUT_MS).unref();
-    };
-    const giveUp = (): void => {
-      hasTimedOut = true;
-      stop();
-    };
-    const timer = timeoutMs ? setTimeout(giveUp, timeoutMs) : undefined;
-    // What a jump host's ssh says before the login is held back, in case another try makes it moot.
-    const release = (): void => {
-      if (!isEarly) return;
-      outputs.stderr.add(watch.isProxied ? withoutPostQuantumWarning(watch.earlyStderr) : watch.earlyStderr);
-      watch.earlyStderr = '';
-      isEarly = false;
-    };
-    // Not at once: the pipe may still hold some of it.
-    watch.onLoggedIn(() => setImmediate(release));
-    signal.addEventListener('abort', stop);
-    child.stdout.setEncoding('utf8').on('data', (text: string) => {
+  let isEarly = true;
+  // What a jump host's ssh says before the login is held back, in case another try makes it moot.
+  const release = (): void => {
+    if (!isEarly) return;
+    outputs.stderr.add(watch.isProxied ? withoutPostQuantumWarning(watch.earlyStderr) : watch.earlyStderr);
+    watch.earlyStderr = '';
+    isEarly = false;
+  };
+  // Not at once: the pipe may still hold some of it.
+  watch.onLoggedIn(() => setImmediate(release));
+  const { outcome, code } = await runChild(['ssh', ...args], env, limitsOf(options), {
+    stdout(text) {
       if (!watch.isLoggedIn) {
         watch.look();
         watch.markLoggedIn();
       }
       outputs.stdout.add(text);
-    });
-    child.stderr.setEncoding('utf8').on('data', (text: string) => {
+    },
+    stderr(text) {
       if (!isEarly) return outputs.stderr.add(text);
       watch.earlyStderr += text;
       if (watch.earlyStderr.length > LONGEST_LINE) release();
-    });
-    child.stdin.end();
-    child.on('error', (error) => reject(cannotStart('ssh', error)));
-    child.on('close', (code, endedBy) => {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', stop);
-      watch.look();
-      if (code !== null && code !== SSH_FAILED) watch.markLoggedIn();
-      if (watch.isLoggedIn) release();
-      // A prompt that nobody can answer kills ssh.
-      const wasStopped = isActive && !watch.isLoggedIn;
-      settle(hasTimedOut ? 'timed-out' : wasStopped ? SSH_FAILED : endingOf(code, endedBy).code);
-    });
+    },
   });
+  watch.look();
+  if (code !== null && code !== SSH_FAILED) watch.markLoggedIn();
+  if (watch.isLoggedIn) release();
+  // A prompt that nobody can answer kills ssh.
+  return outcome !== 'timed-out' && isActive && !watch.isLoggedIn ? SSH_FAILED : outcome;
+}
+
+const BATCH_COMMAND = [...BATCH, ...withoutExtras('default')];
+
+async function runRemotely(
+  gate: LoginGate,
+  name: string,
+  argsWith: (flags: readonly string[]) => string[],
+  outputs: Outputs,
+  options: ExecOptions,
+): Promise<Attempt> {
+  const fault = destinationFault(name);
+  let started = performance.now();
+  const { last, cause }: Passage<Outcome> = fault
+    ? { cause: `ssh does not take this name: it ${fault}` }
+    : await gate.pass(name, (flags, watch) => {
+        started = performance.now();
+        return logInAndRun(gate.passwords.unattended(name, argsWith(flags)), outputs, watch, options);
+      });
+  const outcome = last?.result ?? SSH_FAILED;
+  if (last) {
+    const { earlyStderr, words, isQuiet } = last.watch;
+    outputs.stderr.add(withoutPostQuantumWarning(earlyStderr) + (isQuiet && outcome !== SSH_FAILED ? '' : words));
+  }
+  return { outcome, cause, started };
+}
+
+async function runLocally(words: Promise<readonly string[]>, outputs: Outputs, options: ExecOptions): Promise<Attempt> {
+  const started = performance.now();
+  try {
+    const { outcome } = await runChild(await words, process.env, limitsOf(options), {
+      stdout: (text) => outputs.stdout.add(text),
+      stderr: (text) => outputs.stderr.add(text),
+    });
+    return { outcome, started };
+  } catch (error) {
+    if (!(error instanceof SshmError)) throw error;
+    return { outcome: NOT_STARTED, cause: error.message, started };
+  }
 }
 
 export async function execOnHosts(config: Config, names: readonly string[], options: ExecOptions): Promise<void> {
-  const { command, parallel, signal, gate = new LoginGate(config, signal), onLines, onResult } = options;
-  const room = Math.min(KEPT_PER_STREAM, Math.floor(KEPT_IN_ALL / names.length / 2));
-  const common = [...BATCH, ...withoutExtras('default')];
+  const { command, parallel, signal, gate = new LoginGate(config, signal), onLines, onText, onResult } = options;
+  const room = onText ? 0 : Math.min(KEPT_PER_STREAM, Math.floor(KEPT_IN_ALL / names.length / 2));
+  const isLocal = typeof command === 'function';
   setMaxListeners(0, signal);
   const runOn = async (name: string): Promise<void> => {
     const outputFor = (stream: StreamName): Output =>
-      new Output(room, onLines && ((lines) => onLines(name, stream, lines)));
+      new Output(room, onLines && ((lines) => onLines(name, stream, lines)), (text) => onText?.(name, stream, text));
     const outputs = { stdout: outputFor('stdout'), stderr: outputFor('stderr') };
     const { stdout, stderr } = outputs;
-    const fault = destinationFault(name);
-    let started = performance.now();
-    const { last, cause }: Passage<Outcome> = fault
-      ? { cause: `ssh does not take this name: it ${fault}` }
-      : await gate.pass(name, (flags, watch) => {
-          started = performance.now();
-          const login = gate.passwords.unattended(name, sshArgs(config, [...flags, ...common], name, command));
-          return runOnce(login, outputs, watch, options);
-        });
-    const outcome = last?.result ?? SSH_FAILED;
-    if (last) {
-      const { earlyStderr, words, isQuiet } = last.watch;
-      stderr.add(withoutPostQuantumWarning(earlyStderr) + (isQuiet && outcome !== SSH_FAILED ? '' : words));
-    }
+    options.onStart?.(name);
+    const { outcome, cause, started } = await (isLocal
+      ? runLocally(command(name), outputs, options)
+      : runRemotely(gate, name, (own) => sshArgs(config, [...own, ...BATCH_COMMAND], name, command), outputs, options));
     if (cause && !signal.aborted) stderr.add(`${cause}\n`);
     stdout.end();
     stderr.end();
@@ -141,7 +169,7 @@ export async function execOnHosts(config: Config, names: readonly string[], opti
       name,
       exitCode,
       hasTimedOut: outcome === 'timed-out',
-      cause: exitCode === SSH_FAILED ? (cause ?? causeIn(stderr.last)) : '',
+      cause: exitCode === SSH_FAILED && !isLocal ? (cause ?? causeIn(stderr.last)) : '',
       durationMs: Math.round(performance.now() - started),
       stdout: stdout.kept,
       stderr: stderr.kept,
@@ -153,8 +181,7 @@ export async function execOnHosts(config: Config, names: readonly string[], opti
   const work = async (): Promise<void> => {
     for (const name of queue) if (!signal.aborted) await runOn(name);
   };
-  await Promise.all(Array.from({ length: Math.min(parallel, names.length) }, work));
-  gate.close();
+  await Promise.all(Array.from({ length: Math.min(parallel, names.length) }, work)).finally(() => gate.close());
 }
 
 export function describeFailure({ exitCode, hasTimedOut, cause }: ExecResult): string {

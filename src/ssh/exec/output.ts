@@ -14,10 +14,13 @@ export class Output {
   constructor(
     private readonly room: number,
     private readonly onLines: ((lines: readonly string[]) => void) | undefined,
+    private readonly onText?: (text: string) => void,
   ) {}
 
   add(text: string): void {
-    if (text) this.last = (this.last + text.slice(-4096)).slice(-4096);
+    if (!text) return;
+    this.last = (this.last + text.slice(-4096)).slice(-4096);
+    this.onText?.(text);
     if (!this.onLines) {
       this.hash.update(text);
       this.isTruncated ||= this.kept.length + text.length > this.room;
