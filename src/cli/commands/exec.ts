@@ -1,98 +1,19 @@
 import { SshmError } from '../../errors';
-import { byMachine } from '../../hosts/aliases';
 import { selectTargets } from '../../hosts/select';
 import { loadConfig } from '../../hosts/workspace';
-import { describeFailure, EXEC_DEFAULTS, type ExecResult, execOnHosts, type StreamName } from '../../ssh/exec/exec';
-import { printable, printableLines } from '../../text/printable';
-import { padded, widestOf } from '../../text/width';
-import { count, pushTo } from '../../text/words';
 import { defineCommand } from '../command';
-import { formatFlag } from '../flags';
-import { cancelOnSignals } from '../shared/cancel';
-import { coloured, print, printJson, tell, write } from '../shared/output';
-import { entriesByName, sameMachineNotes } from '../shared/same-machine';
-
-function record({ name, exitCode, stdout, stderr, durationMs, hasTimedOut, isTruncated }: ExecResult): object {
-  const caveats = { ...(hasTimedOut && { timed_out: true }), ...(isTruncated && { truncated: true }) };
-  return { name, exit_code: exitCode, stdout, stderr, duration_ms: durationMs, ...caveats };
-}
-
-function printGroups(results: readonly ExecResult[]): void {
-  const groups = new Map<string, ExecResult[]>();
-  for (const result of results) pushTo(groups, result.digest, result);
-  for (const members of [...groups.values()].sort((a, b) => b.length - a.length)) {
-    const first = members[0] as ExecResult;
-    const facts = [
-      count(members.length, 'host'),
-      first.exitCode && describeFailure(first),
-      first.isTruncated && 'truncated',
-    ].filter(Boolean);
-    print(coloured('cyan', `── ${printable(members.map(({ name }) => name).join(', '))} (${facts.join(', ')})`));
-    for (const text of [first.stdout, first.stderr]) if (text) print(printableLines(text).replace(/\n$/, ''));
-  }
-}
-
-function linePrinter(names: readonly string[]): (name: string, stream: StreamName, lines: readonly string[]) => void {
-  const width = widestOf(names.map(printable), 40);
-  return (name, stream, lines) => {
-    const label = `${padded(printable(name), width)} | `;
-    const prefix = stream === 'stdout' ? coloured('cyan', label) : label;
-    write(
-      stream === 'stdout' ? 1 : 2,
-      printableLines(`${lines.join('\n')}\n`).replace(/[^\n]*\n/g, (line) => prefix + line),
-    );
-  };
-}
+import { EXEC_FLAGS, execAndReport } from '../shared/exec';
 
 export const command = defineCommand('exec <selector...>', {
   summary: 'run the command after -- on many hosts',
   synopsis: '[options] <selector...> -- <command...>',
   examples: ['sshm exec tag:web -- uptime', "sshm exec 'db*' --group -- cat /etc/debian_version"],
-  flags: {
-    '--parallel <count>': {
-      description: 'how many hosts at once (default: 16)',
-      range: { min: 1, max: 1000, integer: true },
-    },
-    '--timeout <seconds>': {
-      description: 'for each host; 0 for none (default: 300)',
-      range: { min: 0, max: 1_000_000 },
-    },
-    '--group': 'print identical outputs once',
-    ...formatFlag('text', 'json'),
-  },
-  async run({ workspace, args, options, afterDashes: remoteCommand }) {
+  flags: EXEC_FLAGS,
+  run({ workspace, args, options, afterDashes: remoteCommand }) {
     const selectors = args.slice(0, args.length - remoteCommand.length);
     if (!remoteCommand.length || !selectors.length)
       throw new SshmError('Name the hosts, then --, then the command: sshm exec tag:web -- uptime');
     const config = loadConfig(workspace);
-    const selected = selectTargets(config, selectors);
-    const machines = byMachine(config, selected);
-    const names = machines.map(([first]) => first);
-    const { parallel = EXEC_DEFAULTS.parallel, timeout = EXEC_DEFAULTS.timeoutSeconds, group, format } = options;
-    const byName = new Map<string, ExecResult>();
-    const signal = cancelOnSignals();
-    const onLines = format === 'json' || group ? undefined : linePrinter(names);
-    await execOnHosts(config, names, {
-      command: remoteCommand,
-      parallel,
-      timeoutMs: timeout * 1000,
-      signal,
-      onLines,
-      onResult: (each) => byName.set(each.name, each),
-    });
-    const results = names.flatMap((name) => byName.get(name) ?? []);
-    const failures = results.filter(({ exitCode }) => exitCode !== 0);
-    if (format === 'json') {
-      const records = new Map(results.map((result) => [result.name, record(result)]));
-      printJson(entriesByName(selected, machines, (name) => records.get(name)));
-    } else {
-      if (group) printGroups(results);
-      for (const note of sameMachineNotes(machines)) tell(note);
-      tell(
-        `${signal.aborted ? 'Cancelled. ' : ''}${results.length - failures.length} of ${count(names.length, 'host')} succeeded.`,
-      );
-      for (const failure of failures) tell(`  ${failure.name}: ${describeFailure(failure)}`);
-    }
-    return signal.aborted ? signal.reason : failures.length ? 1 : 0;
+    return execAndReport(config, selectTargets(config, selectors), remoteCommand, options);
   },
 });
