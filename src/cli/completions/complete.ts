@@ -10,7 +10,10 @@ import { isHidden } from '../../hosts/host';
 import { blocksWithPattern } from '../../hosts/patterns';
 import { tagsNamed } from '../../hosts/select';
 import { openWorkspace } from '../../hosts/workspace';
-import { attempt } from '../../store/machine';
+import { readCommandEntries } from '../../store/commands';
+import { isObject } from '../../store/json-file';
+import { attempt, localMachine } from '../../store/machine';
+import { sourceNames } from '../../store/sources';
 import { printable } from '../../text/printable';
 import { unique } from '../../text/words';
 import { type CommandLine, lastFlag, optionAwaitingValue, readCommandLine } from '../argv/read';
@@ -50,6 +53,24 @@ class Completer {
     return unique(this.config ? blocksWithPattern(this.config).map(({ header }) => header.value) : []);
   }
 
+  private savedNames(): string[] {
+    const entries = attempt(() => readCommandEntries(localMachine())) ?? [];
+    return [...entries].map(([name, entry]) => {
+      const about = isObject(entry) && (entry.description || entry.command);
+      return typeof about === 'string' ? `${name}\t${printable(about)}` : name;
+    });
+  }
+
+  /** For cp, which takes local files too: hosts where the word starts one's name and no file's. */
+  private remoteSides(word: string, takesFiles: boolean): Choices {
+    if (!takesFiles) return this.hosts(word);
+    const isFile = localMachine()
+      .list('.')
+      .some((file) => file.startsWith(word));
+    const sides = [...this.hosts(word), ...this.tags('tag:')].filter((each) => each.startsWith(word));
+    return word && !isFile && sides.length ? sides.map((each) => `${each}:`) : FILES;
+  }
+
   private values({ choices, valueName }: OptionOutline, word: string): Choices {
     if (choices) return choices;
     if (valueName === 'file') return FILES;
@@ -81,6 +102,9 @@ class Completer {
     }
     const { name = '', choices = [] } = command.args[args.length] ?? command.args.find(({ repeats }) => repeats) ?? {};
     if (name === 'file') return FILES;
+    if (name === 'saved') return this.savedNames();
+    if (name === 'source') return this.config ? sourceNames(this.config) : [];
+    if (name === 'path' || command.names[0] === 'files') return this.remoteSides(word, name === 'path');
     if (name === 'pattern') return this.patterns();
     if (name === 'selector' || name === 'query') return [...this.hosts(word), ...this.tags('tag:')];
     return name.startsWith('host') ? this.hosts(word) : choices;

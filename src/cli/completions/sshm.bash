@@ -15,6 +15,8 @@ _sshm() {
       :4) ;;
       *)
         choice=${choice%%$'\t'*}
+        # A path follows "host:".
+        [[ $choice == *: ]] && compopt -o nospace 2>/dev/null
         choice=${choice#"$kept"}
         # Inside an open quote, bash adds nothing, so only plain names are safe there.
         [[ $word == [\"\']* && $choice == *[\$\"\'\\!\`]* ]] && continue

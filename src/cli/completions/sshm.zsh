@@ -14,6 +14,7 @@ _sshm() {
         ;;
     esac
   done
-  _describe sshm choices
+  # A path follows "host:".
+  if [[ $choices[1] == *'\:' ]]; then _describe sshm choices -S ''; else _describe sshm choices; fi
 }
 if [[ $funcstack[1] == _sshm ]]; then _sshm "$@"; else compdef _sshm sshm; fi
