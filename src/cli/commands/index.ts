@@ -31,6 +31,7 @@ export const COMMANDS: CommandList = {
   sync: () => import('./sync'),
   ping: () => import('./ping'),
   exec: () => import('./exec'),
+  run: () => import('./run'),
   cp: () => import('./cp'),
   files: () => import('./files'),
   tunnel: {

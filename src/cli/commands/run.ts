@@ -1,0 +1,159 @@
+import type { Machine } from '../../config/machine';
+import type { Config } from '../../config/model';
+import { SshmError } from '../../errors';
+import { byMachine } from '../../hosts/aliases';
+import { HOST_VALUES } from '../../hosts/saved/local-words';
+import type { Values } from '../../hosts/saved/placeholders';
+import {
+  type Definition,
+  describeFault,
+  removeCommand,
+  runnableCommand,
+  type SavedCommand,
+  saveCommand,
+  savedCommands,
+  traitsOf,
+} from '../../hosts/saved/saved';
+import { runAttached, shownCommand, taskOf } from '../../hosts/saved/task';
+import { selectTargets } from '../../hosts/select';
+import { loadConfig } from '../../hosts/workspace';
+import type { Task } from '../../ssh/exec/exec';
+import { count, someOf } from '../../text/words';
+import { defineCommand } from '../command';
+import { repeatable } from '../flags';
+import { EXEC_FLAGS, execAndReport } from '../shared/exec';
+import { isInteractive, printJson, printTable, tell, warn } from '../shared/output';
+import { ask, canAsk, confirm } from '../shared/prompt';
+
+function list(machine: Machine, asJson: boolean): number {
+  const all = savedCommands(machine);
+  if (asJson) {
+    printJson(
+      all.map(({ asks, fault, ...rest }) => ({ ...rest, values: asks.map(({ name }) => name), error: fault ?? null })),
+    );
+  } else if (all.length) {
+    const rows = all.map((each) => [each.name, traitsOf(each).join(', '), each.command, each.description]);
+    printTable(['Name', 'Options', 'Command', 'Description'], rows);
+  } else tell("No command is saved yet. Save one with: sshm run logs --save 'journalctl -u {{unit}} -n 50'");
+  const faulty = all.filter(({ fault }) => fault);
+  for (const each of faulty) warn(describeFault(machine, each));
+  return faulty.length ? 1 : 0;
+}
+
+const withTraits = (saved: SavedCommand): string =>
+  traitsOf(saved).length ? `${saved.name} (${traitsOf(saved).join(', ')})` : saved.name;
+
+function save(machine: Machine, name: string, definition: Definition): number {
+  const { saved, replaced } = saveCommand(machine, name, definition);
+  const asked = saved.asks.map((each) => each.name).join(', ');
+  tell(`Saved ${withTraits(saved)}.${asked && ` It asks for ${asked}.`}`);
+  if (replaced) tell(`It replaces ${withTraits(replaced)}: ${replaced.command}`);
+  return 0;
+}
+
+function valuesFor({ name, asks, local }: SavedCommand, settings: readonly string[]): Values {
+  const values = new Map<string, string>();
+  const keys = asks.map((each) => each.name);
+  for (const setting of settings) {
+    const [, key, value = ''] = /^([^=]+)=(.*)$/s.exec(setting) ?? [];
+    if (!key) throw new SshmError(`--set takes KEY=VALUE, not "${setting}".`);
+    if (local && HOST_VALUES.has(key)) throw new SshmError(`{{${key}}} comes from the host, so --set cannot give it.`);
+    if (!keys.includes(key))
+      throw new SshmError(`${name} has no {{${key}}}. It takes ${keys.join(', ') || 'no values'}.`);
+    values.set(key, value);
+  }
+  const open = asks.filter((each) => !values.has(each.name));
+  const missing = open.filter(({ fallback }) => fallback === undefined).map((each) => `--set ${each.name}=VALUE`);
+  if (missing.length && !canAsk()) throw new SshmError(`${name} needs ${missing.join(' ')}.`);
+  for (const { name: key, fallback } of open) {
+    let value: string | undefined;
+    while (value === undefined) {
+      const answer = canAsk() ? ask(fallback === undefined ? `${key}:` : `${key} [${fallback}]:`) : '';
+      if (answer === undefined) throw new SshmError('Nothing was run.');
+      value = answer || fallback;
+    }
+    values.set(key, value);
+  }
+  return values;
+}
+
+/** One host's exit code is passed on. */
+async function runInTurn(config: Config, names: readonly string[], task: Task): Promise<number> {
+  const failures: string[] = [];
+  for (const name of names) {
+    if (names.length > 1) tell(`── ${name}`);
+    const { code, wasInterrupted } = await runAttached(config, name, task);
+    if (names.length === 1 || wasInterrupted) return code;
+    if (code) failures.push(`  ${name}: exit ${code}`);
+  }
+  tell([`${names.length - failures.length} of ${count(names.length, 'host')} succeeded.`, ...failures].join('\n'));
+  return failures.length ? 1 : 0;
+}
+
+function refuseFlags(options: object, keys: readonly string[], reason: string): void {
+  const key = keys.find((each) => each in options);
+  if (key) throw new SshmError(`--${key} ${reason}.`);
+}
+
+const RUNNING_FLAGS = ['set', 'parallel', 'timeout', 'group'];
+
+export const command = defineCommand('run [saved] [selector...]', {
+  summary: 'list, save or run your saved commands',
+  synopsis: '[options] [name] [selector...]',
+  examples: [
+    "sshm run logs --save 'journalctl -u {{unit}} -n 50'",
+    'sshm run logs tag:web --set unit=nginx',
+    "sshm run mosh --local --tty --save 'mosh {{name}}'",
+  ],
+  flags: {
+    '--set <key=value>': repeatable('the value for a {{key}}'),
+    '-y, --yes': 'run without asking for a yes',
+    ...EXEC_FLAGS,
+    '--save <command>': 'save the command under the name; with --tty, it gets the terminal',
+    '--description <text>': 'with --save: what it is for',
+    '--confirm': 'with --save: ask for a yes before each run',
+    '--local': "with --save: run it here, with the host's {{name}}, {{address}}, {{user}} and {{port}}",
+    '--remove': 'remove the saved command',
+  },
+  async run({ workspace, args: [name, ...selectors], options }) {
+    const { machine } = workspace;
+    const { description = '', local = false, tty = false, format } = options;
+    if (options.save === undefined) refuseFlags(options, ['description', 'confirm', 'local'], 'goes with --save');
+    else refuseFlags(options, ['remove'], 'does not go with --save');
+    if (name === undefined) {
+      refuseFlags(options, ['save', 'remove', ...RUNNING_FLAGS], "needs the command's name, as in: sshm run NAME …");
+      return list(machine, format === 'json');
+    }
+    if (options.save !== undefined || options.remove) {
+      refuseFlags(options, RUNNING_FLAGS, 'is for running a command, not for saving or removing it');
+      if (selectors.length)
+        throw new SshmError(`"${selectors[0]}" is a word too many: this takes no hosts, and a command goes in quotes.`);
+      if (workspace.readOnly) throw new SshmError('--read-only refuses changes to the saved commands too.');
+      if (options.save !== undefined)
+        return save(machine, name, { command: options.save, description, local, tty, confirm: 'confirm' in options });
+      const removed = removeCommand(machine, name);
+      tell(`Removed ${withTraits(removed)}: ${removed.command}`);
+      return 0;
+    }
+
+    const saved = runnableCommand(machine, name);
+    if (!selectors.length) throw new SshmError(`Name the hosts to run it on: sshm run ${name} HOST…`);
+    const config = loadConfig(workspace);
+    const selected = selectTargets(config, selectors);
+    const names = byMachine(config, selected).map(([first]) => first);
+    const execFlag = format === 'json' ? 'format json' : ['group', 'parallel', 'timeout'].find((key) => key in options);
+    const needsTerminal = saved.tty || tty;
+    if (needsTerminal && execFlag) throw new SshmError(`${name} gets the terminal, so --${execFlag} does not apply.`);
+    if (needsTerminal && !saved.local && !isInteractive()) throw new SshmError(`${name} needs a terminal.`);
+    const values = valuesFor(saved, options.set ?? []);
+    const shown = shownCommand(saved, values);
+    if (saved.confirm && !options.yes) {
+      if (!canAsk()) throw new SshmError(`${name} asks for a yes before it runs. Pass --yes.`);
+      if (!confirm(`${shown}\nRun it ${saved.local ? 'here for' : 'on'} ${someOf(names, 10)}?`))
+        throw new SshmError('Nothing was run.');
+    }
+    const task = taskOf(config, saved, values);
+    const isAttached = needsTerminal || (saved.local && names.length === 1 && !execFlag);
+    return isAttached ? runInTurn(config, names, task) : execAndReport(config, selected, task, options);
+  },
+});
