@@ -1,6 +1,6 @@
 import type { Feature } from '../../state';
 import { onChosen } from '../../steps';
-import { openRunForm } from './exec';
+import { openRunForm } from './prompt';
 
 export const execFeature: Feature = {
   actions: [
