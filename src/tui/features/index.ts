@@ -33,6 +33,7 @@ import { paletteFeature } from './palette';
 import { passwordsFeature } from './passwords';
 import { patternsFeature } from './patterns';
 import { pingFeature } from './ping';
+import { savedCommandsFeature } from './saved-commands';
 import { sftpFeature } from './sftp';
 import { sourcesFeature } from './sources';
 import { tmuxFeature } from './tmux';
@@ -51,6 +52,7 @@ export const FEATURES: readonly Feature[] = [
   passwordsFeature,
   diagnosisFeature,
   execFeature,
+  savedCommandsFeature,
   editFeature,
   patternsFeature,
   importFeature,

@@ -1,0 +1,109 @@
+// Picks a saved command, asks for its values and for a yes, and starts it.
+import type { Machine } from '../../../config/machine';
+import { SshmError } from '../../../errors';
+import type { Values } from '../../../hosts/saved/placeholders';
+import { describeFault, type SavedCommand, savedCommands, traitsOf } from '../../../hosts/saved/saved';
+import { runAttached, shownCommand, taskOf } from '../../../hosts/saved/task';
+import { MOST_MASTERS } from '../../../ssh/login/masters';
+import { logInOnTerminal, sharedLoginFlags } from '../../../ssh/login/shared';
+import { attempt } from '../../../store/machine';
+import { printable } from '../../../text/printable';
+import { padded, widestOf } from '../../../text/width';
+import { holdScreen, reloadHistory } from '../../effects/basic';
+import { BAD, BOLD, DIM, type Line } from '../../line';
+import type { Effect, State, Step } from '../../state';
+import { hostsTitle, opening, refusing } from '../../steps';
+import { formOf } from '../../widgets/form';
+import type { Values as FormValues } from '../../widgets/form-model';
+import { type Item, pickerOf } from '../../widgets/picker';
+import { afterYes, hostsLine, startRun } from '../exec/results';
+import type { Request } from '../exec/run';
+
+const TOO_SHORT_TO_READ_MS = 2000;
+
+function runInTurn({ name: title, local, tty }: SavedCommand, request: Request, names: readonly string[]): Effect {
+  return async (app) => {
+    const config = app.config();
+    const task = request.taskFor(config);
+    await app.terminal.lend(async () => {
+      for (const name of names) {
+        app.terminal.write(`── ${printable(`${title}: ${name}`)}\r\n`);
+        const started = Date.now();
+        const login = local || names.length > MOST_MASTERS ? undefined : await logInOnTerminal(config, name);
+        const flags = local ? [] : await sharedLoginFlags(config, name);
+        const { code, wasInterrupted } = login?.code ? login : await runAttached(config, name, task, flags);
+        if (wasInterrupted) return;
+        if (code || !tty || Date.now() - started < TOO_SHORT_TO_READ_MS) await holdScreen(app, title, code);
+      }
+    });
+    reloadHistory(app);
+  };
+}
+
+function start(state: State, saved: SavedCommand, values: Values, names: readonly string[]): Step {
+  const request: Request = {
+    shown: shownCommand(saved, values),
+    needsYes: saved.confirm,
+    taskFor: (config) => taskOf(config, saved, values),
+  };
+  return afterYes(state, request, hostsLine(names, saved.local), (asked) => {
+    const closed = { ...asked, dialogs: [] };
+    const isAttached = saved.tty || (saved.local && names.length === 1);
+    return isAttached ? [closed, runInTurn(saved, request, names)] : startRun(closed, request, names);
+  });
+}
+
+function askForValues(state: State, saved: SavedCommand, names: readonly string[]): Step {
+  const valuesIn = (typed: FormValues): Values =>
+    new Map(saved.asks.map(({ name, fallback = '' }) => [name, typed(name) || fallback]));
+  const fields = saved.asks.map(({ name, fallback = '' }) => ({ id: name, label: name, placeholder: fallback }));
+  const form = formOf(fields, {
+    title: `Run ${saved.name}`,
+    submitLabel: 'run',
+    leavesFreely: true,
+    summary: (typed) => [
+      [[attempt(() => shownCommand(saved, valuesIn(typed))) ?? saved.command]],
+      hostsLine(names, saved.local),
+    ],
+    submit(typed, current) {
+      const empty = saved.asks.find(({ name, fallback }) => !typed(name) && fallback === undefined);
+      if (empty) throw new SshmError(`Type a value for ${empty.name}.`, empty.name);
+      return start(current, saved, valuesIn(typed), names);
+    },
+  });
+  return [opening(state, form)];
+}
+
+function itemsOf(machine: Machine, names: readonly string[]): Item[] {
+  const all = savedCommands(machine);
+  const width = widestOf(
+    all.map(({ name }) => name),
+    24,
+  );
+  return all.map((saved): Item => {
+    const { name, command, description, fault, asks } = saved;
+    const faultLines: Line[] = fault ? [[[describeFault(machine, saved), BAD]]] : [];
+    return {
+      line: [[padded(name, width), BOLD], ['  '], [description || command.replaceAll('\n', ' ')]],
+      aside: fault ? [['cannot run', BAD]] : [[traitsOf(saved).join(', '), DIM]],
+      detail: [...faultLines, ...command.split('\n').map((line): Line => [[line]])],
+      pick(state) {
+        if (fault) return refusing(state, describeFault(machine, saved));
+        return asks.length ? askForValues(state, saved, names) : start(state, saved, new Map(), names);
+      },
+    };
+  });
+}
+
+export function openSavedCommands(names: readonly string[]): Effect {
+  return (app) => {
+    const items = itemsOf(app.workspace.machine, names);
+    const picker = pickerOf({
+      title: `Run a saved command on ${hostsTitle(names)}`,
+      items: () => items,
+      pickLabel: 'run',
+      whenEmpty: "No command is saved yet. Save one with: sshm run logs --save 'journalctl -u {{unit}} -n 50'",
+    });
+    app.dispatch((state) => [opening(state, picker)]);
+  };
+}
