@@ -115,6 +115,7 @@ test('completion offers saved names, and hosts for cp', () => {
       .split('\n');
   expect(offered('run', 's')).toEqual(['say\tprint them', ':4']);
   expect(offered('run', 'say', 't')).toEqual(['two', ':4']);
+  expect(offered('files', 'on')).toEqual(['one', ':4']);
   expect(offered('cp', 'on')).toEqual(['one:', ':4']);
   home.write('../only.txt', '');
   expect(offered('cp', 'on')).toEqual([':0']);

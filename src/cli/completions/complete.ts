@@ -61,9 +61,8 @@ class Completer {
     });
   }
 
-  /** For cp, which takes local files too: hosts where the word starts one's name and no file's. */
-  private remoteSides(word: string, takesFiles: boolean): Choices {
-    if (!takesFiles) return this.hosts(word);
+  /** Hosts, where the word starts one's name and no file's. */
+  private fileOrHost(word: string): Choices {
     const isFile = localMachine()
       .list('.')
       .some((file) => file.startsWith(word));
@@ -101,10 +100,9 @@ class Completer {
       return [...hosts, ...below.filter((line) => isFree(line.replace(/\t.*/, '')))];
     }
     const { name = '', choices = [] } = command.args[args.length] ?? command.args.find(({ repeats }) => repeats) ?? {};
-    if (name === 'file') return FILES;
+    if (name === 'file') return command.names[0] === 'cp' ? this.fileOrHost(word) : FILES;
     if (name === 'saved') return this.savedNames();
     if (name === 'source') return this.config ? sourceNames(this.config) : [];
-    if (name === 'path' || command.names[0] === 'files') return this.remoteSides(word, name === 'path');
     if (name === 'pattern') return this.patterns();
     if (name === 'selector' || name === 'query') return [...this.hosts(word), ...this.tags('tag:')];
     return name.startsWith('host') ? this.hosts(word) : choices;
