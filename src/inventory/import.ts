@@ -89,10 +89,8 @@ export async function readImport({ machine }: Config, request: ImportRequest): P
   // Otherwise the check of the change asks ssh, and stops at the first line that it refuses.
   const { hosts, faults: refused } = request.skipBadRows ? withoutRefused(checked.hosts) : { ...checked, faults: [] };
   const faults = [...(reading.faults ?? []).map((fault) => fault.describe(source)), ...checked.faults, ...refused];
-  if (faults.length && !(request.skipBadRows && hosts.length)) {
-    const offer = hosts.length ? [`Pass --skip-bad-rows to import the other ${count(hosts.length, 'host')}.`] : [];
-    throw new BadRows(faults, [...offer, ...(reading.advice ?? [])]);
-  }
+  if (faults.length && !(request.skipBadRows && hosts.length))
+    throw new BadRows(faults, hosts.length, reading.advice ?? []);
   const notes = [
     ...reading.notes,
     ...(reading.partial ? [`warning: ${source} may not hold every host: ${reading.partial.replace(/\.$/, '')}.`] : []),

@@ -79,10 +79,22 @@ export function faultLines(faults: readonly string[]): string[] {
   ];
 }
 
-/** Rows that can be skipped, each described with its place. */
+export const nothingImported = (faults: readonly string[]): string[] => [
+  ...faultLines(faults),
+  `Nothing was imported: ${count(faults.length, 'bad row')}.`,
+];
+
 export class BadRows extends SshmError {
-  constructor(faults: readonly string[], advice: readonly string[] = []) {
-    super([...faultLines(faults), `Nothing was imported: ${count(faults.length, 'bad row')}.`, ...advice].join('\n'));
+  constructor(
+    /** Each with its place. */
+    readonly faults: readonly string[],
+    /** How many hosts an import without them would have. */
+    readonly goodHosts: number,
+    /** Ways out, besides skipping them. */
+    readonly advice: readonly string[],
+  ) {
+    const offer = goodHosts ? [`Pass --skip-bad-rows to import the other ${count(goodHosts, 'host')}.`] : [];
+    super([...nothingImported(faults), ...offer, ...advice].join('\n'));
   }
 }
 
@@ -163,13 +175,6 @@ export function checkedHosts(rows: readonly Row[], source: string, machine: Mach
     }
   }
   return { hosts: [...hosts.values()].map(({ host }) => host), faults };
-}
-
-/** All of the rows, or an error that names each bad one. */
-export function hostsFrom(rows: readonly Row[], source: string, machine: Machine): NewHost[] {
-  const { hosts, faults } = checkedHosts(rows, source, machine);
-  if (faults.length) throw new BadRows(faults);
-  return hosts;
 }
 
 const RUNS_CODE = [

@@ -5,7 +5,7 @@ import { AmbiguousKind } from '../../../inventory/detect';
 import { readImport } from '../../../inventory/import';
 import { findImportable } from '../../../inventory/importable';
 import type { Kind } from '../../../inventory/kinds/kind';
-import { BadRows } from '../../../inventory/rows';
+import { BadRows, nothingImported } from '../../../inventory/rows';
 import { count } from '../../../text/words';
 import { saveChange } from '../../effects/changes';
 import { Job } from '../../effects/job';
@@ -26,7 +26,6 @@ interface Request {
 }
 
 const job = new Job();
-const SKIP_OFFER = 'Pass --skip-bad-rows';
 const FRAME_MS = 20;
 
 function kindChooser(request: Request, kinds: readonly Kind[]): Dialog {
@@ -46,12 +45,12 @@ function kindChooser(request: Request, kinds: readonly Kind[]): Dialog {
   });
 }
 
-function badRowsPager(request: Request, { message }: BadRows): Dialog {
-  const texts = message.split('\n');
-  // The command line's offer is a key here.
-  const lines = texts.map(
-    (text): Line => (text.startsWith(SKIP_OFFER) ? [[text.replace(SKIP_OFFER, 'Press s')]] : [[text, BAD]]),
-  );
+function badRowsPager(request: Request, { faults, goodHosts, advice }: BadRows): Dialog {
+  const waysOut = [`Press s to import the other ${count(goodHosts, 'host')}.`, ...advice];
+  const lines = [
+    ...nothingImported(faults).map((text): Line => [[text, BAD]]),
+    ...waysOut.map((text): Line => [[text]]),
+  ];
   const skip = (closed: State): Step => startImport(closed, { ...request, skipBadRows: true });
   return pagerOf({
     title: 'Some rows cannot be imported',
@@ -73,7 +72,7 @@ function reading(request: Request): Effect {
       then((state) => openPick(state, offer, { onPicked: (asked, intent) => [asked, saveChange(intent)] }));
     } catch (error) {
       if (error instanceof AmbiguousKind) then((state) => [opening(state, kindChooser(request, error.kinds))]);
-      else if (error instanceof BadRows && error.message.includes(SKIP_OFFER))
+      else if (error instanceof BadRows && error.goodHosts)
         then((state) => [opening(state, badRowsPager(request, error))]);
       else then((state) => [state, () => Promise.reject(error)]);
     }
