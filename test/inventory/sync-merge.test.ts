@@ -298,3 +298,12 @@ test('ssh looks up host keys by id, so a new machine at a known address is not t
   expect(login('a', 'yes').stderr).toContain('HAS CHANGED');
   expect(login('b', 'yes').stderr).toMatch(/No \S+ host key is known for b\.cloud\.sshm/);
 });
+
+test.each(['undo', 'redo'])('a dry %s of a sync shows the config alone', (direction) => {
+  const home = homeWithSource();
+  home.sync([server(1, 'web')]);
+  if (direction === 'redo') home.ok('undo');
+  const diff = home.ok(direction, '--dry-run');
+  expect(diff).toMatch(/^[-+]Host web$/m);
+  expect(diff).not.toContain('.json');
+});

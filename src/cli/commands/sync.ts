@@ -8,7 +8,7 @@ import { printDiff, requireAllowed, warnOfCommands } from '../shared/change';
 import { DRY_RUN_FLAG } from '../shared/change-flags';
 import { isTerminal, printJson, tell, warn, write } from '../shared/output';
 import { canAsk, confirm } from '../shared/prompt';
-import { inConfig, NO_SOURCES, TIMEOUT_RANGE } from '../shared/sources';
+import { NO_SOURCES, TIMEOUT_RANGE } from '../shared/sources';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -121,7 +121,7 @@ export const command = defineCommand('sync [source...]', {
       printJson(
         results.map(({ source, ok, added, changed, gone, error }) => ({ source, ok, added, changed, gone, error })),
       );
-    else if (options.dryRun && inConfig(outcome).changes.length) printDiff(inConfig(outcome));
+    else if (options.dryRun) printDiff(outcome);
     for (const result of results) {
       if (!result.ok) warn(describeResult(result).replaceAll('\n', '\n  '));
       else if (!isJson) tell(describeResult(result));

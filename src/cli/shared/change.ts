@@ -4,6 +4,7 @@ import { readableLines, unifiedDiff } from '../../hosts/change/diff';
 import type { Intent } from '../../hosts/change/intent';
 import { planChange } from '../../hosts/change/plan';
 import type { Workspace } from '../../hosts/workspace';
+import { isSourceChange } from '../../store/sources';
 import { printableLines } from '../../text/printable';
 import { allCommandNames, type Outline, yieldsToHost } from '../outline';
 import { type Colour, coloured, isTerminal, print, tell, warn, write } from './output';
@@ -35,15 +36,18 @@ function colouredByMark(line: string): string {
   return colour ? coloured(colour, line) : line;
 }
 
-export function printDiff({ changes }: Outcome): void {
-  const diff = unifiedDiff(changes);
+/** Shows the user's files, and not sshm's own record of a source. Gives whether there was any. */
+export function printDiff({ changes }: Outcome): boolean {
+  const diff = unifiedDiff(changes.filter((change) => !isSourceChange(change)));
+  if (!diff.length) return false;
   if (!isTerminal(1)) write(1, diff);
   else print(readableLines(diff).map(printableLines).map(colouredByMark).join('\n'));
+  return true;
 }
 
 export function showOutcome(outcome: Outcome, isDryRun = false): number {
-  if (isDryRun && outcome.changes.length) printDiff(outcome);
-  else tell(outcome.report);
+  if (!isDryRun || !outcome.changes.length) tell(outcome.report);
+  else if (!printDiff(outcome)) tell('No config file would change.');
   outcome.notes.forEach(warn);
   return 0;
 }
