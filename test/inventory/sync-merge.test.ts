@@ -307,3 +307,19 @@ test.each(['undo', 'redo'])('a dry %s of a sync shows the config alone', (direct
   expect(diff).toMatch(/^[-+]Host web$/m);
   expect(diff).not.toContain('.json');
 });
+
+test.each([
+  ['above', (host) => `Host *\n  User all\n\n${host}`, 'all'],
+  ['below', (host) => `${host}\nHost *\n  User all\n`, 'me'],
+])('the doctor says how a host typed after a sync gets its name, with Host * %s it', (_, around, user) => {
+  const home = homeWithSource({}, '--user', 'ops');
+  home.sync([server(1, 'web')]);
+  home.write('config', home.read() + around('Host web\n  HostName 198.51.100.1\n  User me\n'));
+  expect(home.run(['doctor']).stdout).toContain('Run "sshm sync cloud"');
+  home.sync([server(1, 'web')]);
+  expect(home.hosts()).toMatchObject({
+    web: { hostname: '198.51.100.1', user },
+    'web-cloud': { hostname: '192.0.2.1', user: 'ops' },
+  });
+  expect(home.run(['doctor']).stdout).not.toContain('conflicting-alias');
+});

@@ -6,6 +6,7 @@ import { problemAt } from '../../config/problems';
 import { resolve } from '../../config/resolve';
 import type { Directive } from '../../config/scan';
 import { beatenBy, type Resolution, settingsOf } from '../../config/settings';
+import { syncMarkOf } from '../../config/synced';
 import { blockLabel } from '../explain';
 
 interface Override {
@@ -61,13 +62,16 @@ function describeOverride(config: Config, line: Directive, { name, block, winner
   const won = `"${lineText(winner)}" at ${placeOf(config, winner)}`;
   const lost = `ssh ignores "${lineText(line)}" for ${name}`;
   if (namesHost(winnersBlock, name) && winnersBlock !== block) {
+    const source = winnersBlock && syncMarkOf(winnersBlock.section)?.source;
     return {
       ...problemAt(
         line,
         'conflicting-alias',
         'warning',
         `${lost}: an earlier block for it says ${won}.`,
-        'Keep one of the two lines, or rename one host.',
+        source
+          ? `That block is synced. Run "sshm sync ${source}", and it gives way to this one.`
+          : 'Keep one of the two lines, or rename one host.',
       ),
       host: name,
     };
