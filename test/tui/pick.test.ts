@@ -67,3 +67,10 @@ test('off a terminal it is an error', () => {
   expect([status, stderr]).toEqual([1, expect.stringContaining('--pick needs a terminal')]);
   expect(home.read()).toBe(OWN);
 });
+
+test('known_hosts is picked from without --pick', async () => {
+  const home = homeWith({ config: OWN, known_hosts: 'a.test ssh-ed25519 AAAA\nb.test ssh-ed25519 AAAA\n' });
+  const ui = await open(home, { args: ['import', '.ssh/known_hosts'], until: '0 of 2 ticked' });
+  await ui.press('Space', 'Enter').sees('ended 0');
+  expect(home.load().names.toSorted()).toEqual(['a.test', 'db']);
+});

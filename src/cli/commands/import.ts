@@ -7,7 +7,7 @@ import { repeatable } from '../flags';
 import { change, requireAllowed } from '../shared/change';
 import { DRY_RUN_FLAG } from '../shared/change-flags';
 import { tell, warn } from '../shared/output';
-import { importPicked, requireTerminalToPick } from '../shared/pick';
+import { canPickUnasked, importPicked, requireTerminalToPick } from '../shared/pick';
 import { canAsk, confirm } from '../shared/prompt';
 
 export const command = defineCommand('import <file>', {
@@ -37,7 +37,8 @@ export const command = defineCommand('import <file>', {
     const config = readConfig(workspace);
     const { from, address, query, skipBadRows, tag: tags } = options;
     const offer = await readImport(config, { path, from, address, query, skipBadRows, tags });
-    if (options.pick) return importPicked(workspace, config, offer, options);
+    if (options.pick || (offer.kind.isNoisy && canPickUnasked()))
+      return importPicked(workspace, config, offer, options);
     const localCommands = commandsIn(config, offer);
     if (localCommands.length) {
       tell(

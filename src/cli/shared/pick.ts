@@ -17,8 +17,13 @@ function hasKeyboard(): boolean {
   return descriptor !== undefined;
 }
 
+const hasScreen = (): boolean => isTerminal(1) && process.env.TERM !== 'dumb';
+
+/** Not where standard input is redirected, which may be a script's doing. */
+export const canPickUnasked = (): boolean => hasScreen() && isTerminal(0);
+
 export function requireTerminalToPick(): void {
-  if (!isTerminal(1) || !hasKeyboard() || process.env.TERM === 'dumb')
+  if (!hasScreen() || !hasKeyboard())
     throw new SshmError('--pick needs a terminal. Without it, all hosts are imported; --dry-run shows them first.');
 }
 
