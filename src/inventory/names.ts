@@ -1,5 +1,7 @@
 // Other programs' labels → names and tags that are safe in a config.
+import { destinationFault } from '../config/address';
 import { pushTo, unique } from '../text/words';
+import { noteAbout } from './notes';
 import type { Row } from './rows';
 
 const LONGEST_NAME = 200;
@@ -69,4 +71,37 @@ export function withUsableNames<T extends Row>(
     }
   }
   return rows.map((row) => ({ label: row.name, ...row, name: names.get(row) as string }));
+}
+
+export const renamedNote = (rows: readonly Row[]): string[] =>
+  noteAbout(
+    'Given a usable name',
+    rows.flatMap(({ name, label = name }) => (label === name ? [] : `"${label.slice(0, 60)}" is ${name}`)),
+  );
+
+/** Words for people, such as `File server`. An option, a control character or a lone pattern is a mistake instead. */
+const isLabel = (name: string): boolean => !name || (destinationFault(name) !== undefined && !/^-|\p{Cc}/u.test(name));
+
+/**
+ * For a list whose names are meant for ssh: only those that are labels change, and only where an address says which
+ * machine is meant. With `mayRepeat`, so does a name that an earlier row has.
+ */
+export function withLabelsNamed(rows: readonly Row[], mayRepeat: boolean): readonly Row[] {
+  if (!mayRepeat && !rows.some(({ name }) => isLabel(name))) return rows;
+  const distinct = new Map<string, Row>();
+  for (const row of rows) {
+    const content = JSON.stringify({ ...row, line: 0 });
+    if (!distinct.has(content)) distinct.set(content, row);
+  }
+  const kept = new Set<string>();
+  const labelled = [...distinct.values()].filter(({ name, hostname }) => {
+    const needsName = hostname && (isLabel(name) || (mayRepeat && kept.has(name.toLowerCase())));
+    if (!needsName) kept.add(name.toLowerCase());
+    return needsName;
+  });
+  const named = withUsableNames(labelled, (name) => kept.has(name.toLowerCase()));
+  const replacements = new Map(labelled.map((row, at) => [row, named[at] as Row]));
+  const all = [...distinct.values()].map((row) => replacements.get(row) ?? row);
+  const names = new Map(all.toReversed().map(({ name, label }) => [label || name, name]));
+  return all.map((row) => (row.jump ? { ...row, jump: names.get(row.jump) ?? row.jump } : row));
 }

@@ -170,3 +170,35 @@ describe('limits', () => {
     expect(home.refusal('import', 'data')).toContain('larger than 64 MB');
   });
 });
+
+describe('labels in a plain list', () => {
+  test.each([
+    ['CSV', 'name,ip,jump\nJump (EU),192.0.2.1,\nJump-EU,192.0.2.2,\n,192.0.2.3,Jump (EU)\nJump (EU),192.0.2.1,\n'],
+    [
+      'JSON',
+      '[{"name":"Jump (EU)","ip":"192.0.2.1"},{"name":"Jump-EU","ip":"192.0.2.2"},{"name":"","ip":"192.0.2.3","jump":"Jump (EU)"}]',
+    ],
+  ])("in %s they get names that take no other row's, and jump hosts follow", (_, text) => {
+    const { home, stderr } = importing(text);
+    expect(brief(home)).toEqual([
+      'Jump-EU-192.0.2.1 192.0.2.1  22',
+      'Jump-EU 192.0.2.2  22',
+      '192.0.2.3 192.0.2.3  22',
+    ]);
+    expect(home.hosts()['192.0.2.3'].proxy_jump).toBe('Jump-EU-192.0.2.1');
+    expect(stderr).toContain('"Jump (EU)" is Jump-EU-192.0.2.1');
+  });
+
+  test('a label may repeat, and a name may not', () => {
+    const rows = '\nweb,192.0.2.1\nweb,192.0.2.2\n';
+    expect(brief(importing(`Label,Hostname${rows}`).home)).toEqual([
+      'web 192.0.2.1  22',
+      'web-192.0.2.2 192.0.2.2  22',
+    ]);
+    expect(importing(`Name,Hostname${rows}`).stderr).toContain('"web" is on line 2 too');
+  });
+
+  test('without an address, a label is refused: the new name would lead nowhere', () => {
+    expect(importing('name,user\nFile server,pat\n').stderr).toContain('it holds a blank');
+  });
+});

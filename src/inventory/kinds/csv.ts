@@ -1,5 +1,6 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import type { HostRecord } from '../../hosts/json';
+import { renamedNote, withLabelsNamed } from '../names';
 import { passedOverNote } from '../notes';
 import { startsAsJson } from '../parse-json';
 import { BadRow, type Reading, type Row, readEach } from '../rows';
@@ -114,7 +115,12 @@ function readCsv(text: string): Reading {
     passedOver.push(cellAt(layout.protocol));
     return [];
   });
-  return { ...read, notes: [...passedOverNote(passedOver), ...ignoredNotes('columns', layout.ignored)] };
+  const rows = withLabelsNamed(read.rows, layout.hasLabels);
+  return {
+    ...read,
+    rows,
+    notes: [...passedOverNote(passedOver), ...renamedNote(rows), ...ignoredNotes('columns', layout.ignored)],
+  };
 }
 
 function fits({ text, ending }: Sample): boolean {

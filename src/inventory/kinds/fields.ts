@@ -56,6 +56,8 @@ export interface Layout {
   /** -1 if there is none. */
   readonly protocol: number;
   readonly ignored: readonly string[];
+  /** The names are under a heading for words that need not differ. */
+  readonly hasLabels: boolean;
 }
 
 export function layoutOf(headings: readonly string[]): Layout {
@@ -70,6 +72,7 @@ export function layoutOf(headings: readonly string[]): Layout {
     roles,
     keywords: others.filter(isKeyword).map(([at, heading]) => [at, plain(heading)]),
     protocol,
+    hasLabels: plain(headings[roles.get('name') ?? -1] ?? '') === 'label',
     ignored: others.filter((column) => !isKeyword(column)).map(([, heading]) => heading),
   };
 }

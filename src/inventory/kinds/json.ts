@@ -1,7 +1,7 @@
 // A list of hosts with the fields of a CSV, and lazyssh's metadata.json.
 import { causeOf, SshmError } from '../../errors';
 import { isObject } from '../../store/json-file';
-import { usableTags, withUsableNames } from '../names';
+import { renamedNote, usableTags, withLabelsNamed, withUsableNames } from '../names';
 import { passedOverNote } from '../notes';
 import { parseJson, scanJson, startsAsJson } from '../parse-json';
 import { BadRow, type Reading, type Row, readEach } from '../rows';
@@ -92,10 +92,12 @@ async function readJson(text: string, { query }: ReadContext): Promise<Reading> 
   const ignored = new Set([...layouts.values()].flatMap((layout) => layout.ignored));
   // A source knows its hosts by the id that its query gives.
   if (query !== undefined) ignored.delete('id');
+  const hasLabels = [...layouts.values()].some((layout) => layout.hasLabels);
+  const named = query === undefined ? withLabelsNamed(rows, hasLabels) : withUsableNames(rows);
   return {
-    rows: query === undefined ? rows : withUsableNames(rows),
+    rows: named,
     faults,
-    notes: [...passedOverNote(passedOver), ...ignoredNotes('fields', [...ignored])],
+    notes: [...passedOverNote(passedOver), ...renamedNote(named), ...ignoredNotes('fields', [...ignored])],
   };
 }
 

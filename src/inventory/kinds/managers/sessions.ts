@@ -2,7 +2,7 @@
 import { formatDestination, parseDestination } from '../../../config/address';
 import type { Machine } from '../../../config/machine';
 import { pushTo } from '../../../text/words';
-import { usableName, usableTags, withUsableNames } from '../../names';
+import { renamedNote, usableName, usableTags, withUsableNames } from '../../names';
 import { noteAbout, PASSWORDS_NOTE, passedOverNote } from '../../notes';
 import { BadRow, type Reading, type Row, readEach } from '../../rows';
 import { isKeyItself, isSshProtocol } from '../fields';
@@ -86,13 +86,9 @@ export function readingOf(sessions: readonly Session[], machine: Machine, nameFo
     for (const setting of new Set(session.lost)) pushTo(lost, setting, row.name);
     return { ...row, jump };
   });
-  const renamed = named.filter(({ name, session }) => name !== session.label);
   const notes = [
     ...passedOverNote(passedOver),
-    ...noteAbout(
-      'Given a usable name',
-      renamed.map(({ name, session }) => `"${session.label.slice(0, 60)}" is ${name}`),
-    ),
+    ...renamedNote(named),
     ...[...lost].flatMap(([setting, hosts]) => noteAbout(`Imported without ${setting}`, hosts)),
     PASSWORDS_NOTE,
   ];
