@@ -15,7 +15,7 @@ import { type HostRecord, hostRecord } from '../hosts/json';
 import { printableJson } from '../text/printable';
 import { pushTo, someOf, unique } from '../text/words';
 import { writeAnsible } from './kinds/ansible/write';
-import { writeCsv } from './kinds/csv';
+import { type ExportedRecord, writeCsv } from './kinds/csv';
 
 export type ExportFormat = 'ssh' | 'csv' | 'json' | 'ansible';
 
@@ -72,6 +72,12 @@ export function exportHosts(
       namesOfMachine(config, first).flatMap((name) => byName.get(name) ?? []),
     );
   };
+  const records = (): ExportedRecord[] => {
+    const firstNames = new Map(
+      machines().flatMap(([first, ...others]) => others.map((each) => [each, first?.host.name] as const)),
+    );
+    return hosts.map((each) => ({ ...recordOf(each), ...(firstNames.has(each) && { same_as: firstNames.get(each) }) }));
+  };
   const writers: Record<ExportFormat, () => string> = {
     ssh: () => {
       // IgnoreUnknown works for all hosts only from the top.
@@ -83,8 +89,8 @@ export function exportHosts(
         '\n',
       );
     },
-    csv: () => writeCsv(hosts.map(recordOf)),
-    json: () => `${printableJson(hosts.map(recordOf))}\n`,
+    csv: () => writeCsv(records()),
+    json: () => `${printableJson(records())}\n`,
     ansible: () =>
       writeAnsible(
         machines().map((members) => ({

@@ -63,7 +63,7 @@ test('Ansible reads our export without a warning, with tags as groups', () => {
   const { hosts, stderr } = byAnsible(home, 'inventory');
   expect(stderr).toBe('');
   expect(hosts).toMatchObject({
-    web: { ansible_host: 'web.example.test', ansible_user: "CORP\\pat oneil", groups: ['_cmd', 'prod', 'two_words'] },
+    web: { ansible_host: 'web.example.test', ansible_user: 'CORP\\pat oneil', groups: ['_cmd', 'prod', 'two_words'] },
     '10.0.0.1': { ansible_user: '007', ansible_port: 2200, groups: ['hidden', 'prod'] },
     db: {
       ansible_host: '::1',
@@ -183,4 +183,11 @@ describe('a machine with several names', () => {
     const to = carried(W, 'ssh', homeWith('Host ww*\n  HostName 192.0.2.9\n'));
     expect(['w', 'www'].flatMap((name) => to.ssh(name).hostname)).toEqual(['192.0.2.1', '192.0.2.1']);
   });
+});
+
+test.each(['csv', 'json'])("%s keeps a machine's names together, and hosts that only look alike apart", (format) => {
+  const config = 'Host web www\n    HostName 192.0.2.1\n\nHost twin\n    HostName 192.0.2.1\n';
+  const to = homeWith();
+  to.run(['import', '-'], { input: homeWith(config).ok('export', '--format', format) });
+  expect(to.read()).toBe(config);
 });

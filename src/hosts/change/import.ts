@@ -27,7 +27,7 @@ const textOf = (settings: readonly Setting[]): string =>
 
 /** One Host line for a machine's names, with what they have in common. What is one name's alone goes in a block above. */
 function joined(members: readonly NewHost[]): readonly NewHost[] {
-  const isMain = ({ name, machine }: NewHost): number => Number(name === machine);
+  const isMain = ({ name, machine = name }: NewHost): number => Number(name === machine);
   const [first, ...others] = members.toSorted((a, b) => isMain(b) - isMain(a));
   if (!first || !others.length) return members;
   const areAlike = (part: (host: NewHost) => string): boolean => others.every((each) => part(each) === part(first));

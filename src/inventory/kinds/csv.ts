@@ -152,9 +152,13 @@ function cellFor(text: string): string {
   return /[",;\t\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
-export function writeCsv(records: readonly HostRecord[]): string {
+/** `same_as` is the first name of the machine, in the records of its other names. */
+export type ExportedRecord = HostRecord & { readonly same_as?: string | undefined };
+
+export function writeCsv(records: readonly ExportedRecord[]): string {
+  const columns = records.some(({ same_as }) => same_as) ? [...COLUMNS, 'same_as' as const] : COLUMNS;
   const rows = records.map((record) =>
-    COLUMNS.map((column) => cellFor(column === 'tags' ? record.tags.join(', ') : record[column])),
+    columns.map((column) => cellFor(column === 'tags' ? record.tags.join(', ') : (record[column] ?? ''))),
   );
-  return [COLUMNS, ...rows].map((cells) => `${cells.join(',')}\n`).join('');
+  return [columns, ...rows].map((cells) => `${cells.join(',')}\n`).join('');
 }

@@ -14,6 +14,7 @@ const HEADINGS = {
   proxyCommand: 'proxycommand',
   options: 'options sshoptions',
   tags: 'tags tag groups group labels',
+  machine: 'sameas',
   // The name or the address, whichever the other columns leave open.
   either: 'host server',
 };
@@ -103,6 +104,7 @@ export function rowFrom({ roles, keywords }: Layout, cellAt: (at: number) => str
   return {
     line,
     name: cell('name'),
+    ...(cell('machine') && { machine: cell('machine') }),
     hostname: cell('hostname'),
     user: cell('user'),
     port: plainPort(cell('port')),
