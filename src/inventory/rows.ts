@@ -116,6 +116,18 @@ export function readEach<T, R = Row>(
   return { rows, faults };
 }
 
+const repeatedSettings = new WeakMap<Machine, Map<string, Setting>>();
+
+/** Most rows share their user, port and key, so each value is checked once. */
+function fieldSetting(keyword: string, text: string, machine: Machine): Setting {
+  if (keyword === 'HostName') return literalSetting(keyword, text, machine);
+  const settings = repeatedSettings.get(machine) ?? new Map<string, Setting>();
+  const line = `${keyword} ${text}`;
+  const setting = settings.get(line) ?? literalSetting(keyword, text, machine);
+  repeatedSettings.set(machine, settings.set(line, setting));
+  return setting;
+}
+
 export function hostFrom(row: Row, whole: string, machine: Machine): NewHost {
   const source = row.file ?? whole;
   requireNewName(row.name);
@@ -136,7 +148,7 @@ export function hostFrom(row: Row, whole: string, machine: Machine): NewHost {
       origin: `${source}:${(lines === row.options && row.optionLines?.[at]) || row.line}`,
     }));
   const fromFields = Object.entries(named).flatMap(([keyword, text]) =>
-    text ? [literalSetting(keyword, text, machine)] : [],
+    text ? [fieldSetting(keyword, text, machine)] : [],
   );
   const withOrigin = (settings: Setting[]): Setting[] =>
     distinctSettings(settings).map((setting) => ({ origin: `${source}:${row.line}`, ...setting }));
