@@ -12,6 +12,7 @@ declare const SSHM_OUTLINE: string;
 export async function run(typed: readonly string[]): Promise<number> {
   try {
     if (typed[0] === '__askpass') return await (await import('./ssh/password/askpass')).askpass(typed.slice(1));
+    if (typed[0] === '__sync') return await (await import('./cli/run')).serveSync();
     const outline = JSON.parse(SSHM_OUTLINE) as Outline;
     if (typed[0] === '__complete')
       return (await import('./cli/completions/complete')).complete(outline, typed.slice(1));

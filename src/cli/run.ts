@@ -34,3 +34,7 @@ export async function runCommand(call: Call, outline: Outline): Promise<number> 
   const { command } = await loaderAt(COMMANDS, call.path)();
   return command.run({ ...call, workspace, outline });
 }
+
+/** Reached through this file, so that its code is in the commands' bundle and not in the one that every start reads. */
+export const serveSync = async (): Promise<number> =>
+  (await import('../inventory/sync/background-process')).serveSync();

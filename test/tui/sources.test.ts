@@ -1,5 +1,8 @@
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { sshmFolder } from '../../src/store/folder';
+import { ownIdentity } from '../../src/store/process';
 import { homeWith } from '../support/home';
 import { hetznerAnswer, pathWith } from '../support/stand-ins';
 import { open } from '../support/terminal';
@@ -105,4 +108,15 @@ test.each([
   await ui.press(key).sees(words);
   await toolHasEnded();
   expect(home.snapshot()).toEqual(before);
+});
+
+test('keys work while a sync waits to write, and Esc no longer claims to cancel it', async () => {
+  const { home, ui } = await withSource(ANSWERS);
+  const lock = join(sshmFolder(home.load().machine), 'change.lock');
+  mkdirSync(lock);
+  writeFileSync(join(lock, ownIdentity()), '');
+  await ui.press('R').sees('saving the sync');
+  await ui.press('Escape').sees('The sync is being saved');
+  rmSync(join(lock, ownIdentity()));
+  await ui.lists('own', 'web1', 'web2', 'web3');
 });

@@ -17,6 +17,7 @@ const syncing = (prune: boolean): Update =>
 function badge(state: State): Span | undefined {
   const sync = runningSync.get(state);
   if (sync?.ask) return [`sync has a question (${keyFor(state.keymap, 'sync')})`, WARN];
+  if (sync?.isSaving) return ['saving the sync', ACCENT];
   if (sync) {
     const { size } = sync.isRunning;
     const waiting = [...sync.isRunning].flatMap(([name, isRunning]) => (isRunning ? [name] : []));
@@ -28,7 +29,10 @@ function badge(state: State): Span | undefined {
 
 function cancelSync(state: State): Step | undefined {
   // An Esc that is meant for the filter or the marks must not cost a slow sync.
-  if (!runningSync.get(state) || state.table.filter.text || state.table.marks.size) return undefined;
+  const sync = runningSync.get(state);
+  if (!sync || state.table.filter.text || state.table.marks.size) return undefined;
+  if (sync.isSaving)
+    return [withNotice(state, `The sync is being saved. Afterwards, ${keyFor(state.keymap, 'undo')} undoes it.`)];
   return [
     withNotice(runningSync.set(state, undefined), 'The sync was cancelled, and changed nothing.'),
     syncJob.cancel,

@@ -1,7 +1,6 @@
 // What the user is asked between the answers of the sources and the change.
-import type { Workspace } from '../../../hosts/workspace';
-import type { Answer } from '../../../inventory/sync/fetch';
-import { planSync, questionsFor, type SourceResult, type SyncChoices } from '../../../inventory/sync/sync';
+import type { Consent, Doubts } from '../../../inventory/sync/background';
+import type { SourceResult } from '../../../inventory/sync/sync';
 import { count, someOf } from '../../../text/words';
 import { BOLD, type Line, WARN } from '../../line';
 import type { Effect, Update } from '../../state';
@@ -11,13 +10,11 @@ import { confirmOf } from '../../widgets/confirm';
 export interface Question {
   readonly title: string;
   readonly lines: readonly Line[];
-  /** The choices after a yes. */
-  granting(choices: SyncChoices): SyncChoices;
+  /** The consent after a yes. */
+  granting(consent: Consent): Consent;
 }
 
 const MOST_NAMED = 200;
-
-const always = (): boolean => true;
 
 function aboutCommands({ source, commands }: SourceResult): Question {
   return {
@@ -26,10 +23,7 @@ function aboutCommands({ source, commands }: SourceResult): Question {
       [['These lines make ssh run a command on this machine:', WARN]],
       ...commands.map((line): Line => [[`  ${line}`]]),
     ],
-    granting: (choices) => ({
-      ...choices,
-      allowCommands: (name) => name === source || Boolean(choices.allowCommands?.(name)),
-    }),
+    granting: (consent) => ({ ...consent, trusted: [...consent.trusted, source] }),
   };
 }
 
@@ -44,28 +38,23 @@ function aboutPruning(results: readonly SourceResult[]): Question {
         : []),
       [[`Gone from ${source}: `], [someOf(pruned, MOST_NAMED), BOLD]],
     ]),
-    granting: (choices) => ({ ...choices, prune: true, allowPrune: always }),
+    granting: (consent) => ({ ...consent, prune: true }),
   };
 }
 
-export function questionsAbout(workspace: Workspace, answers: readonly Answer[], prune: boolean): Question[] {
-  const bringingCommands = questionsFor(workspace, answers, {}).filter(({ commands }) => commands.length);
-  const planned = prune
-    ? planSync(workspace, answers, { prune, allowCommands: always, allowPrune: always }).results
-    : [];
-  const pruning = planned.filter(({ pruned }) => pruned.length);
-  return [...bringingCommands.map(aboutCommands), ...(pruning.length ? [aboutPruning(pruning)] : [])];
+export function questionsAbout({ commands, pruning }: Doubts): Question[] {
+  return [...commands.map(aboutCommands), ...(pruning.length ? [aboutPruning(pruning)] : [])];
 }
 
 /** One question after the other, and then the effect that `done` makes of the answers. */
 export function asking(
   [question, ...rest]: readonly Question[],
-  done: (choices: SyncChoices) => Effect,
-  choices: SyncChoices = {},
+  done: (consent: Consent) => Effect,
+  consent: Consent = { trusted: [], prune: false },
 ): Update {
   return (state) => {
-    if (!question) return [state, done(choices)];
-    const answers = { onYes: asking(rest, done, question.granting(choices)), onNo: asking(rest, done, choices) };
+    if (!question) return [state, done(consent)];
+    const answers = { onYes: asking(rest, done, question.granting(consent)), onNo: asking(rest, done, consent) };
     return [opening(state, { ...confirmOf({ ...question, ...answers }), showsDialogBelow: false })];
   };
 }

@@ -6,6 +6,8 @@ import type { Update } from '../../state';
 export interface RunningSync {
   /** By source: whether its command is still running. */
   readonly isRunning: ReadonlyMap<string, boolean>;
+  /** The change is being written, so it is too late to cancel. */
+  readonly isSaving?: boolean;
   /** Opens the questions that came up while the user was busy with something else. */
   readonly ask?: Update | undefined;
 }

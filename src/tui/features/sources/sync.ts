@@ -1,7 +1,14 @@
 // A sync in the background: the commands run, the user answers what has to be asked, and one change is written.
-import { type Answer, fetchSources } from '../../../inventory/sync/fetch';
+import {
+  type Consent,
+  type Doubts,
+  type Synced,
+  type SyncRequest,
+  syncInBackground,
+} from '../../../inventory/sync/background';
 import { listSources } from '../../../inventory/sync/sources';
-import { commitSync, describeResult, type SourceResult, type SyncChoices } from '../../../inventory/sync/sync';
+import { describeResult } from '../../../inventory/sync/sync';
+import { sourceNames } from '../../../store/sources';
 import { count, someOf } from '../../../text/words';
 import { keyFor } from '../../keymap';
 import { BAD, GOOD, WARN } from '../../line';
@@ -9,12 +16,6 @@ import type { Effect, Runtime, State, Step, Update } from '../../state';
 import { withNotice } from '../../steps';
 import { asking, questionsAbout } from './questions';
 import { LIST_TITLE, listedSources, runningSync, syncJob, unseenFailures } from './state';
-
-interface SyncRequest {
-  /** All sources without it. */
-  readonly names?: readonly string[];
-  readonly prune?: boolean;
-}
 
 const isListOnTop = ({ dialogs }: State): boolean => dialogs.at(-1)?.title === LIST_TITLE;
 
@@ -26,12 +27,7 @@ export function refreshSources(app: Runtime): void {
   app.dispatch((state) => [listedSources.set(state, sources)]);
 }
 
-function withSummary(
-  state: State,
-  results: readonly SourceResult[],
-  isChanged: boolean,
-  notes: readonly string[],
-): State {
+function withSummary(state: State, { results, isChanged, notes }: Synced): State {
   const { keymap } = state;
   const failed = results.filter(({ ok }) => !ok).map(({ source }) => source);
   const synced = results.filter(({ ok }) => ok);
@@ -51,14 +47,22 @@ function withSummary(
   return withNotice(next, lines.filter(Boolean).join('\n'), style);
 }
 
-function saving(answers: readonly Answer[], choices: SyncChoices): Effect {
-  return (app) => {
-    app.dispatch((state) => [runningSync.set(state, undefined)]);
-    const { results, changes, notes } = commitSync(app.workspace, answers, choices);
-    app.reload();
-    refreshSources(app);
-    app.dispatch((state) => [withSummary(state, results, changes.length > 0, notes)]);
-  };
+function askOrWait(app: Runtime, doubts: Doubts, save: (consent: Consent) => void): void {
+  const questions = questionsAbout(doubts);
+  const saving =
+    (consent: Consent): Effect =>
+    () => {
+      app.dispatch((state) => [
+        runningSync.set(state, { isRunning: runningSync.get(state)?.isRunning ?? new Map(), isSaving: true }),
+      ]);
+      save(consent);
+    };
+  const ask = asking(questions, saving);
+  app.dispatch((state) =>
+    questions.length && (isBusy(state) || !app.terminal.isOnScreen)
+      ? [runningSync.set(state, { isRunning: new Map(), ask })]
+      : ask(state),
+  );
 }
 
 function withProgress(name: string, isRunning: boolean): Update {
@@ -68,26 +72,22 @@ function withProgress(name: string, isRunning: boolean): Update {
   };
 }
 
-async function runSync(app: Runtime, { names, prune = false }: SyncRequest): Promise<void> {
+async function runSync(app: Runtime, request: SyncRequest): Promise<void> {
   const signal = syncJob.begin();
   try {
-    if (!names && !listSources(app.workspace).length) {
+    if (!request.names && !sourceNames(app.workspace).length) {
       const hint = (state: State): string => `There is no source to sync. ${keyFor(state.keymap, 'sources')} adds one.`;
       return app.dispatch((state) => [withNotice(runningSync.set(state, undefined), hint(state))]);
     }
-    const answers = await fetchSources(app.workspace, {
-      names,
+    const synced = await syncInBackground(app.workspace, request, {
       signal,
-      onProgress: (name, stage) => void (signal.aborted || app.dispatch(withProgress(name, stage === 'running'))),
+      onProgress: (name, isRunning) => app.dispatch(withProgress(name, isRunning)),
+      onFetched: (doubts, save) => askOrWait(app, doubts, save),
     });
-    if (signal.aborted) return;
-    const questions = questionsAbout(app.workspace, answers, prune);
-    const ask = asking(questions, (choices) => saving(answers, choices));
-    app.dispatch((state) =>
-      questions.length && (isBusy(state) || !app.terminal.isOnScreen)
-        ? [runningSync.set(state, { isRunning: new Map(), ask })]
-        : ask(state),
-    );
+    app.reload();
+    app.dispatch((state) => [
+      withSummary(listedSources.set(runningSync.set(state, undefined), synced.sources), synced),
+    ]);
   } catch (error) {
     if (signal.aborted) return;
     app.dispatch((state) => [runningSync.set(state, undefined)]);
