@@ -11,6 +11,8 @@ import { inventoryFiles, isYaml } from './files';
 /** Other programs' INI files have `key=value` where an inventory has its hosts. */
 function isIniInventory(text: string, ending: string): boolean {
   if (/(^|\s)ansible_\w+ ?=|^\[\S+:(vars|children)\]/m.test(text)) return true;
+  // A bare word under a section is also how MySQL, pacman and others write a switch.
+  if (/^\.(cnf|conf|desktop|service|repo|toml)$/.test(ending)) return false;
   const lines = contentLines(text, 1000).map(({ content }) => content);
   const isSection = (line: string): boolean => /^\[[^\s\]"]+\]\s*(#|$)/.test(line);
   const isHost = (line: string): boolean =>

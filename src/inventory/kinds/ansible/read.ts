@@ -12,7 +12,7 @@ import type { ReadContext } from '../kind';
 import { configAt, findConfig, inventoryFiles, isYaml } from './files';
 import { addIni } from './ini';
 import { Inventory, type Variables } from './inventory';
-import { type Defaults, rowsFor } from './row';
+import { type Defaults, NeedsAnsible, rowsFor } from './row';
 import { addYaml, parseVariables } from './yaml';
 
 const PASSWORDS = ['ansible_password', 'ansible_ssh_pass', 'ansible_ssh_password', 'ansible_become_password'];
@@ -79,10 +79,20 @@ function defaultsFor(
   };
 }
 
-function throughAnsible({ machine, path }: ReadContext): string[] {
+interface Templated {
+  readonly host: string;
+  readonly variable: string;
+}
+
+function throughAnsible({ machine, path }: ReadContext, templated?: Templated): string[] {
   if (!path || !findProgram('ansible-inventory', machine.env)) return [];
-  const pipeline = `ansible-inventory -i ${shellWord(path)} --list | sshm import - --skip-bad-rows`;
-  return [`To include what plugins, scripts and encrypted files hold, run: ${pipeline}`];
+  const inventory = `-i ${shellWord(path)}`;
+  const pipeline = `ansible-inventory ${inventory} --list | sshm import - --skip-bad-rows`;
+  if (templated === undefined) return [`To include what plugins, scripts and encrypted files hold, run: ${pipeline}`];
+  return [
+    `To see a template's value, run: ansible ${inventory} -m debug -a ${shellWord(`var=${templated.variable}`)} ${shellWord(templated.host)}`,
+    `This adds what plugins, scripts and encrypted files hold, but fills in no template: ${pipeline}`,
+  ];
 }
 
 function readingOf(
@@ -95,6 +105,7 @@ function readingOf(
   const { defaults, notes } = defaultsFor(context, folder);
   const elsewhere: string[] = [];
   let hasPasswords = false;
+  let templated: Templated | undefined;
   const { rows, faults } = readEach([...inventory.hosts], ([name, host]) => {
     try {
       const named = inventory.groupsOf(host).filter((group) => group.name !== 'ungrouped');
@@ -111,6 +122,8 @@ function readingOf(
       if (/ssh|smart|paramiko|network_cli|netconf/.test(JSON.stringify(vars.ansible_connection ?? 'ssh')))
         return rowsFor(name, host, vars, tags, defaults);
     } catch (error) {
+      if (error instanceof NeedsAnsible && !name.startsWith('-'))
+        templated ??= { host: name, variable: error.variable };
       throw inFile(error, host.file);
     }
     elsewhere.push(name);
@@ -119,7 +132,7 @@ function readingOf(
   return {
     rows,
     faults: [...inventory.faults, ...faults],
-    advice: throughAnsible(context),
+    advice: throughAnsible(context, templated),
     notes: [
       ...notes,
       ...noteAbout(`Left out ${count(encrypted.length, 'encrypted file')}`, encrypted),

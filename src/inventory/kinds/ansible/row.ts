@@ -29,10 +29,22 @@ function optionsIn(args: string, line: number): string[] {
   return options;
 }
 
+/** A template that only a run of Ansible fills in: `ansible-inventory` prints it as it stands. */
+export class NeedsAnsible extends BadRow {
+  constructor(
+    line: number,
+    template: string,
+    readonly variable: string,
+  ) {
+    super(line, `only Ansible can work out "${template.slice(0, 60)}". Give ${variable} a plain value.`);
+  }
+}
+
 const MOST_STEPS = 200;
 
 /** Fills in `{{ variable }}`. Anything more needs Ansible itself. */
-function rendered(value: unknown, vars: Variables, line: number, budget = { steps: MOST_STEPS }): string {
+function rendered(variable: string, vars: Variables, line: number, budget = { steps: MOST_STEPS }): string {
+  const value = vars[variable];
   // `ansible-inventory` wraps the text that came from a provider, which is never a template.
   if (isObject(value) && typeof value.__ansible_unsafe === 'string') return value.__ansible_unsafe;
   const text = isObject(value) && value.__ansible_vault ? '$ANSIBLE_VAULT' : (value ?? '');
@@ -42,10 +54,9 @@ function rendered(value: unknown, vars: Variables, line: number, budget = { step
   const raw = /^\{% raw %\}(.*)\{% endraw %\}$/s.exec(written);
   if (raw) return raw[1] as string;
   const filled = written.replace(/\{\{\s*(\w+)\s*\}\}/g, (whole, name: string) =>
-    Object.hasOwn(vars, name) && budget.steps-- > 0 ? rendered(vars[name], vars, line, budget) : whole,
+    Object.hasOwn(vars, name) && budget.steps-- > 0 ? rendered(name, vars, line, budget) : whole,
   );
-  if (/\{[{%]/.test(filled))
-    throw new BadRow(line, `only Ansible can work out "${written.slice(0, 60)}". Give it a plain value.`);
+  if (/\{[{%]/.test(filled)) throw new NeedsAnsible(line, written, variable);
   return filled;
 }
 
@@ -57,13 +68,14 @@ export function rowsFor(
   defaults: Defaults,
 ): Row[] {
   // Where both are set, Ansible's ssh connection takes the longer name.
-  const value = (key: string): string => rendered(vars[`ansible_ssh_${key}`] ?? vars[`ansible_${key}`], vars, line);
-  const own = (key: string): string[] => rendered(vars[key], vars, line).split('\n').filter(Boolean);
+  const value = (key: string): string =>
+    rendered((vars[`ansible_ssh_${key}`] ?? null) === null ? `ansible_${key}` : `ansible_ssh_${key}`, vars, line);
+  const own = (key: string): string[] => rendered(key, vars, line).split('\n').filter(Boolean);
   const options = [...optionsIn(`${value('common_args')} ${value('extra_args')}`, line), ...own('sshm_options')];
   const fallback = (keyword: string, text: string): string =>
     text && !options.some((option) => option.split(/[ =]/)[0]?.toLowerCase() === keyword.toLowerCase()) ? text : '';
   const tags = 'sshm_tags' in vars ? own('sshm_tags') : groups;
-  const aliases = rendered(vars.sshm_aliases, vars, line).match(/\S+/g) ?? [];
+  const aliases = rendered('sshm_aliases', vars, line).match(/\S+/g) ?? [];
   return [name, ...aliases].map((each) => ({
     line,
     file,
