@@ -72,7 +72,7 @@ test('stopped and gone hosts are dim, and only a prune that is confirmed deletes
   expect(home.load().names).toContain('web3');
   await ui.press('C-x').sees('Gone from lab: web3');
   await ui.press('y').sees(/lab .*2 hosts/);
-  expect(home.load().names).not.toContain('web3');
+  await expect.poll(() => home.load().names).not.toContain('web3');
 });
 
 test("the tool's whole error can be read", async () => {
