@@ -72,11 +72,7 @@ function pathsOf({ line, tokens }: ControlPathUse, machine: Machine): string[] {
   return paths.map((path) => path.replace(/%(.)/g, (whole, token: string) => tokens[token] ?? whole));
 }
 
-function tooLong(
-  { line, name, isMaster }: ControlPathUse,
-  path: string,
-  machine: Machine,
-): SocketProblem | undefined {
+function tooLong({ line, name, isMaster }: ControlPathUse, path: string, machine: Machine): SocketProblem | undefined {
   const socketLimit = longestSocketPath(machine);
   const most = socketLimit - TEMPORARY_SUFFIX;
   const length = Buffer.byteLength(path);
