@@ -10,12 +10,28 @@ test.each(Object.entries(await generatedDocs()))('%s is what npm run docs writes
   expect(read(file).split(GENERATED_FROM_HERE)[1]).toBe(text);
 });
 
+/** As GitHub makes them from headings. */
+const anchorsIn = (page) =>
+  [...read(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+function leadsSomewhere(link) {
+  const [file, anchor] = link.split('#');
+  return existsSync(path.join(ROOT, file)) && (anchor === undefined || anchorsIn(file).includes(anchor));
+}
+
 test('every link in the docs leads somewhere, and the README names every page', () => {
   const pages = readdirSync(path.join(ROOT, 'docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`);
   const links = (page) =>
-    [...read(page).matchAll(/\]\(([^)#]+)/g)].map(([, target]) => path.join(path.dirname(page), target));
-  expect(['README.md', ...pages].flatMap(links).filter((target) => !existsSync(path.join(ROOT, target)))).toEqual([]);
+    [...read(page).matchAll(/\]\((?!https:)([^)]+)/g)].map(([, target]) =>
+      target.startsWith('#') ? page + target : path.join(path.dirname(page), target),
+    );
+  expect(['README.md', ...pages].flatMap(links).filter((link) => !leadsSomewhere(link))).toEqual([]);
   expect(links('README.md')).toEqual(expect.arrayContaining(pages));
 });
