@@ -6,9 +6,11 @@
 // - A block that opens with "```text file=~/PATH" is saved as that file. Other blocks are only for reading.
 // - The servers are deploy@192.0.2.N:2222. They become the current user at 127.0.0.N, where a real sshd listens.
 // - The local ports 8080 to 8089 become free ports, and /home/me becomes the throwaway HOME.
+// - The servers' /srv/www becomes an empty folder. Write nowhere else on them, since they are this machine.
+// - Plain ssh ignores the throwaway HOME, so a command that runs must reach a host through sshm.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -70,10 +72,12 @@ async function setUp() {
   home.fake('ssh', `exec bash -c 'exec -a "$0" "$@"' "$0" '${ssh}' ${options} "$@"`);
   home.fake('sshm', `exec '${process.execPath}' '${SSHM}' "$@"`);
 
+  mkdirSync(home.path('www'));
   const words = { deploy: userInfo().username, 2222: sshd.port };
   for (const port of new Set(GUIDE.match(/\b808\d\b/g))) words[port] = await freePort();
   const guide = onLoopback(GUIDE)
     .replace(new RegExp(`\\b(${Object.keys(words).join('|')})\\b`, 'g'), (word) => words[word])
+    .replaceAll('/srv/www', home.path('www'))
     .replaceAll('/home/me', home.dir);
   return { home, guide, servers: addresses.map((address) => `${address}:${sshd.port}`) };
 }
