@@ -27,7 +27,7 @@ function pagesOf(command: Command, outline: Outline): Page[] {
       .description()
       .replace(/^./, (first) => first.toUpperCase())
       .replace(/\.$/, '')}.`,
-    options: command.options.map(describe),
+    options: command.options.filter(({ hidden }) => !hidden).map(describe),
     examples: outline.examples ?? [],
   };
   const below = command.commands.flatMap((child) => pagesOf(child, commandNamed(outline, child.name()) as Outline));

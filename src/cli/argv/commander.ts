@@ -64,7 +64,8 @@ function declare(command: Command, outline: Outline, path: readonly string[], on
 export function commanderTree(root: Outline, onCall?: OnCall): Command {
   const program = new Command(root.names[0])
     .helpCommand(true)
-    .configureHelp({ showGlobalOptions: true })
+    // With commander's own minimum of 40, the list of commands would not wrap in 80 columns.
+    .configureHelp({ showGlobalOptions: true, minWidthToWrap: 30 })
     .configureOutput({
       writeOut: (text) => write(1, text),
       writeErr: (text) => write(2, text),

@@ -43,13 +43,16 @@ function tellNotes({ machines }: CopyPlan, reports: readonly CopyReport[]): void
 }
 
 export const command = defineCommand('cp <file...>', {
-  summary: 'copy files to, from or between hosts',
+  summary: 'copy files to, from or between hosts, as scp does',
   synopsis: '[options] <source...> <destination>',
   examples: ['sshm cp -r site web1:/srv/', 'sshm cp app.conf tag:web:/etc/app/', "sshm cp 'db*:/var/log/*.log' logs"],
   flags: {
     '-r, --recursive': 'copy folders',
     '-p, --preserve': 'keep modes and times',
-    '-P, --port <port>': { description: "in place of the host's own", range: { min: 1, max: 65_535, integer: true } },
+    '-P, --port <port>': {
+      description: "the port to use in place of the host's own",
+      range: { min: 1, max: 65_535, integer: true },
+    },
     '-q, --quiet': 'print only failures',
     '--parallel <count>': {
       description: 'how many hosts at once (default: 16)',

@@ -16,7 +16,7 @@ import { coloured, print, printJson, tell } from '../shared/output';
 
 const FLAGS = {
   ...formatFlag('text', 'json'),
-  '--fix': 'fix the problems that have one safe fix',
+  '--fix': 'fix the problems that have one safe fix; for a host, ask first',
   '-y, --yes': "apply a host's fix without asking",
   '--dry-run': 'with --fix, only show what it would do',
   '--no-ask-ssh': 'do not also check the lines with the installed ssh',

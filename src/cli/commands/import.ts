@@ -14,11 +14,12 @@ export const command = defineCommand('import <file>', {
   summary: 'add the hosts of a file or a folder; - is standard input',
   examples: [
     'sshm import servers.csv --tag office --dry-run',
+    'sshm import putty.reg --pick',
     'vagrant ssh-config | sshm import - --file vagrant.conf',
   ],
   flags: {
     ...DRY_RUN_FLAG,
-    '--from <kind>': { description: 'what kind of file it is (default: detected)', choices: KIND_NAMES },
+    '--from <kind>': { description: 'the kind of file, where its content does not tell', choices: KIND_NAMES },
     '--query <expression>': 'for JSON: a JMESPath expression that gives the hosts',
     '--address <which>': {
       description: "which of a cloud machine's addresses to use",

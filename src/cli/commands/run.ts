@@ -107,7 +107,7 @@ export const command = defineCommand('run [saved] [selector...]', {
   ],
   flags: {
     '--set <key=value>': repeatable('the value for a {{key}}'),
-    '-y, --yes': 'run without asking for a yes',
+    '-y, --yes': 'do not ask, where the command was saved with --confirm',
     ...EXEC_FLAGS,
     '--save <command>': 'save the command under the name; with --tty, it gets the terminal',
     '--description <text>': 'with --save: what it is for',

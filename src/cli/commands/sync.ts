@@ -97,7 +97,10 @@ export const command = defineCommand('sync [source...]', {
     '-y, --yes': 'do not ask before deleting most of a source',
     '--allow-commands': 'allow new lines that run a local command, such as ProxyCommand',
     '--restore': 'bring back the hosts that you deleted',
-    '--timeout <seconds>': { description: "in place of each source's own", range: TIMEOUT_RANGE },
+    '--timeout <seconds>': {
+      description: "how long each command may take (default: the source's own)",
+      range: TIMEOUT_RANGE,
+    },
     ...DRY_RUN_FLAG,
     ...formatFlag('text', 'json'),
   },

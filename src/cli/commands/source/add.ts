@@ -6,7 +6,7 @@ import { DRY_RUN_FLAG, HOST_FLAGS } from '../../shared/change-flags';
 import { changeSources, TIMEOUT_RANGE } from '../../shared/sources';
 
 export const command = defineCommand('add <name> [arguments...]', {
-  summary: 'add a cloud or an inventory to take hosts from; runs nothing',
+  summary: 'add a cloud or an inventory for sync to take hosts from',
   synopsis: '[options] <name> [-- <more arguments for its command...>]',
   examples: [
     'sshm source add prod --from aws --user ubuntu -- --profile prod --region eu-west-1',
@@ -14,10 +14,13 @@ export const command = defineCommand('add <name> [arguments...]', {
   ],
   flags: {
     '--from <kind>': { description: 'what its command prints', choices: SOURCE_KINDS },
-    '--run <command>': "in place of the kind's own command; no shell reads it",
+    '--run <command>': "the command to run in place of the kind's own; no shell reads it",
     '--query <expression>': 'for json: the JMESPath expression that gives the rows',
-    '--prefix <text>': "put before each host's name",
-    '--address <which>': { description: 'the address to use', choices: ['public', 'private', 'name'] },
+    '--prefix <text>': "text to put before each new host's name",
+    '--address <which>': {
+      description: "which of a machine's addresses to use",
+      choices: ['public', 'private', 'name'],
+    },
     ...HOST_FLAGS,
     '--hostname <address>': 'refused: the provider gives the address',
     '--password-from <reference>': 'refused: give it to the hosts, with edit',
