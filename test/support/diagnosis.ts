@@ -13,7 +13,7 @@ export async function serverWith(...args: Parameters<typeof startSshd>): Promise
 /** Under LogLevel QUIET, where ssh by itself says nothing. */
 export const quietHome = (config: string): Home => homeWith(`${config}Host *\n  LogLevel QUIET\n`);
 
-/** A block without the helper's own key. */
+/** A block without the key that the server accepts. */
 export const keyless = (sshd: Sshd, names: string, lines = ''): string =>
   sshd.block(names, lines).replace(`  IdentityFile ${sshd.path('id')}\n  IdentitiesOnly yes\n`, '');
 
