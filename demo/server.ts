@@ -7,7 +7,7 @@ import { serveFiles } from './sftp';
 
 const COMMANDS: Record<string, (name: string) => string> = {
   hostname: (name) => name,
-  uptime: (name) => `up ${name.length * 7} days, load average: 0.${name.length}1, 0.20, 0.15`,
+  uptime: (name) => `up ${name.length * 7} days, load average: 0.${name.length % 10}1, 0.20, 0.15`,
   date: () => new Date().toUTCString(),
 };
 
