@@ -1,5 +1,4 @@
 // The link to the host. A dropped one is opened again, but only the user's own key repeats a login that was refused.
-import { setTimeout as delay } from 'node:timers/promises';
 import { causeOf } from '../../../errors';
 import { requireUsableName } from '../../../hosts/select';
 import { logInOnTerminal, needsTerminal, SharingGate, sharedLoginFlags } from '../../../ssh/login/shared';
@@ -14,7 +13,6 @@ import { type Context, type LinkStatus, withBrowser } from './state';
 const PAUSES_SECONDS = [1, 2, 4, 8, 15, 30];
 /** A link that drops sooner than this has not earned a fresh start of the pauses. */
 const STEADY_MS = 30_000;
-const SSH_ENDING_MS = 400;
 /** Causes that lie in the network. Any other is the server's answer, and asking again would earn a penalty. */
 const PASSING =
   /connection refused|timed out|no route|no such name|connection (?:closed|reset)|connect failed|broken pipe/i;
@@ -149,8 +147,6 @@ export class Connection {
       return await openLink(app.config(), name, { ...this.login, signal: controller.signal, onMessage });
     } catch (error) {
       if (!controller.signal.aborted) throw error;
-      // An ssh that is ended at its prompt puts the terminal's modes back, which must not come after we have set ours.
-      await delay(SSH_ENDING_MS);
       throw new LinkError(name, 'the login was cancelled');
     } finally {
       process.off('SIGINT', cancel);
