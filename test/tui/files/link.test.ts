@@ -12,9 +12,12 @@ async function behindRelay(lines = '', files = {}) {
   const sshd = await startSshd();
   onTestFinished(() => sshd.stop());
   const sockets: Socket[] = [];
-  const relay = { logins: 0, bytesLeft: Infinity, cut: () => sockets.splice(0).map((socket) => socket.destroy()) };
-  const port = await serve((client) => {
+  const cut = () => sockets.splice(0).map((socket) => socket.destroy());
+  const relay = { logins: 0, bytesLeft: Infinity, cut, turnsAway: false, opening: Promise.resolve() };
+  const port = await serve(async (client) => {
     relay.logins++;
+    if (relay.turnsAway) return void client.resume().end('Not allowed at this time\r\n');
+    await relay.opening;
     const server = connect(sshd.port, '127.0.0.1').on('error', () => {});
     sockets.push(client, server);
     client.pipe(server).pipe(client);
@@ -34,10 +37,24 @@ test('a dropped link is reported and opened again, and its copy goes on', async 
   const { relay, at, browse } = await behindRelay('', { 'there/big': content });
   const ui = await browse();
   relay.bytesLeft = 10e6;
+  // Otherwise the message would be there for only a second.
+  let letIn = () => {};
+  relay.opening = new Promise((resolve) => {
+    letIn = resolve;
+  });
   await ui.type('jc').sees('the connection was lost. Reconnecting');
+  letIn();
   await ui.sees('Downloaded big');
   expect(readFileSync(at('here/big')).equals(content)).toBe(true);
   expect(relay.logins).toBe(2);
+});
+
+test('a penalty is waited out', async () => {
+  const { relay, browse } = await behindRelay();
+  const ui = await browse();
+  relay.turnsAway = true;
+  relay.cut();
+  await ui.sees(/penalising.*Reconnecting…/s);
 });
 
 test('a refused login is not tried again', async () => {

@@ -13,9 +13,9 @@ import { type Context, type LinkStatus, withBrowser } from './state';
 const PAUSES_SECONDS = [1, 2, 4, 8, 15, 30];
 /** A link that drops sooner than this has not earned a fresh start of the pauses. */
 const STEADY_MS = 30_000;
-/** Causes that lie in the network. Any other is the server's answer, and asking again would earn a penalty. */
+/** Causes that lie in the network, or run out by themselves. Any other is the server's answer, and asking again would earn a penalty. */
 const PASSING =
-  /connection refused|timed out|no route|no such name|connection (?:closed|reset)|connect failed|broken pipe/i;
+  /connection refused|timed out|no route|no such name|connection (?:closed|reset)|connect failed|broken pipe|is penalising/i;
 
 export interface Login {
   readonly name: string;
