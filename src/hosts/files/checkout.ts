@@ -59,15 +59,20 @@ export function discard({ localCopy }: Checkout): void {
   rmSync(dirname(localCopy), { recursive: true, force: true });
 }
 
+export type Conflict = 'changed' | 'deleted';
+
 /** By its bytes, since SFTP's times are whole seconds. `saved` is an earlier try whose answer was lost. */
 export async function stateOnHost(
   files: FileSystem,
   { path, original, localCopy }: Checkout,
-): Promise<'same' | 'saved' | 'changed' | 'deleted'> {
+): Promise<'same' | 'saved' | Conflict> {
   const facts = await unlessMissing(files.stat(path));
   if (facts?.kind !== 'file') return facts ? 'changed' : 'deleted';
   const edited = readFileSync(localCopy);
   const current = await readStart(files, path, Math.max(original.length, edited.length) + 1);
+  // Reading a large file takes a while too.
+  const after = await unlessMissing(files.stat(path));
+  if (after?.version !== facts.version) return after ? 'changed' : 'deleted';
   return current.equals(original) ? 'same' : current.equals(edited) ? 'saved' : 'changed';
 }
 
@@ -83,6 +88,42 @@ export async function writeBack(
   const report = await copy({ from: localFiles, sources: [localCopy], to: files, destination }, { signal });
   if (!report.files) throw new SshmError(report.failures[0] ?? 'it was interrupted');
   return report.notes;
+}
+
+/** The same files, with a check before each of the ways in which a copy alters `target`. */
+function guarding(files: FileSystem, target: string, check: () => Promise<void>): FileSystem {
+  const before = async (path: string): Promise<void> => (path === target ? check() : undefined);
+  return {
+    ...files,
+    replace: (from, to) => before(to).then(() => files.replace(from, to)),
+    copyInside: (from, to) => before(to).then(() => files.copyInside(from, to)),
+    async open(path, mode, permissions) {
+      if (mode !== 'read') await before(path);
+      return files.open(path, mode, permissions);
+    },
+  };
+}
+
+/** As `writeBack`, but it compares the file before the upload, and again just before the upload takes its place. */
+export async function writeBackIfSame(
+  files: FileSystem,
+  checkout: Checkout,
+  signal: AbortSignal,
+): Promise<string[] | Conflict> {
+  let found = await stateOnHost(files, checkout);
+  if (found === 'same') {
+    const target = await files.realPath(checkout.path);
+    const guarded = guarding(files, target, async () => {
+      if (found === 'same') found = await stateOnHost(files, checkout);
+      if (found !== 'same') throw new FileError('denied', 'it changed meanwhile', files.host, target);
+    });
+    try {
+      return await writeBack(guarded, checkout, target, signal);
+    } catch (error) {
+      if (found === 'same') throw error;
+    }
+  }
+  return found === 'saved' ? [] : found;
 }
 
 /** A name beside the file that nothing has. */

@@ -7,8 +7,8 @@ import {
   discard,
   freeNameBeside,
   isEdited,
-  stateOnHost,
   writeBack,
+  writeBackIfSame,
 } from '../../../hosts/files/checkout';
 import { requirePlainFile } from '../../../hosts/files/content';
 import { openEditor } from '../../../ssh/desktop';
@@ -94,20 +94,23 @@ class RemoteEdit {
     try {
       session.dispatch(notice(`Saving ${this.place}…`));
       const files = session.files('remote');
-      const found = how === 'if-same' ? await stateOnHost(files, checkout) : 'same';
-      if (found === 'changed' || found === 'deleted') {
+      const path = how === 'beside' ? await freeNameBeside(files, checkout.path) : checkout.path;
+      const outcome = await (how === 'if-same'
+        ? writeBackIfSame(files, checkout, session.signal)
+        : writeBack(files, checkout, path, session.signal));
+      if (typeof outcome === 'string') {
         session.dispatch((state) => [{ ...state, notice: undefined }]);
         return this.ask(
           'Not saved',
-          `${this.place} was ${found} while you edited it.`,
+          `${this.place} was ${outcome} while you edited it.`,
           this.answer('b', 'save yours beside it', () => this.save('beside')),
-          this.answer('o', found === 'changed' ? 'overwrite it with yours' : 'write it anew', () => this.save('over')),
+          this.answer('o', outcome === 'changed' ? 'overwrite it with yours' : 'write it anew', () =>
+            this.save('over'),
+          ),
         );
       }
-      const path = how === 'beside' ? await freeNameBeside(files, checkout.path) : checkout.path;
-      const notes = found === 'saved' ? [] : await writeBack(files, checkout, path, session.signal);
       discard(checkout);
-      session.dispatch(notice([`Saved ${placeOf(session.host, path)}.`, ...notes].join(' '), GOOD));
+      session.dispatch(notice([`Saved ${placeOf(session.host, path)}.`, ...outcome].join(' '), GOOD));
       session.navigators.remote.reload();
     } catch (error) {
       session.dispatch((state) => [{ ...state, notice: undefined }]);
