@@ -10,12 +10,12 @@ beforeAll(async () => {
 afterAll(() => sshd.stop());
 
 /** The script is the editor, and has the file in $2. */
-async function editing(script: string, name = 'conf', mode = 0o640) {
+async function editing(script: string, name = 'conf', mode = 0o640, editor = 'edit') {
   const stage = browserHome(sshd.block('web'), { [`there/${name}`]: 'old' });
   const { home, at } = stage;
   chmodSync(at(`there/${name}`), mode);
-  home.fake('edit', script);
-  const ui = await stage.browse({ env: 'EDITOR=edit' });
+  home.fake(editor.split(' ')[0], script);
+  const ui = await stage.browse({ env: `EDITOR='${editor}'` });
   ui.press('Down', 'F4');
   const copies = () =>
     readdirSync(home.own('edits'), { recursive: true, withFileTypes: true })
@@ -56,8 +56,14 @@ test('an edit that cannot be written is kept, and can be tried again', async () 
   expect(read('there/conf')).toBe('new');
 });
 
-test('an editor that returns at once is waited for', async () => {
-  const { ui, home, read, copies } = await editing('true');
+test('an editor that was told to wait is done when it returns', async () => {
+  const { ui, kept } = await editing('sleep 1.1', 'conf', 0o640, 'code --wait');
+  await ui.sees('is unchanged.');
+  expect(kept()).toEqual([]);
+});
+
+test('an editor that leaves the file to its window is waited for, however slowly it starts', async () => {
+  const { ui, home, read, copies } = await editing('sleep 1.1', 'conf', 0o640, 'code');
   await ui.sees('Still editing?');
   home.write(copies()[0], 'late');
   await ui.press('Enter').sees('Saved');

@@ -1,4 +1,5 @@
 // A file in $EDITOR. The copy of a remote one is deleted only when it is unchanged, or safe on the host.
+import { basename } from 'node:path';
 import { shortPath } from '../../../config/model';
 import { causeOf, SshmError } from '../../../errors';
 import {
@@ -11,7 +12,7 @@ import {
   writeBackIfSame,
 } from '../../../hosts/files/checkout';
 import { requirePlainFile } from '../../../hosts/files/content';
-import { openEditor } from '../../../ssh/desktop';
+import { editorCommand, openEditor } from '../../../ssh/desktop';
 import { placeOf } from '../../../ssh/sftp/file-system';
 import { inFolder, shownName } from '../../../ssh/sftp/names';
 import { holdScreen } from '../../effects/basic';
@@ -25,6 +26,14 @@ import { browserOf, paneOf } from './state';
 
 /** Nobody closes an editor this soon: it has left the file to a window of its own. */
 const TOO_QUICK_MS = 1000;
+const WINDOWED = /^(?:code|codium|cursor|subl|zed|mate|bbedit|[gm]vim|kate|gedit|open$|xdg-open)/;
+const WAITS = /^(?:-[wWfb]|--wait|--wait-apps|--nofork|--block)$/;
+
+/** Such an editor may take seconds to hand the file to its window, so the time that it ran tells nothing. */
+function leavesToWindow(file: string): boolean {
+  const [program = '', ...args] = editorCommand(file, 1);
+  return WINDOWED.test(basename(program)) && !args.some((arg) => WAITS.test(arg));
+}
 
 function runEditor({ app }: Session, file: string): Promise<number> {
   return app.terminal.lend(async () => {
@@ -58,8 +67,9 @@ class RemoteEdit {
         `The editor ended with exit code ${code}.`,
         this.answer('w', 'write it back', () => this.save()),
       );
-    if (code || isEdited(this.checkout) || Date.now() - started > TOO_QUICK_MS) return this.finish();
-    const text = 'The editor ended at once, and the file is unchanged. If it is open in a window, save it there first.';
+    const mayBeOpen = Date.now() - started < TOO_QUICK_MS || leavesToWindow(this.checkout.localCopy);
+    if (code || isEdited(this.checkout) || !mayBeOpen) return this.finish();
+    const text = 'The editor has returned, and the file is unchanged. If it is open in a window, save it there first.';
     const question = choiceOf(
       'Still editing?',
       [[[text]]],
