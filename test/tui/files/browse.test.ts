@@ -98,6 +98,29 @@ test('renames, makes a folder, and deletes without going through links', async (
   expect([readdirSync(at('there')).sort(), read('there/a'), read('here/keep')]).toEqual([['-c d', 'a'], 'a', 'kept']);
 });
 
+test('makes nested folders, and says why a move or a link fails', async () => {
+  const { at, read, browse } = browserHome(sshd.block('web'), { 'there/a': 'a' });
+  symlinkSync('nowhere', at('there/z'));
+  const ui = await browse();
+  await ui.type('G\r').sees('the link leads to nothing');
+  await ui.type('np/q\r').sees('▸ p/');
+  await ui
+    .press('F6', 'C-u')
+    .type('p/q/\r')
+    .sees(/into[\s│]+itself/);
+  await ui.press('Escape').seesNo('Rename');
+  await ui
+    .press('Down', 'F6', 'C-u')
+    .type('gone/b\r')
+    .sees(/gone:[\s│]+no[\s│]+such[\s│]+folder/);
+  await ui
+    .press('C-u')
+    .type('p/q\r')
+    .sees(/move[\s│]+into[\s│]+it/);
+  await ui.type('/\r').sees('│ 2 items');
+  expect(read('there/p/q/a')).toBe('a');
+});
+
 test('views text, binary and huge files, and no name or content acts on the terminal', async () => {
   const { at, browse } = browserHome(sshd.block('web'), {
     'there/a\x1b]2;owned\x07': 'x\x1b]2;owned\x07\tz\r\nnext',

@@ -3,7 +3,7 @@ import { SshmError } from '../../../errors';
 import { formatBytes } from '../../../hosts/copy/rate';
 import type { Listed } from '../../../hosts/files/listing';
 import { takenNames } from '../../../hosts/files/taken';
-import { FileError, type FileFacts, placeOf, unlessMissing } from '../../../ssh/sftp/file-system';
+import { FileError, type FileFacts, type FileSystem, placeOf, unlessMissing } from '../../../ssh/sftp/file-system';
 import { shownName } from '../../../ssh/sftp/names';
 import { BOLD, DIM, type Line } from '../../line';
 import type { State, Step } from '../../state';
@@ -106,19 +106,45 @@ export function deleteChosen(state: State, session: Session): Step {
   return [chosen.length ? opening(state, question) : state];
 }
 
+async function makeFolders(files: FileSystem, path: string): Promise<void> {
+  const parent = files.paths.dirname(path);
+  if (parent !== path && !(await unlessMissing(files.stat(parent)))) await makeFolders(files, parent);
+  await files.makeFolder(path);
+}
+
+/** Where the new name's folder is missing, a server says "no such file", as if the old name were. */
+async function move(files: FileSystem, from: string, to: string): Promise<void> {
+  const folder = files.paths.dirname(to);
+  if ((await unlessMissing(files.stat(folder)))?.kind !== 'folder')
+    throw new FileError('missing', 'no such folder', files.host, folder);
+  if (to.startsWith(from + files.paths.sep))
+    throw new FileError('denied', 'it cannot be moved into itself', files.host, from);
+  await files.rename(from, to);
+}
+
 /** SFTP would say only "Failure" about a name that is taken. */
 async function create(
   session: Session,
   side: Side,
   typed: string,
   make: (path: string) => Promise<void>,
+  adviceForFolder = '',
 ): Promise<void> {
   const [files, navigator] = [session.files(side), session.navigators[side]];
   // Only `~/` means home here, since a name may begin with a tilde.
   const path = await navigator.resolve(/^~(?!\/)/.test(typed) ? `./${typed}` : typed);
-  if (await unlessMissing(files.lstat(path))) throw new FileError('failed', 'it exists already', files.host, path);
+  const taken = await unlessMissing(files.lstat(path));
+  if (taken)
+    throw new FileError(
+      'failed',
+      `it exists already${taken.kind === 'folder' ? adviceForFolder : ''}`,
+      files.host,
+      path,
+    );
   await make(path);
-  navigator.reload(files.paths.dirname(path) === navigator.folder ? files.paths.basename(path) : undefined);
+  // The entry that is, or holds, the new one.
+  const [first] = files.paths.relative(navigator.folder, path).split(files.paths.sep);
+  navigator.reload(first === '..' ? undefined : first);
 }
 
 export function askNewName(state: State, session: Session): Step {
@@ -129,7 +155,8 @@ export function askNewName(state: State, session: Session): Step {
     const files = session.files(side);
     requireUnused(session, { side, folder, names: [name] });
     const target = typed.endsWith('/') ? typed + name : typed;
-    await create(session, side, target, (path) => files.rename(files.paths.join(folder, name), path));
+    const advice = target === typed ? '; add a / to move into it' : '';
+    await create(session, side, target, (path) => move(files, files.paths.join(folder, name), path), advice);
   };
   const title = `Rename ${shownName(name)}`;
   return [opening(state, promptOf(session, { title, verb: 'rename', editor: editorWith(name), submit }))];
@@ -138,7 +165,7 @@ export function askNewName(state: State, session: Session): Step {
 export function askNewFolder(state: State, session: Session): Step {
   const { side, host } = browserOf(state);
   const submit = (typed: string): Promise<void> =>
-    create(session, side, typed, (path) => session.files(side).makeFolder(path));
+    create(session, side, typed, (path) => makeFolders(session.files(side), path));
   const title = `New folder in ${placeOf(side === 'local' ? undefined : host, paneOf(state).folder)}`;
   return [opening(state, promptOf(session, { title, verb: 'make it', editor: editorWith(''), submit }))];
 }

@@ -1,5 +1,6 @@
 // The browser's keys: Midnight Commander's, and a letter for each. The help and the footer are made from this list.
 import { FILE_SORTS, type Order } from '../../../hosts/files/listing';
+import { FileError, unlessMissing } from '../../../ssh/sftp/file-system';
 import { inFolder } from '../../../ssh/sftp/names';
 import { padded } from '../../../text/width';
 import { ACCENT, type Line, wrap } from '../../line';
@@ -41,8 +42,9 @@ export const openEntry: Run = (state, session) => {
   const open = async (): Promise<void> => {
     const files = session.files(side);
     const path = inFolder(folder, entry.name);
-    const isFolder = entry.isFolder || (entry.kind === 'link' && (await files.stat(path)).kind === 'folder');
-    if (isFolder) session.navigators[side].enter(files.paths.normalize(path));
+    const facts = entry.kind === 'link' ? await unlessMissing(files.stat(path)) : entry;
+    if (!facts) throw new FileError('missing', 'the link leads to nothing', files.host, path);
+    if (facts.kind === 'folder') session.navigators[side].enter(files.paths.normalize(path));
     else await viewFile(session, side, path);
   };
   return [state, open];
