@@ -32,6 +32,8 @@ const UNCLEAR: [start: RegExp, place: string][] = [
 interface Spot {
   /** The quote that it stands in. */
   readonly quote: string;
+  /** The quotes hold nothing else, and are a word of their own. */
+  readonly isWholeWord: boolean;
 }
 
 /** Where each HOLE stands. `refuse` gets the number of the first that is in no safe place. */
@@ -64,7 +66,8 @@ function spotsIn(text: string, refuse: (hole: number, place: string, advice?: st
       if (/\{[^}]*$/.test(word)) stop('inside braces', USE_A_VARIABLE);
       // bash expands that word twice.
       if (/[<>]&\s*$/.test(before)) stop('after ">&"', 'Write > {{NAME}} 2>&1.');
-      spots.push(...Array.from({ length: holes }, () => ({ quote })));
+      const isWholeWord = !word && token === quote + HOLE + quote && (text[at + token.length] ?? ' ') === ' ';
+      spots.push(...Array.from({ length: holes }, () => ({ quote, isWholeWord })));
     }
     if (token !== '\\\n') word = /^[ \t\n;&|()<>]$|^<<<$/.test(token) ? '' : word + token;
     at += token.length;
@@ -85,13 +88,15 @@ export function remoteLine(command: string): (values: Values) => string {
     );
   });
   return (values) => {
-    let hole = 0;
-    return text.replaceAll(HOLE, (_, at: number) => {
+    const pieces = text.split(HOLE);
+    return spots.reduce((line, { quote, isWholeWord }, hole) => {
       const value = values.get(placeholders[hole]?.name ?? '') ?? '';
-      const { quote } = spots[hole++] as Spot;
+      const [before = '', after = ''] = pieces.slice(hole);
+      // Our quotes take the place of the user's, so that the line stays readable.
+      if (quote && isWholeWord) return line.slice(0, -1) + quoted(value) + after.slice(1);
       // A switch or a Windows server takes no such quotes, so a plain word on its own goes without.
-      const isAlone = text[at - 1] === ' ' && text[at - 2] !== '\\' && (text[at + 1] ?? ' ') === ' ';
-      return isAlone && /^[\w./][\w./:@-]*$/.test(value) ? value : quote + quoted(value) + quote;
-    });
+      const isAlone = /(?<!\\) $/.test(before) && (after.startsWith(' ') || (!after && hole === spots.length - 1));
+      return line + (isAlone && /^[\w./][\w./:@-]*$/.test(value) ? value : quote + quoted(value) + quote) + after;
+    }, pieces[0] ?? '');
   };
 }

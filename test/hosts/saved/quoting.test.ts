@@ -108,3 +108,7 @@ test.each([
 ])('the local command %j is refused', (command, cause) => {
   expect(() => localWords(command)).toThrow(cause);
 });
+
+test('quotes around nothing but a placeholder are not doubled', () => {
+  expect(remoteLine(`echo "{{v}}" '{{v}}' "{{v}}"x`)(given('a b'))).toBe(`echo 'a b' 'a b' ""'a b'""x`);
+});
