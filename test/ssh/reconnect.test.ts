@@ -12,15 +12,18 @@ import { open } from '../support/terminal';
 
 const PATIENT = { timeout: 20_000, interval: 200 };
 
+type Mode = 'up' | 'down' | 'silent' | 'penalty';
+
 /** The network between ssh and a server. */
 async function linkTo(port: number) {
   const pairs: [near: Socket, far: Socket][] = [];
   const link = {
-    mode: 'up' as 'up' | 'down' | 'silent',
+    mode: 'up' as Mode,
     connections: 0,
     port: await serve((near) => {
       link.connections++;
       if (link.mode === 'down') near.destroy();
+      if (link.mode === 'penalty') near.resume().end('Not allowed at this time\r\n');
       if (link.mode !== 'up') return;
       const far = connect(port, '127.0.0.1').on('error', () => {});
       near.pipe(far).pipe(near);
@@ -30,7 +33,7 @@ async function linkTo(port: number) {
     freeze() {
       for (const [near, far] of pairs) near.unpipe(far) && far.unpipe(near);
     },
-    cut(mode: 'up' | 'down' | 'silent' = 'up') {
+    cut(mode: Mode = 'up') {
       link.mode = mode;
       for (const socket of pairs.splice(0).flat()) socket.destroy();
     },
@@ -87,7 +90,7 @@ test('it says why it is down, and comes back with its ports and sockets', async 
   expect(first).toMatchObject({ status: 'up', reconnect: true, last_cause: null });
   link.cut('down');
   await becomes(home, { status: 'reconnecting', pid: null, last_cause: expect.stringMatching(/closed|reset/) });
-  expect(home.ok('tunnel', 'list')).toMatch(/reconnecting\n\nLast cause for \w+: .*(closed|reset)/);
+  expect(home.ok('tunnel', 'list')).toMatch(/reconnecting +127.*\n\nLast cause for \w+: .*(closed|reset)/);
   link.mode = 'up';
   await becomes(home, { id: first.id, status: 'up', forwards: first.forwards });
   expect(link.connections).toBeLessThan(6);
@@ -187,6 +190,25 @@ test('it comes back with a stored password, and ends when that is refused', asyn
   process.kill((await list(home))[0].pid, 'SIGKILL');
   await becomes(home, { status: 'ended', last_cause: 'the password from command:box was refused by box' });
   expect(server.heard).toEqual(['right', 'right', 'wrong']);
+});
+
+test('a password manager that has locked ends it, with advice', async () => {
+  const home = homeWith('');
+  const server = await passwordServer(home, 'right');
+  passwordCommands(home, { box: 'right' });
+  home.write('config', server.block('box', 'command:box'));
+  const first = await start(home, '-D', `${await freePort()}`);
+  home.write(home.own('config.json'), JSON.stringify({ password_commands: { box: 'echo No tty. >&2; exit 2' } }));
+  process.kill(first.pid, 'SIGKILL');
+  await becomes(home, { status: 'ended', last_cause: expect.stringMatching(/No tty\. If .* locked, unlock it/) });
+  expect(server.heard).toEqual(['right']);
+});
+
+test('a penalty is named, and does not end it', async () => {
+  const { home, link, spec } = await setUp();
+  await start(home, '-L', spec);
+  link.cut('penalty');
+  await becomes(home, { status: 'reconnecting', last_cause: expect.stringContaining('is penalising this address') });
 });
 
 test('one whose password was typed says that it cannot come back', async () => {

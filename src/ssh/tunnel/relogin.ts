@@ -3,6 +3,7 @@
 import type { Config } from '../../config/model';
 import { type TunnelRecord, tunnelLog, updateTunnel } from '../../store/tunnels';
 import { LoginGate } from '../login/gate';
+import { describePenalty, wasTurnedAway } from '../login/penalty';
 import { HOST_KEY_FAILURE, REFUSAL } from '../login/watch';
 import { linkIn } from '../watched';
 import { marksOf } from './leftovers';
@@ -61,7 +62,14 @@ export async function logInAgain(
     const said = last ? `${last.watch.earlyStderr}\n${last.watch.words}` : '';
     // Under StrictHostKeyChecking=no, ssh logs in despite a changed key.
     if (last?.result === 0 && !HOST_KEY_FAILURE.test(said)) return undefined;
-    const why = cause ?? causeOfFailure({ code: last?.result ?? 0, stderr: said });
+    const isPenalised = wasTurnedAway(last?.watch.greeting ?? '');
+    const why = cause ?? (isPenalised ? describePenalty() : causeOfFailure({ code: last?.result ?? 0, stderr: said }));
+    // A manager's own words are often about a missing terminal, and not about the lock.
+    if (why.includes(' was not fetched: '))
+      return {
+        cause: `${why}. If the password manager is locked, unlock it and start the tunnel again`,
+        isFinal: true,
+      };
     const isFinal = FINAL_CAUSE.test(why) || [REFUSAL, HOST_KEY_FAILURE].some((sign) => sign.test(`${why}\n${said}`));
     return { cause: why, isFinal };
   } finally {

@@ -25,10 +25,11 @@ export const command = defineCommand('list', {
         each.id,
         each.host,
         ago(Date.parse(each.started_at), Date.now()),
-        describeTunnel(each, machine),
         ...(hasStatus ? [describeStatus(each)] : []),
+        // Last, since several forwards are wider than a column may be.
+        describeTunnel(each, machine),
       ]);
-      printTable(['ID', 'Host', 'Started', 'Forwards', ...(hasStatus ? ['Status'] : [])], rows);
+      printTable(['ID', 'Host', 'Started', ...(hasStatus ? ['Status'] : []), 'Forwards'], rows);
       // Below the table, where a long one is not cut.
       const causes = tunnels.flatMap(({ id, cause }) => (cause ? printable(`Last cause for ${id}: ${cause}.`) : []));
       if (causes.length) print(`\n${causes.join('\n')}`);
