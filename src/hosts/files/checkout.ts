@@ -96,7 +96,12 @@ function guarding(files: FileSystem, target: string, check: () => Promise<void>)
   return {
     ...files,
     replace: (from, to) => before(to).then(() => files.replace(from, to)),
-    copyInside: (from, to) => before(to).then(() => files.copyInside(from, to)),
+    // Told that this cannot be done, the copy deletes its part before it tries the last way.
+    copyInside: (from, to) =>
+      before(to).then(
+        () => files.copyInside(from, to),
+        () => false,
+      ),
     async open(path, mode, permissions) {
       if (mode !== 'read') await before(path);
       return files.open(path, mode, permissions);
