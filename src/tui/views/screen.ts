@@ -2,7 +2,7 @@
 
 import { count } from '../../text/words';
 import { hintFor, keyFor } from '../keymap';
-import { ACCENT, BOLD, DIM, type Frame, fit, type Line, type Span, spread, wrap } from '../line';
+import { ACCENT, BOLD, DIM, type Frame, fit, type Line, lineWidth, type Span, spread, wrap } from '../line';
 import type { FooterContext, Hint, State } from '../state';
 import { firstAnswer } from '../steps';
 import { filterSuggestion } from '../table/filter';
@@ -21,16 +21,21 @@ function header(state: State): Line {
   const { table, size } = state;
   const { entries, hiddenCount } = table.catalog;
   const total = entries.length - (table.showsHidden ? 0 : hiddenCount);
-  const parts: (Span | false)[] = [
-    [table.terms.length ? `${table.listed.length} of ${count(total, 'host')}` : count(total, 'host')],
-    table.marks.size > 0 && [`${table.marks.size} marked`, ACCENT + BOLD],
-    ...state.features.map((feature) => feature.badge?.(state) ?? false),
-    hiddenCount > 0 && [table.showsHidden ? 'with hidden' : `${hiddenCount} hidden`, DIM],
-  ];
-  const left = parts.filter((part) => part !== false).flatMap((part, at): Span[] => [[at ? ' · ' : '  ', DIM], part]);
-  const order = `${table.grouping === 'none' ? '' : `grouped by ${table.grouping} · `}${sortLabel(table.sort)} `;
+  const hosts: Span = [table.terms.length ? `${table.listed.length} of ${count(total, 'host')}` : count(total, 'host')];
+  const marks: Span[] = table.marks.size ? [[`${table.marks.size} marked`, ACCENT + BOLD]] : [];
+  const badges = state.features.map((feature) => feature.badge?.(state)).filter((badge) => badge !== undefined);
+  const hidden: Span[] = hiddenCount ? [[table.showsHidden ? 'with hidden' : `${hiddenCount} hidden`, DIM]] : [];
+  const joined = (indent: string, ...parts: Span[]): Line =>
+    parts.flatMap((part, at): Span[] => [[at ? ' · ' : indent, DIM], part]);
   const title: Line = size.width < 50 && table.marks.size ? [] : [[' sshm', ACCENT + BOLD]];
-  return spread([...title, ...left], [[order, DIM]], size.width);
+  const all = [hosts, ...marks, ...badges, ...hidden];
+  // What is going on matters more than the title and the counts, so they make room for it.
+  const shortest = joined(' ', ...(badges.length ? [...marks, ...badges] : all));
+  const left =
+    [[...title, ...joined('  ', ...all)], joined(' ', ...all)].find((line) => lineWidth(line) <= size.width) ??
+    shortest;
+  const order = `${table.grouping === 'none' ? '' : `grouped by ${table.grouping} · `}${sortLabel(table.sort)} `;
+  return spread(left, [[order, DIM]], size.width);
 }
 
 function filterLine(state: State): { line: Line; caret: number } {
