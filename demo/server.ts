@@ -13,7 +13,7 @@ const COMMANDS: Record<string, (name: string) => string> = {
 
 function answer(name: string, line: string): [text: string, exitCode: number] {
   const [command = '', ...words] = line.trim().split(/\s+/);
-  if (command === 'echo') return [words.join(' '), 0];
+  if (command === 'echo') return [words.join(' ').replace(/'([^']*)'|\\(.)/g, '$1$2'), 0];
   if (Object.hasOwn(COMMANDS, command)) return [COMMANDS[command]?.(name) ?? '', 0];
   return [`This demo host knows only ${Object.keys(COMMANDS).join(', ')}, echo and exit.`, 127];
 }

@@ -9,6 +9,15 @@ import { type Behaviour, FLEET } from './fleet';
 import { type Routes, relayScript } from './network';
 import { toyServer } from './server';
 
+const SAVED_COMMANDS = {
+  load: { command: 'uptime', description: 'how busy a host is' },
+  announce: {
+    command: 'echo {{message:Back in five minutes}}',
+    description: 'asks for a value and a yes',
+    confirm: true,
+  },
+};
+
 function makeKey(file: string): { secret: Buffer; line: string } {
   execFileSync('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-C', '', '-f', file]);
   return { secret: readFileSync(file), line: readFileSync(`${file}.pub`, 'utf8').trim() };
@@ -62,6 +71,7 @@ export async function setStage(): Promise<NodeJS.ProcessEnv> {
   files.config += `\nHost *\n${indented(defaults)}`;
   for (const [name, text] of Object.entries(files)) writeFileSync(at(`.ssh/${name}`), text, { mode: 0o600 });
   writeFileSync(at('.config/sshm/sshm_history.json'), JSON.stringify({ connections }));
+  writeFileSync(at('.config/sshm/commands.json'), JSON.stringify({ version: 1, commands: SAVED_COMMANDS }));
   const local = ownFolder(at('project'));
   const hosts = Object.fromEntries(FLEET.map(({ name }) => [name, { local }]));
   writeFileSync(at('.config/sshm/folders.json'), JSON.stringify({ version: 1, hosts }));

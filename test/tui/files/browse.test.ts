@@ -180,3 +180,10 @@ test("the demo's hosts serve files, and only their own", async () => {
   await ui.type('qq').sees('ended 0');
   expect(readdirSync(`${home.dir}/tmp`).filter((name) => name.startsWith('sshm'))).toEqual([]);
 });
+
+test('the demo has saved commands that its hosts can run', () => {
+  const home = homeWith({ config: '', '../tmp/.keep': '' });
+  const args = ['run', '-s', 'demo', '--', 'run', 'announce', 'web-1', '--yes', '--set', "message=it's late"];
+  const env = { ...home.env, TMPDIR: `${home.dir}/tmp` };
+  expect(execFileSync('npm', args, { cwd: ROOT, env, encoding: 'utf8' })).toContain("web-1 | it's late");
+});
