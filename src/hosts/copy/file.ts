@@ -9,7 +9,7 @@ import {
 } from '../../ssh/sftp/file-system';
 import { ignore } from './allowance';
 import { Part, RESUMABLE_BYTES } from './part';
-import { pump } from './pump';
+import { type Flow, pump } from './pump';
 
 export interface FileCopy {
   readonly from: FileSystem;
@@ -31,6 +31,19 @@ export interface FileCopy {
 
 const chunkOf = ({ from, to, window }: FileCopy): number => Math.min(from.limits.read, to.limits.write, window);
 
+function flowOf(job: FileCopy, start: number, onWritten: Flow['onWritten']): Flow {
+  const { facts, existing, window, signal } = job;
+  return {
+    start,
+    size: facts.size,
+    chunk: chunkOf(job),
+    window,
+    isStream: existing?.kind === 'other',
+    signal,
+    onWritten,
+  };
+}
+
 /** As with scp, a download can be written by its owner. */
 const newModeOf = ({ facts, to }: FileCopy): number => (facts.mode & 0o777) | (to.host === undefined ? 0o200 : 0);
 
@@ -49,7 +62,7 @@ async function writeInPlace(job: FileCopy, source: OpenFile): Promise<void> {
   const file = await (existing ? to.open(target, 'write') : to.open(target, 'create', newModeOf(job)));
   try {
     if (!isStream) job.onInPlace();
-    const size = await pump(source, file, { ...job, start: 0, size: job.facts.size, chunk: chunkOf(job), isStream });
+    const size = await pump(source, file, flowOf(job, 0, job.onWritten));
     if (!isStream) await apply(file, { ...(size < (existing?.size ?? 0) && { size }), ...preserved(job) });
   } finally {
     await file.close();
@@ -94,14 +107,13 @@ async function publish({ to, target, existing }: FileCopy, part: Part): Promise<
 }
 
 async function writeThrough(part: Part, file: OpenFile, job: FileCopy, source: OpenFile): Promise<void> {
-  const { to, target, existing, facts } = job;
+  const { to, target, existing } = job;
   if (part.written) job.onResumed(part.written);
   const onWritten = (end: number): void => {
     part.noteWritten(end);
     job.onWritten(end);
   };
-  const flow = { ...job, start: part.written, size: facts.size, chunk: chunkOf(job), isStream: false, onWritten };
-  const size = await pump(source, file, flow);
+  const size = await pump(source, file, flowOf(job, part.written, onWritten));
   await part.closeRecord();
   await requireUnchanged(job, source);
   const mayRename = !existing || (await takesOver(file, existing));

@@ -6,7 +6,7 @@ import { causeOf } from '../../errors';
 import { LoginGate } from '../../ssh/login/gate';
 import { FileError, type FileSystem } from '../../ssh/sftp/file-system';
 import { type Link, LinkError, openLink } from '../../ssh/sftp/link';
-import { localFiles } from '../../ssh/sftp/local';
+import { blockingLocalFiles } from '../../ssh/sftp/local';
 import { inFolder, shownName } from '../../ssh/sftp/names';
 import { Slots, shared } from '../../ssh/slots';
 import { configFlag } from '../config-flag';
@@ -75,7 +75,7 @@ class Fleet {
   }
 
   private async filesOf(account: Account | undefined): Promise<FileSystem> {
-    if (!account) return localFiles;
+    if (!account) return blockingLocalFiles;
     const { config, gate, options } = this;
     const key = keyOf(account);
     const link = await shared(this.links, key, () => {
@@ -91,7 +91,7 @@ class Fleet {
   private async copy(leg: Leg, onProgress: (progress: Progress) => void): Promise<CopyReport> {
     const { plan, options, taken } = this;
     // A mistyped name should not cost a login.
-    if (!leg.from && leg.sources.length === 1) await localFiles.stat(leg.sources[0] as string);
+    if (!leg.from && leg.sources.length === 1) await blockingLocalFiles.stat(leg.sources[0] as string);
     const [from, to] = await Promise.all([this.filesOf(leg.from), this.filesOf(leg.to)]);
     let destination = leg.to ? await remotePath(to, plan.destination) : plan.destination;
     if (plan.isShared) await ensureFolder(to, destination);

@@ -31,7 +31,6 @@ export class Part {
   /** Every byte before this is written. */
   written = 0;
   private readonly stem: string;
-  private readonly stamp: string;
   private tag = FIRST_TAG;
   private record: OpenFile | undefined;
   private hasRecord = false;
@@ -48,11 +47,14 @@ export class Part {
     // Short enough beside a name of 255 bytes. The host counts, since several may share one folder.
     const hidden = `.${name.replace(/[^\w.-]/g, '_').slice(0, 40)}.${digest(`${files.host} ${name}`)}`;
     this.stem = inFolder(files.paths.dirname(target), hidden);
-    this.stamp = digest(`${source.identity} ${source.facts.version}`);
   }
 
   get path(): string {
     return `${this.stem}.${this.tag}.sshm-part`;
+  }
+
+  private get stamp(): string {
+    return digest(`${this.source.identity} ${this.source.facts.version}`);
   }
 
   private get recordPath(): string {
@@ -70,7 +72,7 @@ export class Part {
       this.record = await this.files.open(this.recordPath, 'create', 0o600).catch(ignore);
       this.hasRecord = Boolean(this.record);
     }
-    if (earlier?.stamp === this.stamp) await this.resume(earlier.written).catch(ignore);
+    if (earlier && earlier.stamp === this.stamp) await this.resume(earlier.written).catch(ignore);
     if (!this.written) {
       if (earlier) await this.giveUpName();
       this.file = await this.create(mode);
@@ -183,8 +185,9 @@ export class Part {
 
   /** Always of one length, so that it can be rewritten on a full disk. */
   private async save(): Promise<void> {
+    if (!this.record) return;
     this.recorded = this.written;
     const text = `sshm-resume 1 ${this.stamp} ${this.tag} ${`${this.written}`.padStart(16, '0')}\n`;
-    await this.record?.write(0, Buffer.from(text)).catch(ignore);
+    await this.record.write(0, Buffer.from(text)).catch(ignore);
   }
 }

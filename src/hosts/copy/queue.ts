@@ -30,7 +30,7 @@ export interface Item {
   readonly fence: string | undefined;
 }
 
-const MOST_HANDLES = 128;
+const MOST_HANDLES = 400;
 const MOST_LISTINGS = 16;
 const BYTES_IN_FLIGHT = 8 * 1024 * 1024;
 /** Twice ssh's own window for a channel. */
@@ -55,6 +55,8 @@ export class FileQueue {
   private readonly memory: Allowance;
   private readonly backlog: Allowance;
   private readonly waiting: Waiting[] = [];
+  /** Ahead of those, the first one last: `shift` would move a long array's every item. */
+  private next: Waiting[] = [];
   private readonly mostHandles: number;
   private isDispatching = false;
   private pausesLeft = 20;
@@ -99,9 +101,14 @@ export class FileQueue {
     this.listings.total = 1;
   }
 
+  private takeNext(): Waiting | undefined {
+    if (!this.next.length) this.next = this.waiting.splice(0).reverse();
+    return this.next.pop();
+  }
+
   private async dispatch(): Promise<void> {
     this.isDispatching = true;
-    for (let next = this.waiting.shift(); next; next = this.waiting.shift()) {
+    for (let next = this.takeNext(); next; next = this.takeNext()) {
       const { item, onDone } = next;
       const { size } = item.facts;
       // The part and its record.
@@ -121,7 +128,7 @@ export class FileQueue {
   }
 
   private retry(waiting: Waiting): void {
-    this.waiting.unshift(waiting);
+    this.next.push(waiting);
     if (!this.isDispatching) void this.dispatch();
   }
 
@@ -166,9 +173,21 @@ export class FileQueue {
         ? { path: target, existing: undefined }
         : await landingAt(to, target, item.fence);
       if (existing?.kind === 'folder') throw new FileError('denied', 'it is a folder', to.host, target);
-      const hooks = { onResumed, onWritten, onInPlace };
-      const job = { from, source, facts, to, target: path, existing, window, signal };
-      await copyFile({ ...job, ...hooks, preserve: Boolean(options.preserve) });
+      const preserve = Boolean(options.preserve);
+      await copyFile({
+        from,
+        source,
+        facts,
+        to,
+        target: path,
+        existing,
+        preserve,
+        window,
+        signal,
+        onResumed,
+        onWritten,
+        onInPlace,
+      });
       report.files++;
       report.totalBytes += counted - facts.size;
     } catch (error) {

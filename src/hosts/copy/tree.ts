@@ -85,8 +85,12 @@ export class TreeWalk {
     const realSource = known ?? (await from.realPath(source));
     for (let above = known ? undefined : parent; above; above = above.parent)
       if (isWithin(from, above.realSource, realSource)) throw refusal('it is a link to a folder that holds it');
-    const isNew = await this.makeFolder(item);
-    const realTarget = parent?.realTarget ?? (await to.realPath(target));
+    // Asked together, to save a round trip. The second may be answered before the folder is there.
+    const [isNew, early] = await Promise.all([
+      this.makeFolder(item),
+      parent?.realTarget ?? (to.host === undefined ? undefined : to.realPath(target).catch(ignore)),
+    ]);
+    const realTarget = early ?? (await to.realPath(target));
     const isLooping = isWithin(to, realTarget, realSource) || (parent && isWithin(to, realSource, realTarget));
     if (!known && isLooping && (await isSharedFolder(from, to, realTarget))) {
       if (isNew) await to.removeFolder(target).catch(ignore);

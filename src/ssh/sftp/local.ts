@@ -1,7 +1,8 @@
-import { constants, type Dirent, type Stats } from 'node:fs';
+import { constants, type Dirent, fchmod, fchown, fstat, ftruncate, futimes, type Stats } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import { homedir } from 'node:os';
 import paths from 'node:path';
+import { promisify } from 'node:util';
 import { causeOf, errorCode } from '../../errors';
 import {
   type Attributes,
@@ -14,6 +15,7 @@ import {
   type OpenFile,
   unlessMissing,
 } from './file-system';
+import { type Calls, ON_THREADS, quickestCalls } from './local-calls';
 import { bytesOfName, inFolder, nameFromBytes } from './names';
 
 const FAULTS: Record<string, FileFault> = { ENOENT: 'missing', EACCES: 'denied', EPERM: 'denied', EROFS: 'denied' };
@@ -21,7 +23,7 @@ const OPEN_FLAGS = { read: 'r', create: 'wx', write: constants.O_WRONLY };
 const CHUNK = 256 * 1024;
 const BATCH = 256;
 
-async function at<T>(path: string, work: (bytes: Buffer) => Promise<T>): Promise<T> {
+async function at<T>(path: string, work: (bytes: Buffer) => T | Promise<T>): Promise<T> {
   try {
     return await work(bytesOfName(path));
   } catch (error) {
@@ -45,45 +47,64 @@ async function change(file: Changeable, { size, owner, mode, times }: Attributes
   if (times) await file.utimes(new Date(times.accessed * 1000), new Date(times.modified * 1000));
 }
 
-function openFile(path: string, handle: fs.FileHandle): OpenFile {
+function openFile(path: string, fd: number, calls: () => Calls): OpenFile {
+  let isOpen = true;
+  const use = <T>(work: () => T | Promise<T>): Promise<T> =>
+    at(path, () => {
+      // By then, the number may stand for another file.
+      if (!isOpen) throw new Error('it is closed');
+      return work();
+    });
   return {
     read: (position, into) =>
-      at(path, async () => {
+      use(async () => {
         let filled = 0;
         while (filled < into.length) {
-          const { bytesRead } = await handle.read(into, filled, into.length - filled, position + filled);
-          if (!bytesRead) break;
-          filled += bytesRead;
+          const length = await calls().read(fd, into.subarray(filled), position + filled);
+          if (!length) break;
+          filled += length;
         }
         return filled;
       }),
     write: (position, data) =>
-      at(path, async () => {
-        for (let done = 0; done < data.length; ) {
-          const offset = position === undefined ? null : position + done;
-          done += (await handle.write(data, done, data.length - done, offset)).bytesWritten;
-        }
+      use(async () => {
+        for (let done = 0; done < data.length; )
+          done += await calls().write(fd, data.subarray(done), position === undefined ? null : position + done);
       }),
-    stat: () => at(path, async () => factsOf(await handle.stat())),
-    setAttributes: (attributes) => at(path, () => change(handle, attributes)),
-    close: () => at(path, () => handle.close()),
+    stat: () => use(async () => factsOf(await promisify(fstat)(fd))),
+    setAttributes(attributes) {
+      const file: Changeable = {
+        truncate: (size) => promisify(ftruncate)(fd, size),
+        chown: (uid, gid) => promisify(fchown)(fd, uid, gid),
+        chmod: (mode) => promisify(fchmod)(fd, mode),
+        utimes: (accessed, modified) => promisify(futimes)(fd, accessed, modified),
+      };
+      return use(() => change(file, attributes));
+    },
+    close: () =>
+      use(() => {
+        isOpen = false;
+        return calls().close(fd);
+      }),
   };
 }
 
-async function entriesOf(folder: string, names: readonly string[]): Promise<Entry[]> {
+async function entriesOf(files: FileSystem, folder: string, names: readonly string[]): Promise<Entry[]> {
   const entryOf = async (name: string): Promise<Entry[]> => {
-    const facts = await unlessMissing(localFiles.lstat(inFolder(folder, name)));
+    const facts = await unlessMissing(files.lstat(inFolder(folder, name)));
     return facts ? [{ name, ...facts }] : [];
   };
   return (await Promise.all(names.map(entryOf))).flat();
 }
 
-export const localFiles: FileSystem = {
+const onThreads = (): Calls => ON_THREADS;
+
+const filesBy = (calls: () => Calls): FileSystem => ({
   host: undefined,
   paths,
   limits: { read: CHUNK, write: CHUNK, handles: 1024 },
   stat: (path) => at(path, async (bytes) => factsOf(await fs.stat(bytes))),
-  lstat: (path) => at(path, async (bytes) => factsOf(await fs.lstat(bytes))),
+  lstat: (path) => at(path, async (bytes) => factsOf(await calls().lstat(bytes))),
   async *list(folder) {
     // Node takes this encoding here, though its types leave it out.
     const options = { encoding: 'buffer' as BufferEncoding, bufferSize: BATCH };
@@ -93,8 +114,8 @@ export const localFiles: FileSystem = {
       const names: string[] = [];
       for (let entry = await next(); entry; entry = await next())
         if (names.push(nameFromBytes(Buffer.from(entry.name))) === BATCH)
-          yield await entriesOf(folder, names.splice(0));
-      if (names.length) yield await entriesOf(folder, names);
+          yield await entriesOf(this, folder, names.splice(0));
+      if (names.length) yield await entriesOf(this, folder, names);
     } finally {
       await listing.close();
     }
@@ -103,7 +124,11 @@ export const localFiles: FileSystem = {
   expandHome: async (path) => path.replace(/^~(?=\/|$)/, homedir),
   readLink: (path) => at(path, async (bytes) => nameFromBytes(await fs.readlink(bytes, 'buffer'))),
   open: (path, mode, permissions) =>
-    at(path, async (bytes) => openFile(path, await fs.open(bytes, OPEN_FLAGS[mode], permissions))),
+    at(path, async (bytes) => {
+      // What exists already may be a pipe, which waits for its reader.
+      const fitting = mode === 'write' ? onThreads : calls;
+      return openFile(path, await fitting().open(bytes, OPEN_FLAGS[mode], permissions), fitting);
+    }),
   requireWritable: (path) => at(path, (bytes) => fs.access(bytes, constants.W_OK)),
   setAttributes: (path, attributes) =>
     at(path, (bytes) => {
@@ -117,10 +142,10 @@ export const localFiles: FileSystem = {
     }),
   makeFolder: (path, permissions) => at(path, (bytes) => fs.mkdir(bytes, { mode: permissions ?? 0o777 })),
   async rename(from, to) {
-    if (await unlessMissing(localFiles.lstat(to))) throw new FileError('failed', 'it exists already', undefined, to);
-    await localFiles.replace(from, to);
+    if (await unlessMissing(this.lstat(to))) throw new FileError('failed', 'it exists already', undefined, to);
+    await this.replace(from, to);
   },
-  replace: (from, to) => at(from, (bytes) => fs.rename(bytes, bytesOfName(to))),
+  replace: (from, to) => at(from, (bytes) => calls().rename(bytes, bytesOfName(to))),
   copyInside: (from, to) =>
     at(to, async (bytes) => {
       const source = await fs.open(bytesOfName(from));
@@ -133,4 +158,8 @@ export const localFiles: FileSystem = {
     }),
   removeFile: (path) => at(path, fs.unlink),
   removeFolder: (path) => at(path, fs.rmdir),
-};
+});
+
+export const localFiles = filesBy(onThreads);
+/** Quicker with small files, but a drive that hangs holds up the whole process, so it is not for the table. */
+export const blockingLocalFiles = filesBy(quickestCalls);
