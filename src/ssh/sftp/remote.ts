@@ -7,6 +7,7 @@ import {
   type Entry,
   FileError,
   type FileFacts,
+  type FileFault,
   type FileSystem,
   faultOf,
   type Limits,
@@ -24,6 +25,11 @@ const LARGEST_CHUNK = 255 * 1024;
 const PACKET_OVERHEAD = 300;
 /** Each reply lists about 100 names. */
 const MOST_LISTINGS_AHEAD = 16;
+
+const HOME_FAULTS: Partial<Record<FileFault, string>> = {
+  missing: 'no such user',
+  unsupported: "this server cannot look up a user's home; write the path in full",
+};
 
 const DONE: Expected<void> = { type: REPLY.status, read: () => {} };
 const HANDLE: Expected<Buffer> = { type: REPLY.handle, read: (reply) => Buffer.from(reply.bytes()) };
@@ -170,7 +176,14 @@ export async function remoteFiles(channel: Channel): Promise<FileSystem> {
       const [, home, rest = ''] = /^(~[^/]*)\/*(.*)$/s.exec(path) ?? [];
       if (!home) return path || '.';
       if (home === '~') return rest || '.';
-      return inFolder(await extended(channel, 'expand-path@openssh.com', home, [home], PATH), rest);
+      // Without the slash, OpenSSH 8.7 takes the user's name for a file in the login's own home.
+      const found = await extended(channel, 'expand-path@openssh.com', home, [`${home}/`], PATH).catch(
+        (error: unknown) => {
+          const reason = HOME_FAULTS[faultOf(error) ?? 'failed'];
+          throw reason ? new FileError('denied', reason, host, home) : error;
+        },
+      );
+      return inFolder(found, rest);
     },
     readLink: (path) => ask(REQUEST.readlink, path, PATH),
     requireWritable: async (path) => (await open(path, 'write')).close(),

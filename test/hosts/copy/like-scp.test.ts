@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, mkdirSync, symlinkSync, utimesSync } from 'node:fs';
+import { userInfo } from 'node:os';
 import { expect, test } from 'vitest';
 import { parseOperand } from '../../../src/hosts/copy/operand';
 import { fileServer, plant, treeOf } from '../../support/files';
@@ -81,6 +82,17 @@ test('a relative path, ~ and no path start in the home on the host', () => {
   home.ok('cp', `scp://box:${sshd.port}/t%77o`, 'back');
   expect(treeOf(home.dir).back).toBe('2');
   expect(home.refusal('cp', 'a:b', 'box:')).toContain('For the local file, write ./a:b');
+});
+
+test("~user is that user's home, and what goes wrong with it is named", () => {
+  const { home, at, setQuirks } = served();
+  const { username, homedir } = userInfo();
+  plant(home.dir, { one: '1' });
+  home.ok('cp', `box:~${username}${'/..'.repeat(homedir.split('/').length)}${at('one')}`, 'back');
+  expect(treeOf(home.dir).back).toBe('1');
+  expect(home.refusal('cp', 'one', 'box:~nobody-at-all/')).toContain('box:~nobody-at-all: no such user');
+  setQuirks('plain');
+  expect(home.refusal('cp', 'one', `box:~${username}`)).toContain('write the path in full');
 });
 
 test.each([
