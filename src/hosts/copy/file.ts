@@ -109,8 +109,8 @@ async function publish({ to, target, existing }: FileCopy, part: Part): Promise<
 async function writeThrough(part: Part, file: OpenFile, job: FileCopy, source: OpenFile): Promise<void> {
   const { to, target, existing } = job;
   if (part.written) job.onResumed(part.written);
-  const onWritten = (end: number): void => {
-    part.noteWritten(end);
+  const onWritten = (end: number, askedAt: number): void => {
+    part.noteWritten(end, askedAt);
     job.onWritten(end);
   };
   const size = await pump(source, file, flowOf(job, part.written, onWritten));
@@ -138,7 +138,13 @@ async function write(job: FileCopy, source: OpenFile): Promise<void> {
       if (faultOf(error) !== 'failed') throw error;
     });
   const identity = `${from.host} ${from.paths.basename(job.source)} ${Boolean(existing)}`;
-  const part = new Part(to, target, { file: source, facts, identity, chunk: chunkOf(job) });
+  const part = new Part(to, target, {
+    file: source,
+    facts,
+    identity,
+    chunk: chunkOf(job),
+    isRemote: from.host !== undefined,
+  });
   try {
     const file = await part
       .open(existing ? 0o600 : newModeOf(job), facts.size >= RESUMABLE_BYTES)

@@ -4,14 +4,13 @@ import { createHash, randomBytes } from 'node:crypto';
 import { type FileFacts, type FileSystem, faultOf, type OpenFile } from '../../ssh/sftp/file-system';
 import { bytesOfName, inFolder } from '../../ssh/sftp/names';
 import { ignore } from './allowance';
+import { agree, doubtfulUntil, type Extent } from './same-source';
 
 /** Smaller files are quicker to send again than to keep a record of. */
 export const RESUMABLE_BYTES = 512 * 1024;
 const LARGEST_STEP = 4 * 1024 * 1024;
-const RECORD = /^sshm-resume 1 ([\da-f]{16}) ([\da-f]{8}) (\d{16})\n/;
+const RECORD = /^sshm-resume 1 ([\da-f]{16}) ([\da-f]{8}) (\d{16})(?: (\d{16}))?\n/;
 const FIRST_TAG = '00000000';
-const SAMPLES = 16;
-const SAMPLE_BYTES = 16 * 1024;
 
 export interface PartSource {
   readonly file: OpenFile;
@@ -20,6 +19,12 @@ export interface PartSource {
   readonly identity: string;
   /** Bytes in one request. */
   readonly chunk: number;
+  readonly isRemote: boolean;
+}
+
+interface PartRecord extends Extent {
+  readonly stamp: string;
+  readonly tag: string;
 }
 
 const digest = (text: string): string => createHash('sha256').update(bytesOfName(text)).digest('hex').slice(0, 16);
@@ -36,6 +41,8 @@ export class Part {
   private hasRecord = false;
   private isOurs = false;
   private recorded = 0;
+  private doubtful = 0;
+  private readonly doubtfulUntil: number;
   private recording: Promise<void> | undefined;
 
   constructor(
@@ -47,6 +54,7 @@ export class Part {
     // Short enough beside a name of 255 bytes. The host counts, since several may share one folder.
     const hidden = `.${name.replace(/[^\w.-]/g, '_').slice(0, 40)}.${digest(`${files.host} ${name}`)}`;
     this.stem = inFolder(files.paths.dirname(target), hidden);
+    this.doubtfulUntil = source.isRemote ? doubtfulUntil(source.facts) : 0;
   }
 
   get path(): string {
@@ -72,7 +80,7 @@ export class Part {
       this.record = await this.files.open(this.recordPath, 'create', 0o600).catch(ignore);
       this.hasRecord = Boolean(this.record);
     }
-    if (earlier && earlier.stamp === this.stamp) await this.resume(earlier.written).catch(ignore);
+    if (earlier && earlier.stamp === this.stamp) await this.resume(earlier).catch(ignore);
     if (!this.written) {
       if (earlier) await this.giveUpName();
       this.file = await this.create(mode);
@@ -82,7 +90,8 @@ export class Part {
     return this.file as OpenFile;
   }
 
-  noteWritten(end: number): void {
+  noteWritten(end: number, askedAt: number): void {
+    if (askedAt < this.doubtfulUntil) this.doubtful = end;
     this.written = end;
     if (!this.record || this.recording) return;
     if (end - this.recorded < Math.min(this.source.facts.size / 64, LARGEST_STEP)) return;
@@ -139,18 +148,19 @@ export class Part {
     this.tag = randomBytes(4).toString('hex');
   }
 
-  private async readRecord(): Promise<{ stamp: string; tag: string; written: number } | undefined> {
+  private async readRecord(): Promise<PartRecord | undefined> {
     const facts = await this.files.lstat(this.recordPath).catch(ignore);
     if (!facts) return undefined;
-    const text = Buffer.alloc(64);
+    const text = Buffer.alloc(128);
     const file = facts.kind === 'file' ? await this.files.open(this.recordPath, 'read').catch(ignore) : undefined;
     await file?.read(0, text).catch(ignore);
     await file?.close();
-    const [, stamp = '', tag = FIRST_TAG, written = 0] = RECORD.exec(text.toString()) ?? [];
-    return { stamp, tag, written: Number(written) };
+    const [, stamp = '', tag = FIRST_TAG, written = 0, doubtful = 0] = RECORD.exec(text.toString()) ?? [];
+    return { stamp, tag, written: Number(written), doubtful: Number(doubtful) };
   }
 
-  private async resume(written: number): Promise<void> {
+  private async resume(earlier: PartRecord): Promise<void> {
+    const { written } = earlier;
     const { files } = this;
     const [part, ours] = await Promise.all([files.lstat(this.path), this.record?.stat()]);
     // In a shared folder, someone else may have put it there.
@@ -158,26 +168,20 @@ export class Part {
     const tag = randomBytes(4).toString('hex');
     await files.rename(this.path, `${this.stem}.${tag}.sshm-part`);
     this.tag = tag;
-    if (!(await this.agreesWithSource(written))) return;
+    if (!(await this.agreesWithSource(earlier))) return;
     const isReadOnly = !(part.mode & 0o200);
     if (isReadOnly) await files.setAttributes(this.path, { mode: part.mode | 0o200 });
     this.file = await files.open(this.path, 'write');
     await this.file.setAttributes({ size: written, ...(isReadOnly && { mode: part.mode }) });
     this.written = written;
+    if (this.doubtfulUntil) this.doubtful = earlier.doubtful;
   }
 
-  /** Over SFTP, a source that changed within the second, or had its time put back, looks the same. */
-  private async agreesWithSource(written: number): Promise<boolean> {
-    const length = Math.min(SAMPLE_BYTES, this.source.chunk, this.files.limits.read, written);
+  private async agreesWithSource(record: PartRecord): Promise<boolean> {
+    const { file, chunk } = this.source;
     const part = await this.files.open(this.path, 'read');
-    const agreesAt = async (_: unknown, index: number): Promise<boolean> => {
-      const position = Math.floor(((written - length) * index) / (SAMPLES - 1));
-      const [ours, theirs] = [Buffer.alloc(length), Buffer.alloc(length)];
-      await Promise.all([part.read(position, ours), this.source.file.read(position, theirs)]);
-      return ours.equals(theirs);
-    };
     try {
-      return (await Promise.all(Array.from({ length: SAMPLES }, agreesAt))).every(Boolean);
+      return await agree(part, file, record, Math.min(chunk, this.files.limits.read));
     } finally {
       await part.close();
     }
@@ -187,7 +191,8 @@ export class Part {
   private async save(): Promise<void> {
     if (!this.record) return;
     this.recorded = this.written;
-    const text = `sshm-resume 1 ${this.stamp} ${this.tag} ${`${this.written}`.padStart(16, '0')}\n`;
+    const positions = [this.written, this.doubtful].map((each) => `${each}`.padStart(16, '0'));
+    const text = `sshm-resume 1 ${this.stamp} ${this.tag} ${positions.join(' ')}\n`;
     await this.record.write(0, Buffer.from(text)).catch(ignore);
   }
 }

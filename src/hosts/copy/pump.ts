@@ -14,8 +14,8 @@ export interface Flow {
   /** The target is a pipe or a device. */
   readonly isStream: boolean;
   readonly signal: AbortSignal;
-  /** Every byte before `end` is written. */
-  onWritten(end: number): void;
+  /** Every byte before `end` is written. The last of them were asked of the source at `askedAt`. */
+  onWritten(end: number, askedAt: number): void;
 }
 
 const SMALLEST_READ = 1024;
@@ -58,7 +58,7 @@ export async function pump(source: OpenFile, target: OpenFile, flow: Flow): Prom
       .then(() => {
         if (length >= WORTH_KEEPING && spare.length < MOST_SPARE) spare.push(buffer);
         window.noteWritten(length, performance.now() - askedAt);
-        flow.onWritten(end);
+        flow.onWritten(end, askedAt);
       });
     counted.catch(ignore);
     writes.push(counted);

@@ -42,6 +42,22 @@ test.each(['up', 'down'])('%s, a source that changed is sent whole, even with it
   expect(finish()).not.toContain('resumed');
 });
 
+test.each([true, false])(
+  'a remote file that is edited within its second (%s) resumes only if it is not',
+  (isEdited) => {
+    const { home, at, args, finish } = interrupted('down', 'cut:5000000');
+    const soon = Math.floor(Date.now() / 1000) + 60;
+    utimesSync(at('large'), soon, soon);
+    home.refusal(...args);
+    const content = readFileSync(at('large'));
+    // Between two of the samples.
+    if (isEdited) content[20_000] ^= 1;
+    writeFileSync(at('large'), content);
+    utimesSync(at('large'), soon, soon);
+    expect(finish().includes('resumed')).toBe(!isEdited);
+  },
+);
+
 test.each(['up', 'down'])('%s, a terminal shows progress, and Ctrl+C leaves the old file', async (way) => {
   const { home, args, finish } = interrupted(way, 'plain,slow:1000000');
   const ui = await open(home, {
