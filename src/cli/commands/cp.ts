@@ -2,7 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 import { HOSTS_AT_ONCE, runPlan } from '../../hosts/copy/fleet';
 import { type CopyPlan, planCopy } from '../../hosts/copy/plan';
 import { formatBytes } from '../../hosts/copy/rate';
-import { type CopyReport, type Progress, totalOf } from '../../hosts/copy/report';
+import { type CopyReport, type Progress, takeUnfinished, totalOf } from '../../hosts/copy/report';
 import { loadConfig } from '../../hosts/workspace';
 import { printableLines } from '../../text/printable';
 import { count, unique } from '../../text/words';
@@ -54,6 +54,7 @@ export const command = defineCommand('cp <file...>', {
       range: { min: 1, max: 65_535, integer: true },
     },
     '-q, --quiet': 'print only failures',
+    '--inplace': 'overwrite files, to keep their ACLs and hard links',
     '--parallel <count>': {
       description: 'how many hosts at once (default: 16)',
       range: { min: 1, max: 64, integer: true },
@@ -66,7 +67,11 @@ export const command = defineCommand('cp <file...>', {
     keepHeapSmall();
     const signal = cancelOnSignals();
     const started = performance.now();
-    const progress = new Map<number, Progress>();
+    const progress = new Map<number, CopyReport>();
+    // A second Ctrl+C ends the process without a summary.
+    process.once('exit', () => {
+      for (const failure of [...progress.values()].flatMap(takeUnfinished)) warn(failure);
+    });
     const read = (): Progress => {
       const total = totalOf([...progress.values()]);
       // Hosts that have not begun are taken to need as much as the others.
@@ -78,6 +83,7 @@ export const command = defineCommand('cp <file...>', {
       signal,
       recursive,
       preserve,
+      inPlace: options.inplace,
       parallel,
       onMessage: canAsk() ? (text) => write(2, printableLines(text)) : undefined,
       onProgress(leg, latest) {

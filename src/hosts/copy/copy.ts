@@ -4,7 +4,7 @@ import { FileError, type FileSystem, unlessMissing } from '../../ssh/sftp/file-s
 import { inFolder, isEntryName } from '../../ssh/sftp/names';
 import { ignore } from './allowance';
 import { type CopyOptions, FileQueue } from './queue';
-import type { CopyReport } from './report';
+import { type CopyReport, takeUnfinished } from './report';
 import { requireFitName } from './targets';
 import { TreeWalk } from './tree';
 
@@ -75,6 +75,10 @@ export function copy(request: CopyRequest, options: CopyOptions): Promise<CopyRe
     const end = (): void => {
       clearTimeout(timer);
       options.signal.removeEventListener('abort', endSoon);
+      const unfinished = takeUnfinished(queue.report);
+      // Whatever the length of the list, these are on it.
+      queue.report.failures.push(...unfinished);
+      queue.report.failureCount += unfinished.length;
       resolve(queue.report);
     };
     const endSoon = (): void => {

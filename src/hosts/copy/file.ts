@@ -20,13 +20,14 @@ export interface FileCopy {
   readonly target: string;
   readonly existing: FileFacts | undefined;
   readonly preserve: boolean;
+  readonly inPlace: boolean;
   /** Bytes in flight, each way. */
   readonly window: number;
   readonly signal: AbortSignal;
   onResumed(bytes: number): void;
   onWritten(end: number): void;
-  /** The target had to be overwritten, and so was not whole for a while. */
-  onInPlace(): void;
+  /** The target itself is written to, and is not whole from `begun` until one of the others. */
+  onInPlace(state: 'begun' | 'done' | 'undone'): void;
 }
 
 const chunkOf = ({ from, to, window }: FileCopy): number => Math.min(from.limits.read, to.limits.write, window);
@@ -59,14 +60,33 @@ async function apply(file: OpenFile, attributes: Attributes): Promise<void> {
 async function writeInPlace(job: FileCopy, source: OpenFile): Promise<void> {
   const { to, target, existing } = job;
   const isStream = existing?.kind === 'other';
+  job.signal.throwIfAborted();
   const file = await (existing ? to.open(target, 'write') : to.open(target, 'create', newModeOf(job)));
+  const flow = flowOf(job, 0, job.onWritten);
+  if (isStream) return void (await pump(source, file, flow).finally(() => file.close()));
+  job.onInPlace('begun');
+  const fill = async (): Promise<void> => {
+    const size = await pump(source, file, flow);
+    await apply(file, { ...(size < (existing?.size ?? 0) && { size }), ...preserved(job) });
+  };
   try {
-    if (!isStream) job.onInPlace();
-    const size = await pump(source, file, flowOf(job, 0, job.onWritten));
-    if (!isStream) await apply(file, { ...(size < (existing?.size ?? 0) && { size }), ...preserved(job) });
-  } finally {
-    await file.close();
+    await fill().finally(() => file.close());
+  } catch (error) {
+    if (!existing) await to.removeFile(target).then(() => job.onInPlace('undone'), ignore);
+    throw error;
   }
+  job.onInPlace('done');
+}
+
+/** Gives whether the part's bytes could be put into the target without sending them again. */
+async function overwriteFrom(part: Part, job: FileCopy, size: number): Promise<boolean> {
+  const { to, target } = job;
+  job.signal.throwIfAborted();
+  job.onInPlace('begun');
+  const isCopied = await to.copyInside(part.path, target);
+  if (isCopied) await to.setAttributes(target, { size, ...preserved(job) });
+  job.onInPlace(isCopied ? 'done' : 'undone');
+  return isCopied;
 }
 
 /** Gives whether the part now has the owner, group and mode of the file that it replaces. */
@@ -107,7 +127,7 @@ async function publish({ to, target, existing }: FileCopy, part: Part): Promise<
 }
 
 async function writeThrough(part: Part, file: OpenFile, job: FileCopy, source: OpenFile): Promise<void> {
-  const { to, target, existing } = job;
+  const { existing } = job;
   if (part.written) job.onResumed(part.written);
   const onWritten = (end: number, askedAt: number): void => {
     part.noteWritten(end, askedAt);
@@ -116,17 +136,13 @@ async function writeThrough(part: Part, file: OpenFile, job: FileCopy, source: O
   const size = await pump(source, file, flowOf(job, part.written, onWritten));
   await part.closeRecord();
   await requireUnchanged(job, source);
-  const mayRename = !existing || (await takesOver(file, existing));
+  const mayRename = !existing || (!job.inPlace && (await takesOver(file, existing)));
   if (mayRename) await apply(file, preserved(job));
   await part.close();
   if (mayRename && (await publish(job, part))) return part.forget();
-  if (existing && (await to.copyInside(part.path, target))) {
-    job.onInPlace();
-    await part.discard();
-    return to.setAttributes(target, { size, ...preserved(job) });
-  }
+  const isCopied = existing && (await overwriteFrom(part, job, size));
   await part.discard();
-  await writeInPlace(job, source);
+  if (!isCopied) await writeInPlace(job, source);
 }
 
 async function write(job: FileCopy, source: OpenFile): Promise<void> {

@@ -11,19 +11,19 @@ import { inFolder, shownName } from '../../ssh/sftp/names';
 import { Slots, shared } from '../../ssh/slots';
 import { configFlag } from '../config-flag';
 import { ignore } from './allowance';
-import { type CopyOptions, type CopyReport, copy, type Progress } from './copy';
+import { type CopyOptions, type CopyReport, copy } from './copy';
 import { expandSource, remotePath } from './expand';
 import { type Account, type CopyPlan, keyOf, type Leg } from './plan';
 import { addFailure, emptyReport } from './report';
 
 export const HOSTS_AT_ONCE = 16;
 
-export interface FleetOptions extends Pick<CopyOptions, 'signal' | 'recursive' | 'preserve'> {
+export interface FleetOptions extends Pick<CopyOptions, 'signal' | 'recursive' | 'preserve' | 'inPlace'> {
   readonly parallel: number;
   /** With this, ssh may prompt for a host that is alone on its side of the copy. */
   readonly onMessage: ((text: string) => void) | undefined;
   /** No prompt comes after the first call. */
-  onProgress(leg: number, progress: Progress): void;
+  onProgress(leg: number, progress: CopyReport): void;
   onLegDone(leg: number, report: CopyReport): void;
 }
 
@@ -52,7 +52,7 @@ class Fleet {
       for (const key of [from, to].map(keyOf)) this.legsLeft.set(key, (this.legsLeft.get(key) ?? 0) + 1);
   }
 
-  async run(leg: Leg, onProgress: (progress: Progress) => void): Promise<CopyReport> {
+  async run(leg: Leg, onProgress: (progress: CopyReport) => void): Promise<CopyReport> {
     try {
       return await this.copy(leg, onProgress);
     } catch (error) {
@@ -88,7 +88,7 @@ class Fleet {
     return link.files;
   }
 
-  private async copy(leg: Leg, onProgress: (progress: Progress) => void): Promise<CopyReport> {
+  private async copy(leg: Leg, onProgress: (progress: CopyReport) => void): Promise<CopyReport> {
     const { plan, options, taken } = this;
     // A mistyped name should not cost a login.
     if (!leg.from && leg.sources.length === 1) await blockingLocalFiles.stat(leg.sources[0] as string);

@@ -4,9 +4,9 @@ import { causeOf } from '../../errors';
 import { FileError, type FileFacts, type FileSystem, placeOf } from '../../ssh/sftp/file-system';
 import { shownName } from '../../ssh/sftp/names';
 import { Allowance } from './allowance';
-import { copyFile } from './file';
+import { copyFile, type FileCopy } from './file';
 import { RESUMABLE_BYTES } from './part';
-import { addFailure, addNote, emptyReport, type Progress } from './report';
+import { addFailure, addNote, type CopyReport, emptyReport } from './report';
 import { landingAt } from './targets';
 
 export interface CopyOptions {
@@ -14,10 +14,12 @@ export interface CopyOptions {
   readonly recursive?: boolean | undefined;
   /** Modes and times, as `scp -p`. */
   readonly preserve?: boolean | undefined;
+  /** Overwrites files instead of replacing them, which keeps their ACLs and hard links. */
+  readonly inPlace?: boolean | undefined;
   /** How many copies run beside each other. They share the memory, and perhaps one side's handles. */
   readonly share?: number;
   /** Called very often, with the same object. */
-  readonly onProgress?: (progress: Progress) => void;
+  readonly onProgress?: (progress: CopyReport) => void;
 }
 
 export interface Item {
@@ -165,15 +167,21 @@ export class FileQueue {
       report.resumedBytes += bytes;
       onWritten(bytes);
     };
-    const onInPlace = (): void =>
-      addNote(report, `${placeOf(to.host, target)} could not be replaced, and was written in place.`);
+    const onInPlace: FileCopy['onInPlace'] = (state) => {
+      const place = placeOf(to.host, target);
+      if (state === 'begun') report.overwriting.add(place);
+      else report.overwriting.delete(place);
+      if (state === 'done' && !options.inPlace)
+        addNote(report, `${place} could not be replaced, and was written in place.`);
+      options.onProgress?.(report);
+    };
     try {
       signal.throwIfAborted();
       const { path, existing } = item.isNew
         ? { path: target, existing: undefined }
         : await landingAt(to, target, item.fence);
       if (existing?.kind === 'folder') throw new FileError('denied', 'it is a folder', to.host, target);
-      const preserve = Boolean(options.preserve);
+      const { preserve = false, inPlace = false } = options;
       await copyFile({
         from,
         source,
@@ -182,6 +190,7 @@ export class FileQueue {
         target: path,
         existing,
         preserve,
+        inPlace,
         window,
         signal,
         onResumed,

@@ -17,6 +17,8 @@ export interface CopyReport extends Progress {
   readonly failures: string[];
   failureCount: number;
   readonly notes: string[];
+  /** Files that are being written in place, safe to print. Those left at the end become failures. */
+  readonly overwriting: Set<string>;
   isLinkLost: boolean;
 }
 
@@ -24,11 +26,26 @@ const MOST_KEPT = 1000;
 
 export function emptyReport(): CopyReport {
   const amounts = { files: 0, totalFiles: 0, bytes: 0, totalBytes: 0, resumedBytes: 0, failureCount: 0 };
-  return { ...amounts, isCounting: true, current: '', failures: [], notes: [], isLinkLost: false };
+  return {
+    ...amounts,
+    isCounting: true,
+    current: '',
+    failures: [],
+    notes: [],
+    overwriting: new Set(),
+    isLinkLost: false,
+  };
 }
 
 export function addFailure(report: CopyReport, message: string): void {
   if (report.failureCount++ < MOST_KEPT) report.failures.push(message);
+}
+
+/** The failures for files that were left half written, each given once. */
+export function takeUnfinished({ overwriting }: CopyReport): string[] {
+  const places = [...overwriting];
+  overwriting.clear();
+  return places.map((place) => `${place}: it was being written in place, and may be damaged; copy it again`);
 }
 
 export function addNote(report: CopyReport, note: string): void {

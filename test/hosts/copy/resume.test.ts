@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { chmodSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { chmodSync, linkSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { fileServer, plant } from '../../support/files';
 import { open } from '../../support/terminal';
@@ -57,6 +57,32 @@ test.each([true, false])(
     expect(finish().includes('resumed')).toBe(!isEdited);
   },
 );
+
+test.each(['up', 'down'])('%s, a dropped link names the file that was being written in place', (way) => {
+  const { home, at, args } = interrupted(way, 'cut:5000000');
+  chmodSync(at('out'), 0o555);
+  const said = home.refusal(...args, '-q');
+  chmodSync(at('out'), 0o755);
+  expect(said).toContain('out/large: it was being written in place, and may be damaged');
+});
+
+test.each([1, 2])('%d times Ctrl+C names the file that was being written in place', async (times) => {
+  const { home, at, args } = interrupted('up', 'plain,slow:1000000');
+  chmodSync(at('out'), 0o555);
+  const ui = await open(home, { args, env: 'trap : INT;', until: /\d left$/m });
+  await ui.press(...Array(times).fill('C-c')).sees('ended 130');
+  chmodSync(at('out'), 0o755);
+  expect(ui.screen('-J')).toContain('may be damaged');
+});
+
+test.each(['up', 'down'])('%s, --inplace keeps hard links, and the old file until the new one has come', (way) => {
+  const { home, at, args, finish } = interrupted(way, 'cut:5000000');
+  linkSync(at('out/large'), at('other'));
+  args.push('--inplace');
+  expect(home.refusal(...args)).not.toContain('damaged');
+  expect(finish()).toContain('of it resumed');
+  expect(statSync(at('other')).ino).toBe(statSync(at('out/large')).ino);
+});
 
 test.each(['up', 'down'])('%s, a terminal shows progress, and Ctrl+C leaves the old file', async (way) => {
   const { home, args, finish } = interrupted(way, 'plain,slow:1000000');
