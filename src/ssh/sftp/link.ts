@@ -1,5 +1,4 @@
 // A login that serves files: `ssh -s HOST sftp`.
-import { spawn } from 'node:child_process';
 import { setTimeout as delay } from 'node:timers/promises';
 import { formatDestination } from '../../config/address';
 import type { Config } from '../../config/model';
@@ -7,7 +6,7 @@ import { resolve } from '../../config/resolve';
 import { isNone, settingsOf } from '../../config/settings';
 import { SshmError } from '../../errors';
 import { printable } from '../../text/printable';
-import { type Child, endChild, startChild } from '../capture';
+import { endChild, startChild } from '../capture';
 import { cannotStart, optionArgs, SSH_FAILED, sshArgs } from '../command';
 import { destinationFlags } from '../effective';
 import { BATCH, causeIn, promptNeeded, withoutExtras } from '../login/batch';
@@ -15,6 +14,7 @@ import { type Login, LoginGate } from '../login/gate';
 import type { LoginWatch } from '../login/watch';
 import { Channel } from './channel';
 import type { FileSystem } from './file-system';
+import { type Ssh, startOnTerminal } from './on-terminal';
 import { remoteFiles } from './remote';
 
 export interface Link {
@@ -46,11 +46,6 @@ export class LinkError extends SshmError {
   ) {
     super(printable(`${host}: ${reason}`));
   }
-}
-
-interface Ssh {
-  readonly child: Child;
-  stop(): void;
 }
 
 /** What ssh and the server said, where SFTP did not start. */
@@ -86,21 +81,6 @@ function sftpArgs(config: Config, name: string, { user, port, flags = [] }: Link
       : optionArgs({ ServerAliveInterval: KEEP_ALIVE_SECONDS })),
   ];
   return sshArgs(config, all, name, ['sftp']);
-}
-
-// Blocked rather than ignored: at a prompt, ssh would take an ignored Ctrl+C for an empty password.
-const WITHOUT_CTRL_C = 'env --block-signal=INT true 2>/dev/null && exec env --block-signal=INT ssh "$@"; exec ssh "$@"';
-
-/** With `outlivesCtrlC` and GNU's env, ssh does not get that key, so that an interrupted copy can still tidy up on the server. */
-function startOnTerminal(args: readonly string[], env: NodeJS.ProcessEnv, outlivesCtrlC: boolean): Ssh {
-  const child = outlivesCtrlC
-    ? spawn('/bin/sh', ['-c', WITHOUT_CTRL_C, 'sshm', ...args], { env })
-    : spawn('ssh', args, { env });
-  const stop = (): void => void child.kill();
-  child.stdin.on('error', () => {});
-  process.once('exit', stop);
-  child.on('exit', () => process.off('exit', stop));
-  return { child, stop };
 }
 
 async function speak(
@@ -169,10 +149,8 @@ async function openThrough(gate: LoginGate, config: Config, name: string, option
   if (options.signal.aborted) throw new LinkError(host, 'cancelled');
   if (onMessage) {
     const { args, env } = gate.passwords.attended(name, sftpArgs(config, name, options, []));
-    // A jump host's ssh would inherit that, and go on prompting after we have ended.
-    const isDirect = process.platform !== 'win32' && !isConfigured(config, name, 'proxyjump', 'proxycommand');
-    const ssh = startOnTerminal(args, env, isDirect);
-    const exited = new Promise((resolve) => ssh.child.once('exit', resolve));
+    const ssh = startOnTerminal(args, env, isConfigured(config, name, 'proxyjump', 'proxycommand'));
+    const exited = new Promise((resolve) => ssh.child.once('close', resolve));
     const result = await speak(host, ssh, options);
     if ('files' in result) return result;
     // An ssh that is stopped at a prompt still has to put the terminal's modes back.

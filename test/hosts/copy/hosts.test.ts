@@ -79,3 +79,13 @@ test('Ctrl+C at the password prompt sends no password', async () => {
   await ui.press('C-c').sees('ended 130');
   expect(server.heard).toEqual([]);
 });
+
+test("Ctrl+C at a jump host's password prompt sends no password, and leaves no ssh asking", async () => {
+  const home = homeWith();
+  const server = await passwordServer(home, 'secret');
+  home.write('config', `${server.block('jump')}\nHost box\n  HostName 127.0.0.1\n  ProxyJump jump\n`);
+  const ui = await open(home, { args: ['cp', 'box:a', '.'], env: 'trap : INT;', until: 'password:' });
+  await ui.press('C-c').sees('ended 130');
+  await ui.type('echoed').sees('echoed');
+  expect(server.heard).toEqual([]);
+});
