@@ -15,6 +15,7 @@ import { canAsk } from '../shared/prompt';
 import { sameMachineNotes } from '../shared/same-machine';
 
 const MOST_NOTES = 5;
+const PATIENCE_MS = 1500;
 
 /** A copy makes garbage quickly, and V8 would answer by growing its heap to several times what is in use. */
 function keepHeapSmall(): void {
@@ -79,6 +80,11 @@ export const command = defineCommand('cp <file...>', {
       return { ...total, totalBytes: total.totalBytes * scale, totalFiles: Math.round(total.totalFiles * scale) };
     };
     const bar = !quiet && isTerminal(2) && process.env.TERM !== 'dumb' ? new ProgressBar(read) : undefined;
+    const tellTidying = (): void => {
+      bar?.stop();
+      if (!quiet) tell('Tidying up. Ctrl+C again stops at once, and may leave hidden files.');
+    };
+    signal.addEventListener('abort', () => setTimeout(tellTidying, PATIENCE_MS).unref());
     const reports = await runPlan(config, plan, {
       signal,
       recursive,

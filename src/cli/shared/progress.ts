@@ -40,12 +40,13 @@ export function progressLine(progress: Progress, { bytesPerSecond, secondsLeft }
 export class ProgressBar {
   private readonly rate = new Rate();
   private timer: NodeJS.Timeout | undefined;
+  private isStopped = false;
 
   constructor(private readonly read: () => Progress) {}
 
   /** Calling it again does nothing. */
   start(): void {
-    if (this.timer) return;
+    if (this.timer || this.isStopped) return;
     this.rate.measure(this.read());
     this.timer = setInterval(() => {
       const progress = this.read();
@@ -55,7 +56,8 @@ export class ProgressBar {
   }
 
   stop(): void {
-    if (this.timer) write(2, CLEAR_LINE);
+    if (this.timer && !this.isStopped) write(2, CLEAR_LINE);
+    this.isStopped = true;
     clearInterval(this.timer);
   }
 }

@@ -23,7 +23,7 @@ export interface CopyRequest {
   readonly taken?: Set<string>;
 }
 
-/** How long a cancelled copy may take to tidy up, which on a dead link it never would. */
+/** How long a cancelled copy, which tidies up, may make no progress. On a dead link it would never end. */
 const TIDYING_MS = 3000;
 const LOOKS_AT_ONCE = 256;
 
@@ -68,12 +68,17 @@ async function addSources(request: CopyRequest, walk: TreeWalk, queue: FileQueue
 
 /** It prints nothing, and a file that fails does not stop the others. */
 export function copy(request: CopyRequest, options: CopyOptions): Promise<CopyReport> {
-  const queue = new FileQueue(request.from, request.to, options);
+  let timer: NodeJS.Timeout | undefined;
+  const onProgress = (progress: CopyReport): void => {
+    timer?.refresh();
+    options.onProgress?.(progress);
+  };
+  const queue = new FileQueue(request.from, request.to, { ...options, onProgress });
   const walk = new TreeWalk(request.from, request.to, queue, options);
   return new Promise((resolve) => {
-    let timer: NodeJS.Timeout | undefined;
     const end = (): void => {
       clearTimeout(timer);
+      timer = undefined;
       options.signal.removeEventListener('abort', endSoon);
       const unfinished = takeUnfinished(queue.report);
       // Whatever the length of the list, these are on it.

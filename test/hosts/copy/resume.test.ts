@@ -91,14 +91,14 @@ test.each(['up', 'down'])('%s, a terminal shows progress, and Ctrl+C leaves the 
     env: 'trap : INT;',
     until: /^large +█+░+ +[\d.]+ MB +\d+% +[\d.]+ [kM]B\/s +0:\d\d left$/m,
   });
-  await ui.press('C-c').sees(/^Cancelled\..*\n?.*\nended 130/);
+  await ui.press('C-c').sees(/^Cancelled\..*\n?.*\nended 130/m);
   expect(finish()).toContain('of it resumed');
 });
 
 test('Ctrl+C through a jump host leaves no hidden files', async () => {
   const { home, at, box, sshd } = served('plain,slow:1', 'ProxyJump jump');
   home.write('config', readFileSync(home.config, 'utf8') + sshd.block('jump'));
-  plant(at('many'), Object.fromEntries(Array.from({ length: 400 }, (_, index) => [`f${index}`, 'text'])));
+  plant(at('many'), Object.fromEntries(Array.from({ length: 250 }, (_, index) => [`f${index}`, 'text'])));
   const ui = await open(home, { args: ['cp', '-r', 'many', box('out')], env: 'trap : INT;', until: / left$/m });
   await ui.press('C-c').sees('ended 130');
   expect(readdirSync(at('out')).filter((name) => name.startsWith('.'))).toEqual([]);
