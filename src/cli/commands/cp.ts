@@ -31,7 +31,6 @@ function summaryOf({ legs }: CopyPlan, reports: readonly CopyReport[], seconds: 
     isCancelled && 'Cancelled.',
     `Copied ${count(files, 'file')} (${formatBytes(bytes)}${resumed}) in ${seconds.toFixed(1)} s.`,
     legs.length > 1 && !isCancelled && `${succeeded} of ${count(legs.length, 'host')} succeeded.`,
-    (isCancelled || reports.some(({ isLinkLost }) => isLinkLost)) && 'The same command resumes large files.',
   ]
     .filter(Boolean)
     .join(' ');
@@ -105,6 +104,8 @@ export const command = defineCommand('cp <file...>', {
       !quiet && (totalOf(reports).files > 0 || plan.legs.length > 1 || !failures.length || reports[0]?.isLinkLost);
     if (!quiet) tellNotes(plan, reports);
     if (hasSummary) tell(summaryOf(plan, reports, (performance.now() - started) / 1000, signal.aborted));
+    if (hasSummary && (signal.aborted || reports.some(({ isLinkLost }) => isLinkLost)))
+      tell('The same command resumes large files.');
     if (hasSummary && failures.length) tell(`${count(failures.length + unlisted, 'failure')}:`);
     for (const failure of failures) hasSummary ? tell(`  ${failure}`) : warn(failure);
     if (unlisted) tell(`  and ${unlisted} more`);

@@ -28,6 +28,8 @@ const MOST_LISTINGS_AHEAD = 16;
 
 const HOME_FAULTS: Partial<Record<FileFault, string>> = {
   missing: 'no such user',
+  // OpenSSH 8.7 gives no cause.
+  failed: 'no such user',
   unsupported: "this server cannot look up a user's home; write the path in full",
 };
 
