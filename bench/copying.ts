@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { appendFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, linkSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, connect, createServer, type Server, type Socket } from 'node:net';
 import path from 'node:path';
 import { requirePrograms } from '../scripts/system-packages';
@@ -33,6 +33,14 @@ function makeTree(root: string, folders: number, filesInEach: number, bytes: num
     for (let file = 0; file < filesInEach; file++)
       writeFileSync(path.join(root, `d${folder}/f${file}`), randomBytes(bytes));
   }
+}
+
+/** Hard links are much quicker to make than files. */
+function makeLinks(root: string, folders: number, filesInEach: number): void {
+  makeTree(root, folders, 1, 10);
+  for (let folder = 0; folder < folders; folder++)
+    for (let file = 1; file < filesInEach; file++)
+      linkSync(path.join(root, `d${folder}/f0`), path.join(root, `d${folder}/f${file}`));
 }
 
 export async function* copying(programs: readonly Program[]): AsyncGenerator<Figure> {
@@ -79,9 +87,21 @@ export async function* copying(programs: readonly Program[]): AsyncGenerator<Fig
       yield ratios(`\`cp\`, one file of 1 GB ${way} on loopback, against \`scp\``, 1.5, times, scpMs);
       yield await memoryOf('… its memory', operands);
     }
-    makeTree(path.join(home, 'many'), 2, 50_000, 10);
-    for (const [way, operands] of ways('near', 'many'))
-      yield await memoryOf(`\`cp\`, memory for 100,000 files ${way}`, operands);
+    rmSync(path.join(home, 'large'));
+    makeLinks(path.join(home, 'many'), 2, 50_000);
+    // Only memory is measured, so the copies can run beside each other.
+    const peakOf = async (command: Program, way: string): Promise<number> => {
+      const own = homeWith({ config: sshd.block('near') });
+      const [source, target] = [path.join(home, 'many'), path.join(own, 'out')];
+      const operands = way === 'up' ? [source, `near:${target}`] : [`near:${source}`, target];
+      return (await weighed([...command, ...operands], own)).megabytes;
+    };
+    yield* await Promise.all(
+      ['up', 'down'].map(async (way) => {
+        const peaks = await Promise.all(ours.map((command) => peakOf(command, way)));
+        return amounts(`\`cp\`, memory for 100,000 files ${way}`, 150, ' MB', peaks);
+      }),
+    );
   } finally {
     link.close();
     sshd.stop();
