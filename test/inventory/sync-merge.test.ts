@@ -163,6 +163,13 @@ test("the provider's text stays text", () => {
   expect(home.sync(fleet.toReversed())).toMatchObject({ added: [], changed: [], gone: [] });
 });
 
+test('a json source uses its ids without remark, and a reserved label stays a label', () => {
+  const home = homeWithSource({}, '--from', 'json');
+  home.answer([{ id: 7, name: 'a', hostname: '192.0.2.1', tags: ['hidden'] }]);
+  expect(home.ok('sync')).not.toContain('left out');
+  expect(home.hosts().a.tags).toEqual(['cloud', 'label=hidden']);
+});
+
 test('a row that cannot be written leaves its host as it was', () => {
   const home = homeWithSource({}, '--from', 'json');
   const row = (name, hostname) => ({ name, hostname });
@@ -207,7 +214,7 @@ test('after a crash at any step, the next sync ends where it should', () => {
     home.sync([server(1, 'web', `203.0.113.${step}`)]);
     expect(home.read(FILE)).toContain(`HostName 203.0.113.${step}\n`);
   }
-}, 60_000);
+});
 
 test('only --prune deletes, and most of a source only with --yes', () => {
   const home = homeWithSource();

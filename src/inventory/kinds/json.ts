@@ -53,7 +53,7 @@ function listIn(content: unknown): unknown[] {
   );
 }
 
-async function readJson(text: string, { query }: ReadContext): Promise<Reading> {
+async function readJson(text: string, { query, usesIds }: ReadContext): Promise<Reading> {
   const content = parseJson(text);
   const records = query === undefined ? listIn(content) : await selected(content, query);
   const lines = records === content ? memberLines(text) : [];
@@ -90,8 +90,7 @@ async function readJson(text: string, { query }: ReadContext): Promise<Reading> 
     return { ...rowFrom(layout, cellAt, line), id: id || undefined, tags };
   });
   const ignored = new Set([...layouts.values()].flatMap((layout) => layout.ignored));
-  // A source knows its hosts by the id that its query gives.
-  if (query !== undefined) ignored.delete('id');
+  if (usesIds || query !== undefined) ignored.delete('id');
   const hasLabels = [...layouts.values()].some((layout) => layout.hasLabels);
   const named = query === undefined ? withLabelsNamed(rows, hasLabels) : withUsableNames(rows);
   return {

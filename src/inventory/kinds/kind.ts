@@ -14,6 +14,8 @@ export interface ReadContext {
   readonly address?: AddressChoice | undefined;
   /** A JMESPath expression that gives the rows. */
   readonly query?: string | undefined;
+  /** A source knows its hosts by their ids; an import has no use for them. */
+  readonly usesIds?: boolean;
 }
 
 /** What a kind is recognised by. */

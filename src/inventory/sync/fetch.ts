@@ -68,7 +68,13 @@ async function readPage(
   if (!text.trim()) refuse('printed nothing.');
   let reading: Reading;
   try {
-    reading = await kind.read(text, { machine, cwd: folder, address: source.address, query: source.query });
+    reading = await kind.read(text, {
+      machine,
+      cwd: folder,
+      address: source.address,
+      query: source.query,
+      usesIds: true,
+    });
     // A line that is no config line may be an error message in place of the rest.
     if (kind.name === 'ssh' && reading.faults?.[0]) throw reading.faults[0];
   } catch (error) {

@@ -49,7 +49,7 @@ export function offeredBy(row: Row, kind: Kind, machine: Machine): Offered {
   const label = row.id ? row.name : (row.label ?? row.name);
   const tags = usableTags(row.tags)
     .filter((tag) => !(row.isStopped && tag === STOPPED))
-    .map((tag) => (hasTag(RESERVED_TAGS, tag) ? `label:${tag}` : tag));
+    .map((tag) => (hasTag(RESERVED_TAGS, tag) ? `label=${tag}` : tag));
   const common = { id: row.id || label || row.hostname || '', label, tags, isStopped: row.isStopped === true };
   try {
     const settings = settingsOf(row, kind, machine);
