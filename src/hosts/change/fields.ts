@@ -63,7 +63,7 @@ function checked(keyword: Keyword, written: string, machine: Machine): Setting {
   const [odd] =
     (keyword.key === 'user' && !line.value.includes('${') && /['`";&<>|(){}]|\s-|\\$/.exec(line.value)) || [];
   if (odd && !accepts(machine, 'User a;b'))
-    refuse(`User cannot be "${line.value}": the installed ssh refuses "${odd}"`);
+    refuse(`User cannot be "${line.value}": the installed ssh refuses ${odd === '"' ? 'the quote' : `"${odd}"`}`);
   const complaint = valueFault(line, machine) ?? tokenFault(line, machine);
   if (complaint) refuse(complaint.includes(keyword.name) ? complaint : `${keyword.name}: ${complaint}`);
   if (line.written !== written)

@@ -56,8 +56,8 @@ describe('add', () =>
     [
       'with quotes where ssh needs them',
       '',
-      ['add', 'b', '--user', 'j "d"', '-o', 'IdentityFile=~/a b'],
-      'Host b\n    User "j \\"d\\""\n    IdentityFile "~/a b"\n',
+      ['add', 'b', '--user', 'j d', '--identity', '~/a "b"', '-o', 'CertificateFile=~/a b'],
+      'Host b\n    User "j d"\n    IdentityFile "~/a \\"b\\""\n    CertificateFile "~/a b"\n',
     ],
   ]));
 
