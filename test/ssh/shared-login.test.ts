@@ -74,7 +74,7 @@ test('only so many masters are kept', async () => {
   await run(home, names.slice(0, 20));
   await run(home, names.slice(20));
   await expect.poll(() => mastersOf(home)).toHaveLength(MOST_MASTERS);
-}, 90_000);
+});
 
 test("the user's own master is used, and a host that turns sharing off has none", async () => {
   const sshd = await server();

@@ -149,7 +149,7 @@ test('asking again and again never gets the user shut out', async () => {
   for (const { stderr } of runs) expect(stderr).toContain('has changed');
   home.ok(...trust(server.hostKeys.ed25519));
   expect(logsIn(home)).toBe(true);
-}, 90_000);
+});
 
 test('on a terminal it takes a yes', async () => {
   const home = homeKnowing(`${at} ${old}\n`);
