@@ -90,7 +90,9 @@ test('it says why it is down, and comes back with its ports and sockets', async 
   expect(first).toMatchObject({ status: 'up', reconnect: true, last_cause: null });
   link.cut('down');
   await becomes(home, { status: 'reconnecting', pid: null, last_cause: expect.stringMatching(/closed|reset/) });
-  expect(home.ok('tunnel', 'list')).toMatch(/reconnecting +127.*\n\nLast cause for \w+: .*(closed|reset)/);
+  const table = home.ok('tunnel', 'list');
+  expect(table).toMatch(/reconnecting\n\nLast cause for \w+: .*(closed|reset)/);
+  expect(table.split('\n')[1].indexOf('reconnecting')).toBe(table.indexOf('Status'));
   link.mode = 'up';
   await becomes(home, { id: first.id, status: 'up', forwards: first.forwards });
   expect(link.connections).toBeLessThan(6);

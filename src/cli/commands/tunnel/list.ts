@@ -1,6 +1,7 @@
 import { describeTunnel } from '../../../ssh/tunnel/forward';
 import { describeStatus, liveTunnels, type Tunnel } from '../../../ssh/tunnel/tunnel';
 import { printable } from '../../../text/printable';
+import { padded, widthOf } from '../../../text/width';
 import { ago } from '../../../text/words';
 import { defineCommand } from '../../command';
 import { formatFlag } from '../../flags';
@@ -21,15 +22,16 @@ export const command = defineCommand('list', {
     else if (!tunnels.length) tell('No tunnel is running.');
     else {
       const hasStatus = tunnels.some(({ reconnect }) => reconnect);
+      // Several forwards are wider than printTable makes a column, and would push the status out of line.
+      const width = Math.max(...tunnels.map((each) => widthOf(describeTunnel(each, machine))));
       const rows = tunnels.map((each) => [
         each.id,
         each.host,
         ago(Date.parse(each.started_at), Date.now()),
+        padded(describeTunnel(each, machine), width),
         ...(hasStatus ? [describeStatus(each)] : []),
-        // Last, since several forwards are wider than a column may be.
-        describeTunnel(each, machine),
       ]);
-      printTable(['ID', 'Host', 'Started', ...(hasStatus ? ['Status'] : []), 'Forwards'], rows);
+      printTable(['ID', 'Host', 'Started', padded('Forwards', width), ...(hasStatus ? ['Status'] : [])], rows);
       // Below the table, where a long one is not cut.
       const causes = tunnels.flatMap(({ id, cause }) => (cause ? printable(`Last cause for ${id}: ${cause}.`) : []));
       if (causes.length) print(`\n${causes.join('\n')}`);
