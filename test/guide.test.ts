@@ -2,7 +2,7 @@
 //
 // - In a `console` block, a line that starts with "$ " is run by bash. The lines below it are what it prints, stdout
 //   and stderr together. It must exit with 0, unless it ends in "# exits with N".
-// - "…" stands for any text within a line, and a run of spaces for any other.
+// - "…" stands for any text within a line, and a run of spaces for any other. A ping's lines may come in any order.
 // - A block that opens with "```text file=~/PATH" is saved as that file. Other blocks are only for reading.
 // - The servers are deploy@192.0.2.N:2222. They become the current user at 127.0.0.N, where a real sshd listens.
 // - The local ports 8080 to 8089 become free ports, and /home/me becomes the throwaway HOME.
@@ -49,6 +49,14 @@ function asShown(printed, shown) {
   const expected = linesOf(shown);
   return linesOf(printed)
     .map((line, at) => (fits(expected[at] ?? '', line) ? (expected[at] ?? line) : line))
+    .join('\n');
+}
+
+/** A ping prints each host as it answers. */
+function inShownOrder(printed, shown) {
+  const placeOf = (line) => linesOf(shown).findIndex((each) => fits(each, line));
+  return linesOf(printed)
+    .sort((a, b) => placeOf(a) - placeOf(b))
     .join('\n');
 }
 
@@ -108,6 +116,7 @@ test('every command in the guide prints what the guide shows', async () => {
     const strangers = endpoints(home).filter((endpoint) => !servers.includes(endpoint));
     expect(strangers, 'every host in the guide must be at 192.0.2.N:2222').toEqual([]);
     const result = await run(home, command);
+    if (command.startsWith('sshm ping')) result.printed = inShownOrder(result.printed, shown);
     expect.soft(asShown(result.printed, shown), command).toBe(linesOf(shown).join('\n'));
     expect.soft(result.status, command).toBe(status);
   }
