@@ -7,9 +7,12 @@ const project = (name, more, limit = 180_000) => ({
 
 // Which OpenSSH is installed makes no difference to these, so they run with the first build only.
 const WITHOUT_SSH = [
-  'test/cli/{completion,docs,update}.test.ts',
-  'test/hosts/change/safety.test.ts',
-  'test/tui/{editor,rank,table,terminal}.test.ts',
+  'test/layers.test.ts',
+  'test/cli/{argv,completion,docs,update}.test.ts',
+  'test/hosts/change/{merge,safety}.test.ts',
+  'test/hosts/{files/checkout,saved/quoting}.test.ts',
+  'test/inventory/import-names.test.ts',
+  'test/tui/{editor,features,header,import,input,looks,palette,pick,rank,table,terminal,files/rows}.test.ts',
 ];
 
 // scripts/test.ts fills this in: the folder of each build, by its name.
