@@ -7,7 +7,7 @@ const project = (name, more, limit = 180_000) => ({
 
 // Which OpenSSH is installed makes no difference to these, so they run with the first build only.
 const WITHOUT_SSH = [
-  'test/layers.test.ts',
+  'test/{layers,text/natural}.test.ts',
   'test/cli/{argv,completion,docs,update}.test.ts',
   'test/hosts/change/{merge,safety}.test.ts',
   'test/hosts/{files/checkout,saved/quoting}.test.ts',
