@@ -26,27 +26,30 @@ function undecidedRoute(config: Config, name: string): string[] {
   );
 }
 
+/** ssh leaves the letter case of an IPv6 zone alone. */
+const inLowerCase = (hostname: string): string =>
+  hostname.includes('%') ? hostname.replace(/^[^%]*/, (start) => start.toLowerCase()) : hostname.toLowerCase();
+
 /** The same text for two names that ssh takes to the same account on the same server. */
 function routeOf(config: Config, host: Host): string {
   const { name } = host;
   if (host.isUnreachable) return name;
-  const hostname = (host.hostname || name).replace(/^[^%]*/, (start) => start.toLowerCase());
-  const target = { name, hostname, port: Number(host.port), user: host.user || config.machine.account().name };
-  const way = [host.proxyJump, host.proxyCommand, ...(host.undecided.length ? undecidedRoute(config, name) : [])].join(
-    '\n',
-  );
-  const keyAlias = way.includes('%k') ? winnerOf(settingsOf(resolve(config, name)), 'hostkeyalias')?.value : undefined;
-  return `${hostname}\n${target.user}\n${target.port}\n${expandTokens(way, target, config.machine, keyAlias)}`;
+  const hostname = inLowerCase(host.hostname || name);
+  const user = host.user || config.machine.account().name;
+  const port = Number(host.port);
+  let way = `${host.proxyJump}\n${host.proxyCommand}`;
+  if (host.undecided.length) way = [way, ...undecidedRoute(config, name)].join('\n');
+  if (way.includes('%')) {
+    const keyAlias = way.includes('%k')
+      ? winnerOf(settingsOf(resolve(config, name)), 'hostkeyalias')?.value
+      : undefined;
+    way = expandTokens(way, { name, hostname, port, user }, config.machine, keyAlias);
+  }
+  return `${hostname}\n${user}\n${port}\n${way}`;
 }
 
-/** True only where no token, doubt or dead block could set the two apart, which spares most lines their routes. */
-function isPlainlyAlike(a: Host, b: Host): boolean {
-  if (!a.hostname || a.hostname !== b.hostname || a.user !== b.user || a.port !== b.port) return false;
-  if (a.isUnreachable || b.isUnreachable || a.undecided.length || b.undecided.length) return false;
-  return (
-    a.proxyJump === b.proxyJump && a.proxyCommand === b.proxyCommand && !/%[nk]/.test(a.proxyJump + a.proxyCommand)
-  );
-}
+// Up to here, comparing a line's names in pairs is quicker than grouping them.
+const FEW_NAMES = 8;
 
 /** A name on a Host line with others. */
 interface Sharer {
@@ -54,6 +57,7 @@ interface Sharer {
   readonly order: number;
   readonly lines: Sharer[][];
   host: Host | undefined;
+  route: string | undefined;
   machine: Names | undefined;
 }
 
@@ -65,8 +69,8 @@ class Machines {
   constructor(private readonly config: Config) {
     for (const { section, block, opensBlock } of config.runs) {
       if (section.alias !== undefined || !opensBlock || !block || block.isSystem) continue;
-      const { condition } = block;
-      if (condition.kind === 'host' && condition.names.length > 1) this.addLine(condition.names);
+      if (section.firstName !== undefined) this.addLine([section.firstName, ...section.moreNames]);
+      else if (block.condition.kind === 'host' && block.condition.names.length > 1) this.addLine(block.condition.names);
     }
   }
 
@@ -76,16 +80,23 @@ class Machines {
       let sharer = this.sharers.get(name);
       if (sharer) sharer.lines.push(line);
       else {
-        sharer = { name, order: this.sharers.size, lines: [line], host: undefined, machine: undefined };
+        sharer = {
+          name,
+          order: this.sharers.size,
+          lines: [line],
+          host: undefined,
+          route: undefined,
+          machine: undefined,
+        };
         this.sharers.set(name, sharer);
       }
       line.push(sharer);
     }
   }
 
-  private hostOf(sharer: Sharer): Host {
-    sharer.host ??= hostNamed(this.config, sharer.name);
-    return sharer.host;
+  private routeOf(sharer: Sharer): string {
+    sharer.route ??= routeOf(this.config, sharer.host ?? hostNamed(this.config, sharer.name));
+    return sharer.route;
   }
 
   /** Hands out each group of a line once, which keeps a line of many names linear. */
@@ -93,7 +104,7 @@ class Machines {
     let groups = this.groupsOfLine.get(line);
     if (!groups) {
       groups = new Map();
-      for (const sharer of line) pushTo(groups, routeOf(this.config, this.hostOf(sharer)), sharer);
+      for (const sharer of line) pushTo(groups, this.routeOf(sharer), sharer);
       this.groupsOfLine.set(line, groups);
     }
     const alike = groups.get(route) ?? [];
@@ -102,12 +113,11 @@ class Machines {
   }
 
   private membersWith(sharer: Sharer): readonly Sharer[] {
-    const host = this.hostOf(sharer);
+    const route = this.routeOf(sharer);
     const line = sharer.lines[0] as Sharer[];
-    const isPlain = (each: Sharer): boolean => each.lines.length === 1 && isPlainlyAlike(host, this.hostOf(each));
-    if (!this.groupsOfLine.has(line) && line.every(isPlain)) return line;
+    if (line.length <= FEW_NAMES && line.every(({ lines }) => lines.length === 1))
+      return line.filter((each) => this.routeOf(each) === route);
     // `Host a b` and `Host b c` make one machine of all three.
-    const route = routeOf(this.config, host);
     const found = new Set([sharer]);
     for (const { lines } of found)
       for (const each of lines) for (const other of this.takeAlike(each, route)) found.add(other);
