@@ -1,6 +1,5 @@
 // A source's file holds its definition and what its provider last said. It is written only as a part of a change to
 // the config, so that undo and a crash leave the two in step. When each source last ran is kept apart, outside undo.
-import { createHash } from 'node:crypto';
 import { basename, dirname, join } from 'node:path';
 import { shortPath } from '../config/model';
 import type { ConfigSource } from '../config/read';
@@ -65,6 +64,8 @@ export interface LastRun {
 /** Not by the config's real path, which changes with each generation where home-manager links it. */
 function sourcesFolder({ machine, path }: ConfigSource): string {
   const config = shortPath(join(realWritePath(dirname(path)), basename(path)), realWritePath(machine.home));
+  // Completion reads this file at every Tab, and node:crypto takes long to load.
+  const { createHash } = require('node:crypto') as typeof import('node:crypto');
   return join(sshmFolder(machine), 'sources', createHash('sha256').update(config).digest('hex').slice(0, 16));
 }
 
