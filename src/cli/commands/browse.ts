@@ -6,6 +6,7 @@ import { hasSshFlag } from '../argv/ssh-flags';
 import { defineCommand } from '../command';
 import { exitCodeOf, requireUsableFlags } from '../login/log-in';
 import { reservedNames } from '../outline';
+import { inOnePass } from '../shared/compiler';
 import { isInteractive } from '../shared/output';
 
 export const command = defineCommand('sshm', {
@@ -25,12 +26,15 @@ export const command = defineCommand('sshm', {
     if (sshFlags.length) throw new SshmError(`ssh's flags need a host: sshm ${sshFlags.map(shellWord).join(' ')} HOST`);
     if (!isInteractive()) throw new SshmError('The table needs a terminal. In scripts and pipes, use "sshm search".');
     const { runApp } = await import('../../tui/app');
-    await runApp(workspace, {
-      config: loadConfig(workspace),
-      commandNames: reservedNames(outline),
-      looksForUpdates: options.updateCheck,
-      prepare: (state) => (options.search ? { ...state, focus: 'filter' } : state),
-    });
+    const config = loadConfig(workspace);
+    await inOnePass(config, () =>
+      runApp(workspace, {
+        config,
+        commandNames: reservedNames(outline),
+        looksForUpdates: options.updateCheck,
+        prepare: (state) => (options.search ? { ...state, focus: 'filter' } : state),
+      }),
+    );
     return 0;
   },
 });

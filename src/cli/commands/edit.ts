@@ -11,6 +11,7 @@ import { repeatable } from '../flags';
 import { aliasesFor } from '../shared/aliases';
 import { change, hasFields, requireAllowed, warnOfCommands } from '../shared/change';
 import { ALIAS_FLAG, DRY_RUN_FLAG, HOST_FLAGS, WITH_ALIASES_FLAG } from '../shared/change-flags';
+import { inOnePass } from '../shared/compiler';
 import { isInteractive } from '../shared/output';
 
 /** A glob selects hosts, but who types the words of a pattern block may well mean that block. */
@@ -50,10 +51,10 @@ export const command = defineCommand('edit <selector...>', {
       const { aliases, notes } = aliasesFor(config, names, options);
       // A new name, or one more, is for one name by its nature.
       const leavesOthersOut = edits.passwordFrom !== undefined || Object.values(edits).some((list) => list.length);
-      const code = change(workspace, { kind: 'edit', names, aliases, addAliases, edits, rename }, options, [
-        ...(leavesOthersOut ? notes : []),
-        ...(hint ? [hint] : []),
-      ]);
+      const remarks = [...(leavesOthersOut ? notes : []), ...(hint ? [hint] : [])];
+      const code = inOnePass(config, () =>
+        change(workspace, { kind: 'edit', names, aliases, addAliases, edits, rename }, options, remarks),
+      );
       warnOfCommands(outline, rename === undefined ? addAliases : [rename, ...addAliases]);
       return code;
     }

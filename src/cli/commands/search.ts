@@ -7,7 +7,7 @@ import { loadConfig } from '../../hosts/workspace';
 import { printable, printableJson } from '../../text/printable';
 import { defineCommand } from '../command';
 import { formatFlag } from '../flags';
-import { compileForOnePass } from '../shared/compiler';
+import { inOnePass } from '../shared/compiler';
 import { warnAboutProblems } from '../shared/load-config';
 import { print, printTable, tell, write } from '../shared/output';
 
@@ -52,13 +52,12 @@ export const command = defineCommand('search [query...]', {
     '--names': 'look for the words in names only',
     '--all': 'include hidden hosts',
   },
-  async run({ workspace, args, options }) {
+  run({ workspace, args, options }) {
     const { format, tags = false, names = false, all } = options;
     let config: Config;
     try {
       config = loadConfig(workspace);
-      await compileForOnePass(config);
-      warnAboutProblems(config);
+      inOnePass(config, () => warnAboutProblems(config));
       if (!config.names.length) {
         throw new SshmError(`No hosts in ${shortPath(config.path, config.machine.home)}. "sshm add" adds the first.`);
       }
@@ -74,13 +73,15 @@ export const command = defineCommand('search [query...]', {
         if ((all || !isHidden(host)) && matchesQuery(host, terms, scope)) yield host;
       }
     }
-    if (format === 'json') printRecords(found());
-    else if (format === 'table') printHostTable([...found()]);
-    else {
-      const lines = Array.from(found(), ({ name }) => printable(name));
-      if (lines.length) print(lines.join('\n'));
-      else tell('No host matches.');
-    }
+    inOnePass(config, () => {
+      if (format === 'json') printRecords(found());
+      else if (format === 'table') printHostTable([...found()]);
+      else {
+        const lines = Array.from(found(), ({ name }) => printable(name));
+        if (lines.length) print(lines.join('\n'));
+        else tell('No host matches.');
+      }
+    });
     return 0;
   },
 });

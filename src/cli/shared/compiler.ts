@@ -5,10 +5,16 @@ const FEWEST_HOSTS = 2000;
 const MOST_HOSTS = 50_000;
 
 /**
- * For a command that goes through the hosts once and exits: with inlining, V8 is still compiling the resolver when the
- * work is done. Call it only after the last bundle has loaded, since a changed flag makes V8 reject code caches.
+ * Runs synchronous work that goes through the hosts once, with V8's inlining off. With it, V8 is still compiling the
+ * resolver when the work is done. The flag is put back, since a changed flag makes V8 reject the bundles' code caches.
  */
-export async function compileForOnePass({ names }: Config): Promise<void> {
-  if (names.length >= FEWEST_HOSTS && names.length <= MOST_HOSTS)
-    (await import('node:v8')).setFlagsFromString('--no-turbo-inlining');
+export function inOnePass<T>({ names }: Config, work: () => T): T {
+  if (names.length < FEWEST_HOSTS || names.length > MOST_HOSTS) return work();
+  const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
+  setFlagsFromString('--no-turbo-inlining');
+  try {
+    return work();
+  } finally {
+    setFlagsFromString('--turbo-inlining');
+  }
 }
