@@ -38,9 +38,10 @@ function writeCodeCaches(folder: string, node: string): void {
   );
   const warmUp = `(async () => {
     const { load, loaded, cacheOf } = require('./bin/sshm.js')(process.argv[1]);
-    for (const args of [['search', '-f', 'json'], ['search', 'a'], ['info', 'a'], ['__complete', ''], ['a'], [], ['-h']]) {
+    for (const args of [['search', '-f', 'json'], ['search', 'a'], ['edit', 'a', '--port', '3', '--dry-run'], ['info', 'a'], ['__complete', ''], ['a'], [], ['-h']]) {
       await load('sshm').run(args);
     }
+    await load('commands').rehearseTable();
     for (const name of ${JSON.stringify(Object.keys(PARTS))}) load(name);
     for (const [name, { script }] of loaded) {
       require('fs').writeFileSync(process.argv[1] + '/' + cacheOf(name), script.createCachedData());
