@@ -55,7 +55,8 @@ export async function* executing(programs: readonly Program[]): AsyncGenerator<F
   // parallel-ssh would lose hosts to the default limit.
   const sshd = await startSshd('MaxStartups 100');
   const names = Array.from({ length: 50 }, (_, at) => `h${at}`);
-  const home = homeWith({ config: sshd.block(names.join(' ')) });
+  // A block each, since names on one Host line are one machine and get one login.
+  const home = homeWith({ config: names.map((name) => sshd.block(name)).join('') });
   const commands = [
     ['parallel-ssh', '-p', '16', '-i', '-x', `-F ${home}/.ssh/config`, '-H', names.join(' '), 'echo hello'],
     ...programs.map((program) => [...program, 'exec', '*', '--parallel', '16', '--', 'echo hello']),
