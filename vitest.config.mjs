@@ -30,7 +30,8 @@ export default defineConfig({
         }),
       ),
       project('root', { include: ['test/root/*.test.ts'] }),
-      project('ship', { include: ['test/ship/*.test.ts'] }, 1_200_000),
+      // One at a time, since every release is built in release/.work.
+      project('ship', { include: ['test/ship/*.test.ts'], fileParallelism: false }, 1_200_000),
     ],
   },
 });
