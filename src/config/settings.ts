@@ -111,3 +111,8 @@ export function winnerOf<Line extends Stated>({ winners }: Settings<Line>, key: 
 export function expandHostname(value: string, name: string): string {
   return value.includes('%') ? value.replace(/%[%h]/g, (token) => (token === '%h' ? name : '%')) : value;
 }
+
+/** ssh leaves the letter case of an IPv6 zone alone. */
+export function lowerHostname(hostname: string): string {
+  return hostname.includes('%') ? hostname.replace(/^[^%]*/, (start) => start.toLowerCase()) : hostname.toLowerCase();
+}

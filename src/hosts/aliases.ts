@@ -2,7 +2,7 @@
 import { slotOf } from '../config/keywords';
 import type { Config } from '../config/model';
 import { resolve } from '../config/resolve';
-import { expandHostname, settingsOf, winnerOf } from '../config/settings';
+import { expandHostname, lowerHostname, settingsOf, winnerOf } from '../config/settings';
 import { expandTokens } from '../ssh/effective';
 import { pushTo } from '../text/words';
 import { type Host, hostNamed } from './host';
@@ -26,15 +26,11 @@ function undecidedRoute(config: Config, name: string): string[] {
   );
 }
 
-/** ssh leaves the letter case of an IPv6 zone alone. */
-const inLowerCase = (hostname: string): string =>
-  hostname.includes('%') ? hostname.replace(/^[^%]*/, (start) => start.toLowerCase()) : hostname.toLowerCase();
-
 /** The same text for two names that ssh takes to the same account on the same server. */
 function routeOf(config: Config, host: Host): string {
   const { name } = host;
   if (host.isUnreachable) return name;
-  const hostname = inLowerCase(host.hostname || name);
+  const hostname = lowerHostname(host.hostname || name);
   const user = host.user || config.machine.account().name;
   const port = Number(host.port);
   let way = `${host.proxyJump}\n${host.proxyCommand}`;

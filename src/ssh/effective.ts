@@ -9,7 +9,7 @@ import type { Machine } from '../config/machine';
 import { localTokens, PROBE_HOST } from '../config/machine';
 import type { Config } from '../config/model';
 import { resolve } from '../config/resolve';
-import { expandHostname, isNone, settingsOf, winnerOf } from '../config/settings';
+import { expandHostname, isNone, lowerHostname, settingsOf, winnerOf } from '../config/settings';
 import { userAsUsed } from '../config/tokens';
 import { SshmError } from '../errors';
 import { capture } from './capture';
@@ -51,9 +51,7 @@ export async function effectiveSettings(config: Config, destination: Destination
   const raw = asked ?? ((key: string): string | undefined => winnerOf(settings, key)?.value);
   return {
     name,
-    hostname:
-      asked?.('hostname') ??
-      expandHostname(raw('hostname') ?? '%h', name).replace(/^[^%]*/, (start) => start.toLowerCase()),
+    hostname: asked?.('hostname') ?? lowerHostname(expandHostname(raw('hostname') ?? '%h', name)),
     port: portNumber(destination.port ?? raw('port') ?? '22', config.machine) ?? 22,
     user: destination.user ?? asked?.('user') ?? userAsUsed(resolution, settings) ?? config.machine.account().name,
     value: (key) => (isNone(raw(key) ?? 'none') ? undefined : raw(key)),

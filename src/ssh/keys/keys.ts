@@ -6,7 +6,7 @@ import { portNumber } from '../../config/address';
 import { localTokens, type Machine } from '../../config/machine';
 import type { Config } from '../../config/model';
 import { resolve } from '../../config/resolve';
-import { expandHostname, isNone, settingsOf } from '../../config/settings';
+import { expandHostname, isNone, lowerHostname, settingsOf } from '../../config/settings';
 import { userAsUsed } from '../../config/tokens';
 import { pushTo } from '../../text/words';
 import { capture } from '../capture';
@@ -78,7 +78,7 @@ function sourcesFrom(
   const value = (key: string): string | undefined => valuesOf(key)[0];
   const host = {
     name,
-    hostname: expandHostname(value('hostname') ?? '%h', name).replace(/^[^%]*/, (start) => start.toLowerCase()),
+    hostname: lowerHostname(expandHostname(value('hostname') ?? '%h', name)),
     port: portNumber(value('port') ?? '22', machine) ?? 22,
     user: value('user') ?? machine.account().name,
     value,
